@@ -1,0 +1,2 @@
+# The compiled LSTM
+_target_: salad.lstm.compiled.NumbaBackend

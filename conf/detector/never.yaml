@@ -1,0 +1,2 @@
+# Control: never alarms
+_target_: baselines.controls.Never

@@ -1,0 +1,1 @@
+# No filter: every alarm stands

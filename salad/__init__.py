@@ -1,0 +1,26 @@
+"""Streaming time-series anomaly detection.
+
+>>> import salad
+>>> detector = salad.load_detector("never")
+>>> detector.update(10844.0).alarm
+False
+"""
+
+from salad.api import detect, load, load_dataset, load_detector
+from salad.core.detector import Detector, OfflineDetector, OfflineResult, Verdict
+from salad.core.errors import SaladError
+from salad.core.state import Stateful
+
+__version__ = "0.1.0"
+__all__ = [
+    "Detector",
+    "OfflineDetector",
+    "OfflineResult",
+    "SaladError",
+    "Stateful",
+    "Verdict",
+    "detect",
+    "load",
+    "load_dataset",
+    "load_detector",
+]

@@ -1,0 +1,60 @@
+"""The functions that ``import salad`` offers. Each imports what it needs when it is called."""
+
+from typing import TYPE_CHECKING, Any
+
+from salad.core import checkpoint
+from salad.core.container import StrPath
+from salad.core.detector import Detector
+from salad.core.errors import SaladError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from salad.data.series import Series
+
+
+def load_detector(name: str, **overrides: Any) -> Any:
+    """Build the detector in ``conf/detector/<name>.yaml``, with overrides of its keys.
+
+    ``seed``, ``backend`` and ``filter`` are taken too. A ``period`` or ``b`` that the detector
+    needs and you do not give is estimated from the start of the stream.
+    """
+    from salad import recipe
+
+    return recipe.build(recipe.compose(name, overrides))
+
+
+def load_dataset(name: str, **overrides: Any) -> "Series":
+    """Load the series in ``conf/dataset/<name>.yaml``, with overrides of its keys."""
+    from salad.config import read_option
+    from salad.data.series import load_series
+
+    return load_series(read_option("dataset", name, overrides))
+
+
+def load(path: StrPath) -> Detector:
+    """Rebuild the detector that :meth:`Detector.save` wrote, ready for its next point.
+
+    The file gives a name and parameters. The classes always come from conf/, never from the file.
+    """
+    from salad import recipe
+
+    stored, _ = checkpoint.read(path)
+    if "name" not in stored:
+        raise SaladError(
+            f"{path} was not saved from salad.load_detector(): build the detector as before and "
+            "call its restore(), or give the file to the stream that wrote it"
+        )
+    recipe.require_known_classes(stored, str(path))
+    return recipe.build_streaming(stored).restore(path)
+
+
+def detect(series: "pd.Series", detector: str = "salad_plus", **overrides: Any) -> "pd.DataFrame":
+    """Run a detector over a pandas Series, in the order given.
+
+    Returns ``value``, ``score``, ``alarm``, ``ready`` and the detector's traces on the same index.
+    A DatetimeIndex supplies the timestamps.
+    """
+    from salad.runner.frames import detect_frame
+
+    return detect_frame(series, detector, overrides)

@@ -1,0 +1,41 @@
+"""Checkpoints: some state, with the config that produced it."""
+
+from typing import Any
+
+from salad.core import container
+from salad.core.container import StrPath
+from salad.core.errors import SaladError
+from salad.core.state import decode, encode
+
+VERSION = 1
+
+
+def save(path: StrPath, config: dict[str, Any], state: Any) -> None:
+    """Write ``state``, which is anything that :func:`salad.core.state.encode` takes."""
+    tree = {"config": config, "state": encode(state)}
+    container.write_atomically(path, container.pack("checkpoint", VERSION, tree))
+
+
+def read(path: StrPath) -> tuple[dict[str, Any], Any]:
+    """Return the stored config and the state, still encoded."""
+    tree = container.read(path, "checkpoint", VERSION)
+    return tree["config"], tree["state"]
+
+
+def restore(path: StrPath, config: dict[str, Any], target: Any) -> Any:
+    """Fill ``target`` from a checkpoint of the same config, and return it."""
+    stored, state = read(path)
+    require_same_config(path, stored, config)
+    return decode(state, target)
+
+
+def require_same_config(path: StrPath, stored: Any, current: Any, key: str = "") -> None:
+    """Refuse a checkpoint of another config. Keys that a later release added do not count."""
+    if isinstance(stored, dict) and isinstance(current, dict):
+        for name, value in stored.items():
+            require_same_config(path, value, current.get(name), f"{key}.{name}".lstrip("."))
+    elif stored != current:
+        raise SaladError(
+            f"the checkpoint {path} comes from another config: {key} was {stored!r} and is now "
+            f"{current!r}; go back to that config, or name a new checkpoint file"
+        )

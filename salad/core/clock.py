@@ -1,0 +1,88 @@
+"""Count the sampling steps between timestamps, in local time, so that seasons keep their phase."""
+
+import math
+from datetime import datetime
+from statistics import median_low
+
+import numpy as np
+
+from salad.core.errors import SaladError
+from salad.core.state import Stateful
+
+#: A datetime (naive or with a zone), ISO 8601 text, or seconds since 1970.
+Timestamp = datetime | np.datetime64 | str | float
+
+_EPOCH_DAY = datetime(1970, 1, 1).toordinal()
+_SAMPLES = 15  # the step is the median of this many first intervals
+_PULL = 0.1  # how fast the grid follows stamps that jitter or drift
+
+
+def local_seconds(timestamp: Timestamp) -> float:
+    """Seconds since 1970 on the local wall clock; NaN for a missing time.
+
+    >>> local_seconds("1970-01-02T01:00:00+09:00")
+    90000.0
+    """
+    if isinstance(timestamp, datetime):
+        if timestamp != timestamp:  # pandas' NaT
+            return math.nan
+        hours = (timestamp.toordinal() - _EPOCH_DAY) * 24 + timestamp.hour
+        return (hours * 60 + timestamp.minute) * 60 + timestamp.second + timestamp.microsecond / 1e6
+    if isinstance(timestamp, np.datetime64):
+        return float((timestamp - np.datetime64(0, "s")) / np.timedelta64(1, "s"))
+    try:
+        if isinstance(timestamp, str):
+            return local_seconds(datetime.fromisoformat(timestamp))
+        return float(timestamp)
+    except (TypeError, ValueError):
+        raise SaladError(
+            f"the timestamp {timestamp!r} is not a datetime, ISO 8601 text or epoch seconds"
+        ) from None
+
+
+class Clock(Stateful):
+    """Learns the sampling step from the first intervals, then says how far each point moved on.
+
+    >>> clock = Clock()
+    >>> [clock.advance(60.0 * minute) for minute in [*range(16), 16, 20, 21, 19]][-4:]
+    [1, 4, 1, -2]
+    """
+
+    def __init__(self) -> None:
+        self.step = 0.0  #: seconds from one point to the next; 0 until known
+        self.now = math.nan  #: local seconds of the newest point
+        self._grid = math.nan
+        self._first: list[float] = []
+        self._offset = 0.0
+        self._surplus = 0
+
+    def advance(self, timestamp: Timestamp) -> int:
+        """Steps since the last point: 1 as a rule, more after a gap, less if the clock went back.
+
+        Extra points within one step count as 1 each, and the next step settles the difference.
+        """
+        now = local_seconds(timestamp)
+        if not math.isfinite(now):
+            self._grid += self.step
+            return 1
+        before, self.now = self.now, now
+        shift = timestamp.utcoffset() if isinstance(timestamp, datetime) else None
+        offset = shift.total_seconds() if shift else 0.0
+        clocks_changed, self._offset = offset != self._offset, offset
+        if not self.step:
+            self._learn(now - before)
+            return 1
+        steps = round((now - self._grid) / self.step)
+        if steps == 0 and not clocks_changed:
+            self._surplus += 1
+            return 1
+        self._grid += steps * self.step
+        self._grid += _PULL * (now - self._grid)
+        steps, self._surplus = steps - self._surplus, 0
+        return steps
+
+    def _learn(self, interval: float) -> None:
+        if interval > 0:
+            self._first.append(interval)
+        if len(self._first) == _SAMPLES:
+            self.step, self._grid, self._first = median_low(self._first), self.now, []

@@ -1,0 +1,123 @@
+"""The detector contract.
+
+A streaming detector takes one point and returns one final verdict. It never sees the future, the
+labels, or the series' length or range. Its memory is bounded, and one seed gives one result.
+"""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from types import MappingProxyType
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+
+from salad.core import checkpoint
+from salad.core.clock import Clock, Timestamp
+from salad.core.container import StrPath
+from salad.core.errors import SaladError
+from salad.core.state import Bools, Floats, Stateful
+
+
+class Verdict(NamedTuple):
+    """What a detector says of one point."""
+
+    score: float  #: higher is more anomalous; NaN during warm-up and for a missing value
+    alarm: bool
+    ready: bool = True  #: false during warm-up
+    #: The detector's own figures, such as ``expected`` and ``threshold``: numbers, flags or text.
+    traces: Mapping[str, Any] = MappingProxyType({})
+
+
+WARMING_UP = Verdict(math.nan, False, False, {})
+_MISSING = Verdict(math.nan, False, True, {})
+
+
+class Detector(Stateful, ABC):
+    """A streaming detector. A subclass writes ``_step``; a seasonal one also ``_skip``.
+
+    Missing values, timestamps and checkpoints are handled here, alike for every detector.
+    """
+
+    transient = ("config",)
+
+    #: How many points come before the first ready verdict, and the setting that lowers it.
+    warmup = 0
+    warmup_hint = ""
+    #: How often a model was trained again after warm-up.
+    retrains = 0
+    #: The season, in steps, whose phase must survive gaps and clock changes; 0 for none.
+    season = 0
+    #: Set by :meth:`follow_time`.
+    clock: Clock | None = None
+    #: Whether the last verdict on a value was ready.
+    ready = False
+    #: What built this detector. A checkpoint of another config is refused.
+    config: dict[str, Any]
+
+    def __new__(cls, *args: Any, **kwargs: Any) -> Self:
+        detector = super().__new__(cls)
+        given = {**{f"argument {i + 1}": value for i, value in enumerate(args)}, **kwargs}
+        plain = {k: v for k, v in given.items() if isinstance(v, bool | int | float | str)}
+        detector.config = {"class": cls.__name__, "arguments": repr(sorted(plain.items()))}
+        return detector
+
+    def follow_time(self, season: int = 0) -> None:
+        """Ask, in a constructor, to hear of gaps in the timestamps through :meth:`_jump`."""
+        self.season, self.clock = season, Clock()
+
+    def update(self, value: float | None, timestamp: Timestamp | None = None) -> Verdict:
+        """Judge one point, then learn from it. None, NaN and infinity count as missing."""
+        try:
+            x = math.nan if value is None else float(value)
+        except (TypeError, ValueError, OverflowError):
+            raise SaladError(f"the value {value!r} is not a number") from None
+        if timestamp is not None and self.clock is not None:
+            steps = self.clock.advance(timestamp)
+            if steps != 1:
+                self._jump(steps - 1)
+        if not math.isfinite(x):
+            self._skip()
+            return _MISSING if self.ready else WARMING_UP
+        verdict = self._step(x)
+        self.ready = verdict.ready
+        return verdict
+
+    @abstractmethod
+    def _step(self, value: float) -> Verdict:
+        """Judge one finite value and learn from it. Return ``WARMING_UP`` until ready."""
+
+    def _skip(self) -> None:  # noqa: B027 (most detectors have nothing to do)
+        """Let one step pass with no value."""
+
+    def _jump(self, missed: int) -> None:
+        """Let ``missed`` steps pass; negative if the clock went back. Whole seasons drop out."""
+        for _ in range(missed % self.season if self.season else 0):
+            self._skip()
+
+    def save(self, path: StrPath) -> None:
+        """Write a checkpoint, atomically. :func:`salad.load` reads it."""
+        checkpoint.save(path, self.config, self)
+
+    def restore(self, path: StrPath) -> Self:
+        """Continue from a checkpoint that a detector of the same config wrote."""
+        checkpoint.restore(path, self.config, self)
+        return self
+
+
+@dataclass
+class OfflineResult:
+    """One score and one alarm flag per point, and any further columns."""
+
+    scores: Floats
+    alarms: Bools
+    traces: dict[str, np.ndarray] = field(default_factory=dict)
+
+
+class OfflineDetector(ABC):
+    """A method that sees the whole series at once. Every table marks it as offline."""
+
+    @abstractmethod
+    def detect(self, values: Floats, step_seconds: float | None = None) -> OfflineResult:
+        """Judge every point. Missing values are NaN; they get no alarm and a NaN score."""

@@ -1,0 +1,1 @@
+"""Series and where they come from: the catalogue, generators and users' files."""

@@ -1,0 +1,1 @@
+"""The SALAD family of detectors."""

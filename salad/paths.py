@@ -1,0 +1,28 @@
+"""Where configs, studies, the catalogue and cached files live."""
+
+import os
+from pathlib import Path
+
+PACKAGE = Path(__file__).resolve().parent
+#: A wheel carries conf/, experiments/ and datasets/ inside the package; a checkout, beside it.
+INSTALLED = (PACKAGE / "conf").is_dir()
+ROOT = PACKAGE if INSTALLED else PACKAGE.parent
+
+
+def user_folder() -> Path:
+    """The folder with the user's own conf/, experiments/ and modules."""
+    return Path(os.environ.get("SALAD_PROJECT_DIR") or Path.cwd()).resolve()
+
+
+def yaml_files(folder: str) -> dict[str, Path]:
+    """The YAML files in a folder such as ``conf/detector``, by name. The user's own come first."""
+    roots = (ROOT, user_folder())
+    found = {file.stem: file for root in roots for file in (root / folder).glob("*.yaml")}
+    return dict(sorted(found.items()))
+
+
+def cache_folder() -> Path:
+    """Downloads and computed features. Anything here can be made again."""
+    if folder := os.environ.get("SALAD_CACHE_DIR"):
+        return Path(folder)
+    return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "salad"

@@ -1,0 +1,1 @@
+"""Runs, their files and figures, MLflow, and the command line."""
