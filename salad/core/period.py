@@ -1,7 +1,139 @@
-"""Estimate the season of a series from a leading stretch of it."""
+"""Estimate the seasons of a series from a stretch of it.
+
+The mismatch at a lag is the mean of (x[t] - x[t - lag])². A season is a lag at which it dips well
+below its own mean over the shorter lags, as in the YIN pitch estimator (de Cheveigné and Kawahara,
+2002). A trend or a random walk only makes the mismatch grow, so neither looks like a season.
+"""
+
+import math
+
+import numpy as np
+
+from salad.core.state import Floats
+
+DAY = 86_400
+_SHORTEST = 2
+_LEAST_DEPTH = 0.15  # of a dip, where 1 is an exact repeat
+_EVIDENCE = 5.0  # standard errors by which a dip must exceed chance
+_CALENDAR_EVIDENCE = 3.0  # the same for a day or a week, which are not one lag among thousands
+_MAIN = 0.7  # a shorter season is the main one if its dip is this share of the deepest
+_GAIN = 0.8  # a longer season counts too if it leaves at most this share of the error
+_SNAP = 0.045  # how near to a day or a week a dip must be to be taken for it
 
 
 def window_for(period: int) -> int:
     """SALAD's b for a season: two periods, or one if that is long, and at least 32 points."""
     periods = 1 if period > 100 else max(2, -(-32 // period))
     return periods * period
+
+
+def estimate_period(values: Floats, step_seconds: float | None = None) -> int | None:
+    """The shortest main season of evenly spaced values (NaN for gaps); None if they do not recur.
+
+    It takes about two seasons. With ``step_seconds``, a season near a day or a week snaps to it.
+
+    >>> estimate_period(np.arange(100) % 7 + 0.1 * np.arange(100))
+    7
+    >>> estimate_period(np.random.default_rng(0).standard_normal(500)) is None
+    True
+    """
+    seasons = estimate_seasons(values, step_seconds)
+    return seasons[0] if seasons else None
+
+
+def estimate_seasons(values: Floats, step_seconds: float | None = None) -> list[int]:
+    """The main season, then a longer one if that repeats clearly better: a day and a week."""
+    x = _cleaned(np.asarray(values, float))
+    if x is None:
+        return []
+    mismatch = _mismatch(x)
+    so_far = mismatch.cumsum() / np.arange(len(mismatch)).clip(1)
+    depth = 1 - mismatch / so_far.clip(max=2.0)  # unrelated values of unit scale differ by 2
+    dips = _dips(mismatch, depth)
+    calendar = [days * DAY / step_seconds for days in (1, 7)] if step_seconds else []
+    for lag in dips[depth[dips] >= _MAIN * depth[dips].max(initial=0)][:4].tolist():
+        period = _refined(lag, dips, depth)
+        expected = any(_is_near(period, steps) for steps in calendar)
+        if _evidence(x, lag, depth[lag]) > (_CALENDAR_EVIDENCE if expected else _EVIDENCE):
+            return [_snapped(each, calendar) for each in (period, *_longer(x, lag, dips, mismatch))]
+    return []
+
+
+def _longer(x: Floats, main: int, dips: np.ndarray, mismatch: Floats) -> list[int]:
+    """A lag of several seasons that predicts the same points clearly better than one does."""
+    dips = dips[(dips > 1.5 * main) & (2 * dips <= len(x))]
+    if not len(dips):
+        return []
+    lag = int(dips[mismatch[dips] <= 1.25 * mismatch[dips].min()][0])
+    errors = np.abs([x[lag:] - x[:-lag], x[lag:] - x[lag - main : -main]])
+    far, near = errors[:, np.isfinite(errors).all(axis=0)].sum(axis=1)
+    return [lag] if far < _GAIN * near - 1e-3 * len(x) else []
+
+
+def _cleaned(values: Floats) -> Floats | None:
+    """The values with no linear trend and no lone spikes, at unit scale; None if that is flat."""
+    rows = np.flatnonzero(np.isfinite(values))
+    if len(rows) < 12:
+        return None
+    x, rows = values[rows] / (np.abs(values[rows]).max() or 1.0), rows - rows[0]
+    half = len(x) // 2
+    x -= rows * np.median((x[half:][:half] - x[:half]) / (rows[half:][:half] - rows[:half]))
+    spikes = 1 + len(x) // 200
+    ordered = np.sort(x)
+    x = x.clip(ordered[spikes], ordered[-1 - spikes])
+    if x.std() < 1e-12:
+        return None
+    spaced = np.full(rows[-1] + 1, np.nan)
+    spaced[rows] = (x - x.mean()) / x.std()
+    return spaced
+
+
+def _mismatch(x: Floats) -> Floats:
+    """The mean squared difference at each lag to a little over half the length, gaps left out."""
+    lags, present, x = int(0.6 * len(x)), np.isfinite(x), np.nan_to_num(x)
+    size = 1 << (len(x) + lags).bit_length()
+    ones, values, squares = np.fft.rfft([present, x, x * x], size)
+    spectra = [np.abs(ones) ** 2, 2 * (squares * ones.conj()).real - 2 * np.abs(values) ** 2]
+    pairs, total = np.fft.irfft(spectra, size)[:, :lags]
+    known = np.flatnonzero(pairs > 0.1 * present.sum())
+    return np.interp(np.arange(lags), known, total[known] / pairs[known]).clip(1e-9)
+
+
+def _dips(mismatch: Floats, depth: Floats) -> np.ndarray:
+    """The lowest lag of each valley. A valley ends where the mismatch is back at its mean."""
+    edges = np.flatnonzero(np.diff(depth > 0, prepend=False, append=False)).reshape(-1, 2)
+    edges = edges[np.maximum.reduceat(np.append(depth, 0), edges.ravel())[::2] >= _LEAST_DEPTH]
+    lags = np.array([start + mismatch[start:stop].argmin() for start, stop in edges], int)
+    return lags[(lags >= _SHORTEST) & (lags < 0.97 * len(depth) - 1)]
+
+
+def _evidence(x: Floats, lag: int, depth: float) -> float:
+    """Fisher's z of a dip. A smooth remainder, or a few bursts, count as few independent points."""
+    change = x[lag:] - x[:-lag]
+    count = int(np.isfinite(change).sum())
+    if count < 8:
+        return 0.0
+    change = np.nan_to_num(change - np.nanmean(change))
+    memory = np.fft.irfft(np.abs(np.fft.rfft(change, 2 * len(change))) ** 2)[:lag]
+    memory = np.minimum.accumulate(memory / (memory[0] + 1e-6 * count)).clip(0)
+    independent = count / (1 + 2 * (memory[1:] ** 2).sum()) / max(np.nanmean((x * x) ** 2) / 3, 1)
+    return math.atanh(min(depth, 0.9999)) * math.sqrt(max(independent - 3, 0))
+
+
+def _refined(lag: int, dips: np.ndarray, depth: Floats) -> int:
+    """Sharpen a season with the dips at its multiples, whose errors are as many times smaller."""
+    period, weight = float(lag), 1.0
+    for dip in dips[(dips > lag) & (depth[dips] > 0.5 * depth[lag])][:16].tolist():
+        times = round(dip / period)
+        if abs(dip - times * period) <= 0.1 * period:
+            weight += times**2
+            period += times**2 / weight * (dip / times - period)
+    return round(period)
+
+
+def _is_near(lag: int, steps: float) -> bool:
+    return abs(lag - steps) <= _SNAP * steps
+
+
+def _snapped(lag: int, calendar: list[float]) -> int:
+    return next((round(steps) for steps in calendar if _is_near(lag, steps)), lag)

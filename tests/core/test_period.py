@@ -1,0 +1,57 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.signal import lfilter
+
+import salad
+from salad.core.period import _mismatch, estimate_period, estimate_seasons, window_for
+from tests.support import seasonal
+
+
+@pytest.mark.parametrize(
+    ("name", "seasons"), [("nyc", [48, 336]), ("mrt", [21]), ("ecg", [147])], ids=str
+)
+def test_real_seasons_are_found_without_timestamps(shared, name, seasons):
+    assert estimate_seasons(salad.load_dataset(name).values)[: len(seasons)] == seasons
+
+
+@pytest.mark.parametrize("days", [2, 3, 4])
+def test_a_few_noisy_days_snap_to_the_calendar(days):
+    assert estimate_period(seasonal(144 * days, 144, noise=8), 600) == 144
+
+
+def test_a_season_that_is_not_a_day_does_not_snap():
+    assert estimate_period(seasonal(900, 130), 600) == 130
+
+
+@given(st.integers(4, 200), st.floats(-1, 1), st.sampled_from([1e-200, 1.0, 1e200]))
+def test_trend_spikes_gaps_and_unit_do_not_matter(period, slope, unit):
+    n = max(8 * period, 200)
+    values = seasonal(n, period) + slope * np.arange(n)
+    values[n // 3] += 1e4
+    values[n // 2 : n // 2 + period // 2] = np.nan
+    assert estimate_seasons(values * unit) == [period]
+
+
+@pytest.mark.parametrize("memory", [-0.3, 0.0, 0.9, 1.0])
+def test_noise_and_random_walks_seldom_recur(memory):
+    noise = lfilter([1], [1, -memory], np.random.default_rng(0).standard_normal((100, 600)))
+    assert sum(estimate_period(row) is not None for row in noise) <= 3
+
+
+@pytest.mark.parametrize("values", [[], [1.0] * 99, [np.nan] * 99, range(99), [0.0] * 99 + [5.0]])
+def test_flat_and_empty_input_has_no_season(values):
+    assert estimate_period(np.array(values, float)) is None
+
+
+@given(st.integers(0, 10**6), st.integers(30, 200))
+def test_the_mismatch_matches_its_definition(seed, n):
+    rng = np.random.default_rng(seed)
+    x = np.where(rng.random(n) < 0.1, np.nan, rng.standard_normal(n))
+    naive = [np.nanmean((x[lag:] - x[: n - lag]) ** 2) for lag in range(int(0.6 * n))]
+    np.testing.assert_allclose(_mismatch(x), naive, atol=1e-8)
+
+
+def test_the_window_is_whole_seasons():
+    assert [window_for(period) for period in (7, 21, 48, 288)] == [35, 42, 96, 288]
