@@ -1,0 +1,1 @@
+"""SALAD+, our own detector. It is not from any of the papers."""
