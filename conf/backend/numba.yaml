@@ -1,2 +1,3 @@
 # The compiled LSTM
 _target_: salad.lstm.compiled.NumbaBackend
+hidden: 10  # units in its one layer
