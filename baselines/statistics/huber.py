@@ -1,0 +1,58 @@
+"""Huber's M-estimate of location with the MAD as scale, as ``huber`` in R's MASS.
+
+The location is the fixed point of: clip the values to k scales around it, and take their mean.
+"""
+
+from baselines.pipeline import ResidualPipeline, window_size
+from baselines.statistics.order import MAD_TO_SIGMA, WindowRule, median_mad
+from salad.core.errors import number
+from salad.core.jit import kernel
+from salad.core.state import Floats
+
+_TOLERANCE, _MOST_STEPS = 1e-6, 200
+
+
+def huber_estimate(ordered: Floats, k: float = 1.5) -> tuple[float, float]:
+    """The location and scale of sorted values."""
+    median, mad = median_mad(ordered)
+    scale = MAD_TO_SIGMA * mad
+    return _locate(ordered, median, k * scale, _TOLERANCE * scale), scale
+
+
+@kernel
+def _locate(values: Floats, location: float, reach: float, tolerance: float) -> float:
+    for _ in range(_MOST_STEPS):
+        pull = 0.0
+        for i in range(len(values)):
+            distance = values[i] - location
+            distance = distance if distance < reach else reach
+            pull += distance if distance > -reach else -reach
+        if abs(pull) <= tolerance * len(values):
+            break
+        location += pull / len(values)
+    return location
+
+
+class HuberRule(WindowRule):
+    def __init__(self, window: int, sigmas: float, k: float) -> None:
+        super().__init__(window, number("sigmas", sigmas))
+        self.k = number("k", k)
+
+    def _estimate(self, ordered: Floats, x: float) -> tuple[float, float]:
+        return huber_estimate(ordered, self.k)
+
+
+class Huber(ResidualPipeline):
+    """Alarms ``sigmas`` robust deviations from Huber's location."""
+
+    def __init__(
+        self,
+        period: int,
+        window: int | None = None,
+        stl: bool = True,
+        seasonal_span: int = 21,
+        sigmas: float = 3.0,
+        k: float = 1.5,
+    ) -> None:
+        window = window_size(period, window)
+        super().__init__(HuberRule(window, sigmas, k), period, window, seasonal_span, stl)

@@ -1,0 +1,8 @@
+# Huber's M-estimate on STL residuals
+_target_: baselines.statistics.huber.Huber
+period: ${dataset.period}
+window: null  # points; null is ten periods
+stl: true  # judge STL residuals; false judges raw values
+seasonal_span: 21  # periods over which STL smooths the season
+sigmas: 3.0
+k: 1.5  # deviations beyond which a value pulls no harder
