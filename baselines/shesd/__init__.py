@@ -1,0 +1,1 @@
+"""Twitter's Seasonal Hybrid ESD, an offline method."""
