@@ -1,8 +1,11 @@
 """Read the files in conf/ and build what they describe, with no Hydra application running."""
 
+import copy
 import inspect
+import io
 import sys
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from functools import cache
 from importlib import import_module
 from pathlib import Path
 from typing import Any, cast
@@ -20,7 +23,7 @@ Config = dict[str, Any]
 def read_yaml(file: Path) -> Config:
     """The keys and values of one file."""
     try:
-        content = OmegaConf.to_container(OmegaConf.load(file))
+        content = copy.deepcopy(_parse(file.read_text("utf-8-sig")))
     except (OSError, UnicodeError, yaml.YAMLError, OmegaConfBaseException) as error:
         raise SaladError(f"cannot read {file}: {' '.join(str(error).split())}") from None
     if not isinstance(content, dict):
@@ -28,10 +31,14 @@ def read_yaml(file: Path) -> Config:
     return cast(Config, content)
 
 
+@cache
+def _parse(text: str) -> Any:
+    return OmegaConf.to_container(OmegaConf.load(io.StringIO(text)))
+
+
 def read_option(group: str, name: str, overrides: Mapping[str, Any] | None = None) -> Config:
     """``conf/<group>/<name>.yaml`` with overrides. Interpolations are left for :func:`resolve`."""
-    files = paths.yaml_files(f"conf/{group}")
-    own = read_yaml(files[choice(group, name, files)])
+    own = read_yaml(paths.yaml_file(f"conf/{group}", name))
     config: Config = {}
     for base in own.pop("defaults", []):
         if base != "_self_":
@@ -62,6 +69,16 @@ def resolve(config: Config, **context: Any) -> Config:
         return cast(Config, OmegaConf.to_container(node, resolve=True, throw_on_missing=True))
     except OmegaConfBaseException as error:
         raise SaladError(f"bad config: {str(error).splitlines()[0]}") from None
+
+
+def targets(config: Any) -> Iterator[str]:
+    """Every ``_target_`` in a config, however deep."""
+    if isinstance(config, dict):
+        if "_target_" in config:
+            yield str(config["_target_"])
+        config = list(config.values())
+    for item in config if isinstance(config, list) else ():
+        yield from targets(item)
 
 
 def locate(target: str) -> Any:

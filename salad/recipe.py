@@ -5,12 +5,12 @@
     {"name": "gesd", "detector": {"_target_": ..., "period": 48}, "filter": None}
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
 from salad import paths
-from salad.config import Config, instantiate, override, read_option, resolve
+from salad.config import Config, instantiate, locate, override, read_option, resolve, targets
 from salad.core.detector import Detector, OfflineDetector
 from salad.core.errors import SaladError, whole
 
@@ -80,6 +80,11 @@ def build(recipe: Config) -> Detector | OfflineDetector:
     return detector
 
 
+def is_offline(recipe: Config) -> bool:
+    target = locate(recipe["detector"].get("_target_", ""))
+    return isinstance(target, type) and issubclass(target, OfflineDetector)
+
+
 def build_streaming(recipe: Config) -> Detector:
     """Like :func:`build`, where an offline method will not do."""
     detector = build(recipe)
@@ -94,19 +99,11 @@ def require_known_classes(recipe: Config, source: str) -> None:
         target
         for group in (*_PARTS, "backend")
         for name in paths.yaml_files(f"conf/{group}")
-        for target in _targets(read_option(group, name))
+        for target in targets(read_option(group, name))
     }
-    for target in _targets(recipe):
+    for target in targets(recipe):
         if target not in known:
             raise SaladError(f"{source} names {target}, which no file in conf/ names")
-
-
-def _targets(config: Config) -> Iterator[str]:
-    for key, value in config.items():
-        if key == "_target_":
-            yield str(value)
-        elif isinstance(value, dict):
-            yield from _targets(value)
 
 
 def _build_for(recipe: Config, period: int) -> Any:

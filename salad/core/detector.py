@@ -88,7 +88,7 @@ class Detector(Stateful, ABC):
     def _step(self, value: float) -> Verdict:
         """Judge one finite value and learn from it. Return ``WARMING_UP`` until ready."""
 
-    def _skip(self) -> None:  # noqa: B027 (most detectors have nothing to do)
+    def _skip(self) -> None:
         """Let one step pass with no value."""
 
     def _jump(self, missed: int) -> None:

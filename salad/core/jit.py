@@ -7,7 +7,7 @@ from numba import njit
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-# Every fast-math flag but "nnan" and "ninf": sums vectorise, and NaN and infinity keep their meaning.
+# Every fast-math flag but "nnan" and "ninf": sums vectorise, and NaN keeps its meaning.
 _FAST_MATH = {"reassoc", "contract", "nsz", "arcp", "afn"}
 
 

@@ -1,4 +1,4 @@
-"""Find a catalogued file in a mirror or the cache, or download it. Its checksum is always checked."""
+"""Find a catalogued file in a mirror or the cache, or download it. Always verify its checksum."""
 
 import hashlib
 import os

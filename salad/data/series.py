@@ -17,7 +17,7 @@ _TOLERANCE_SECONDS = 3 * 3600  # the SALAD paper's rule
 
 @dataclass
 class Series:
-    """Values in stream order. Spans are arrays of shape (k, 2): first and last row, both included."""
+    """Values in stream order. Spans have the shape (k, 2): first and last row, both included."""
 
     name: str
     values: Floats  #: NaN where a value is missing

@@ -56,7 +56,7 @@ def hits(alarms: Bools, events: Ints, tolerance: int) -> Bools:
 
 
 def paper_counts(alarms: Bools, events: Ints, tolerance: int) -> Counts:
-    """The SALAD paper's count: a hit earns all of the event's points; each stray alarm costs one."""
+    """The SALAD paper's count: a hit earns all the event's points; each stray alarm costs one."""
     hit, sizes = hits(alarms, events, tolerance), events[:, 1] - events[:, 0] + 1
     stray = alarms & ~span_mask(events, len(alarms), tolerance)
     return Counts(int(sizes[hit].sum()), int(stray.sum()), int(sizes[~hit].sum()))

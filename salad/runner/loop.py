@@ -1,6 +1,7 @@
 """Feed a series to a detector, point by point, and time each verdict."""
 
 import gc
+import math
 import time
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -12,11 +13,13 @@ import pandas as pd
 from numba.core import event
 from tqdm import tqdm
 
+from salad.config import Config
 from salad.core.detector import Detector, OfflineDetector, Verdict
 from salad.core.errors import SaladError
 from salad.data.series import Series
+from salad.recipe import build
 
-_CHUNK = 256  # points between looks at the progress bar and the time budget
+_CHUNK = 256  # points between updates of the progress bar
 _OWN_COLUMNS = {"timestamp", "value", "score", "alarm", "ready", "latency_us"}
 
 
@@ -32,7 +35,7 @@ class Outcome:
     seconds: float  #: wall time of the stream, without compilation
     retrains: int = 0
     offline: bool = False
-    #: The share of the wall time in which the process had a core. Well under 1, latencies are inflated.
+    #: The share of the time in which the process had a core. Well under 1, latencies are inflated.
     cpu_share: float = 1.0
 
 
@@ -72,15 +75,20 @@ def run_detector(
     return outcome
 
 
-def require_long_enough(detector: Detector | OfflineDetector, series: Series, name: str) -> None:
-    """Refuse a series that would end before the detector's first verdict."""
+def run_recipe(recipe: Config, series: Series, **options: Any) -> Outcome:
+    """Build a detector and run it. A series that ends within the warm-up is refused."""
+    detector = build(recipe)
     present = int(np.isfinite(series.values).sum())
-    if isinstance(detector, Detector) and present <= detector.warmup:
+    if not present:
+        raise SaladError(f"{series.name} holds no value")
+    outcome = run_detector(detector, series, **options)
+    if isinstance(detector, Detector) and not outcome.points["ready"].any():
         hint = f"; to need fewer, {detector.warmup_hint}" if detector.warmup_hint else ""
         raise SaladError(
-            f"{series.name} is too short for {name}: it has {present} values, and the minimum is "
-            f"{detector.warmup + 1}{hint}"
+            f"{series.name} is too short for {recipe['name']}: it has {present} values, and the "
+            f"minimum is {max(detector.warmup, present) + 1}{hint}"
         )
+    return outcome
 
 
 def _run_streaming(
@@ -98,6 +106,7 @@ def _run_streaming(
     bar = tqdm(total=len(series), unit=" points", leave=False, disable=None if progress else True)
     with bar, _collector_paused():
         began = clock()
+        deadline = math.inf if budget_seconds is None else began + budget_seconds * 1e9
         for first in range(0, len(series), _CHUNK):
             chunk = range(first, min(first + _CHUNK, len(series)))
             for row in chunk:
@@ -106,13 +115,11 @@ def _run_streaming(
                 verdict = update(value, stamp)
                 latency[row] = clock() - start - (compilation.nanoseconds - compiled)
                 verdicts.append(verdict)
+                if start - compiled > deadline:
+                    raise TimedOut(f"past {budget_seconds:g} s at point {row} of {len(series)}")
             bar.update(len(chunk))
             gc.collect(0)
-            seconds = (clock() - began - compilation.nanoseconds) / 1e9
-            if budget_seconds is not None and seconds > budget_seconds:
-                raise TimedOut(
-                    f"past its budget of {budget_seconds:g} s at point {chunk.stop} of {len(series)}"
-                )
+        seconds = (clock() - began - compilation.nanoseconds) / 1e9
     scores, alarms, ready, traces = zip(*verdicts, strict=True)
     points = _table(series, scores, alarms, ready, latency / 1e3, _columns(traces))
     return Outcome(points, seconds, detector.retrains)

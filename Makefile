@@ -1,0 +1,49 @@
+PYTHON ?= python3
+BIN := .venv/bin
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
+STUDIES := salad_paper repad_paper salad_ablation salad_plus risefall_paper atad_paper \
+	runtime_efficacy nab
+
+.PHONY: run test lint ui bench results clean
+
+# SALAD on the generated demo. Pass other settings as in: make run ARGS="dataset=nyc"
+run: .venv/.base
+	$(BIN)/python run.py $(ARGS)
+
+test: lint
+	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal $(ARGS)
+
+lint: .venv/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check --quiet .
+	$(BIN)/lint-imports --no-cache
+	$(BIN)/mypy
+
+ui: .venv/.base
+	$(BIN)/python run.py ui $(ARGS)
+
+# Writes results/speed.md. Use a quiet machine.
+bench: .venv/.bench
+	$(BIN)/python -m benchmarks $(ARGS)
+
+results: .venv/.base
+	for study in $(STUDIES); do $(BIN)/python run.py experiment=$$study publish=results || exit; done
+
+# Forget compiled kernels.
+clean:
+	find salad baselines -name __pycache__ -prune -exec rm -r {} +
+
+.venv/.base: pyproject.toml constraints.txt
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("SALAD needs Python 3.11 or newer; name one: make PYTHON=python3.11")'
+	@echo "Installing into .venv; the first time takes a few minutes."
+	test -x $(BIN)/python || $(PYTHON) -m venv .venv
+	$(PIP) -e .
+	@touch $@
+
+.venv/.dev: .venv/.base
+	$(PIP) -e '.[dev,ray,slurm]'
+	@touch $@
+
+.venv/.bench: .venv/.base
+	$(PIP) -e '.[bench]'
+	@touch $@

@@ -1,0 +1,22 @@
+# Sub-commands: `salad NAME ...` calls the target with the remaining arguments.
+list:
+  target: salad.runner.commands.listing.main
+  summary: every dataset, detector and study, with a line on each
+stream:
+  target: salad.runner.stream.main
+  summary: judge points from standard input as they arrive
+ui:
+  target: salad.runner.commands.ui.main
+  summary: browse the results in MLflow
+rescore:
+  target: salad.runner.commands.rescore.main
+  summary: score a stored run again, with other labels or settings
+upload:
+  target: salad.runner.commands.upload.main
+  summary: log stored runs or studies to MLflow
+label:
+  target: baselines.atad.command.main
+  summary: pick the points most worth labelling, and train ATAD on your labels
+fit-filter:
+  target: baselines.risefall.command.main
+  summary: fit the rise-fall filter to your labels

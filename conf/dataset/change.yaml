@@ -1,0 +1,7 @@
+# A generated seasonal series that changes for good at its midpoint: dataset.kind=...
+_target_: salad.data.changes.load_change
+kind: level_shift  # or variance_change, seasonal_drift, seasonal_level_shift, jitter
+period: 48
+b: 96
+tolerance: 6
+seed: 0  # of the noise

@@ -1,0 +1,3 @@
+# Processes on this machine
+_target_: salad.runner.jobs.local.LocalLauncher
+workers: null  # null is one per core

@@ -1,0 +1,10 @@
+# SLURM job arrays through submitit; nodes need SALAD and this folder
+_target_: salad.runner.jobs.slurm.SlurmLauncher
+cluster: slurm  # or local: submitit's own stand-in, to try things out
+folder: outputs/submitit  # for job files and logs, on a disk that the nodes share
+batch: 8  # cells in one SLURM job
+parallel: 64  # most jobs at once
+timeout_minutes: 60
+memory_gb: 4
+partition: null
+account: null

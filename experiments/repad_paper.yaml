@@ -1,0 +1,28 @@
+# The RePAD paper's Tables 2 and 3, Figures 2 to 8 and lead times, over ten seeds
+_target_: salad.studies.repad_paper.RepadPaper
+title: The RePAD paper, reproduced
+datasets: [cpu, mtsf]
+detectors:
+  - repad
+  - adt
+  - {name: adv, label: adv, period: 1440}  # the paper's setting
+  - salad_plus
+  - random
+seeds: 10
+timed: true
+metrics: [alarms, false_alarms, events_found, event_f1, nab_standard]
+notes:
+  - >-
+    The labelled points and their windows are Numenta's. `salad_plus` is ours, not the paper's, and
+    was tuned on NAB, these two series included. `random` is a control.
+lead_minutes:  # by number of the labelled point
+  mtsf: {1: 450, 2: 1255}
+paper:
+  cpu:
+    repad: {retrains: 38, retrain_ratio: 0.0094, latency_mean_us: 22000, latency_std_us: 33000, detects: {1: true, 2: true}}
+    adt: {detects: {1: false, 2: false}}
+    adv: {detects: {1: false, 2: false}}
+  mtsf:
+    repad: {retrains: 134, retrain_ratio: 0.0059, latency_mean_us: 283000, latency_std_us: 271000, detects: {1: true, 2: true, 4: true}}
+    adt: {detects: {1: false, 2: true}}
+    adv: {detects: {1: false, 2: true}}

@@ -1,0 +1,1 @@
+"""The small sub-commands of `salad`."""

@@ -1,0 +1,100 @@
+"""What a run or a sweep prints when it is done."""
+
+import math
+from pathlib import Path
+
+import pandas as pd
+
+from salad.runner.detection import read_detection
+from salad.runner.jobs.result import Result
+from salad.runner.tables import QUIET_CPU_SHARE
+from salad.runner.text import microseconds, printable, write_csv
+from salad.runner.tracking import Tracker
+
+_SHOWN_ALERTS = 5
+_SWEEP_METRICS = ("alarms", "paper_f1", "chance_f1", "event_f1", "vus_pr", "latency_mean_us")
+
+
+def print_run(result: Result, tracker: Tracker) -> None:
+    series, points = read_detection(result.folder)
+    m, alerts = result.metrics, pd.read_csv(result.folder / "alerts.csv")
+    if "suppressed" in alerts:
+        alerts = alerts[~alerts["suppressed"].astype(bool)]
+    offline = result.tags.get("mode") == "offline"
+    warmup = (
+        "offline: saw them all at once" if offline else f"{points['ready'].argmax():,} of warm-up"
+    )
+    print(printable(result.name))
+    rows = [("data", f"{m['points']:,} points, {warmup}. {series.credit}")]
+    rows += [("assumed", note) for note in series.notes]
+    retrains = f"; {m['retrains']:,} retrainings" if m["retrains"] else ""
+    rows.append(("alarms", f"{m['alarms']:,} in {len(alerts):,} alerts{retrains}"))
+    if "filter" in points:
+        counts = points["filter"][points["filter"] != ""].value_counts()
+        rows += [("filter", f"{count:,} alarms: {reason}") for reason, count in counts.items()]
+    if series.events is None:
+        top = alerts.nlargest(_SHOWN_ALERTS, "peak_score").sort_index() if len(alerts) else alerts
+        rows += [("strongest", _describe(alert)) for _, alert in top.iterrows()]
+    rows += accuracy_rows(m)
+    times = f"mean {microseconds(m['latency_mean_us'])}, p99 {microseconds(m['latency_p99_us'])}"
+    busy = " (inflated: the machine was busy)" if m["cpu_share"] < QUIET_CPU_SHARE else ""
+    rows.append(("speed", f"{m['stream_seconds']:.2f} s in all; per point {times}{busy}"))
+    print_rows(rows + where_rows(result.folder, tracker))
+
+
+def accuracy_rows(m: dict[str, float]) -> list[tuple[str, str]]:
+    if "paper_f1" not in m:
+        return []
+    others = {"event F": "event_f1", "point F": "point_f1", "VUS-PR": "vus_pr"}
+    figures = [f"{name} {m[key]:.3f}" for name, key in others.items() if math.isfinite(m[key])]
+    if math.isfinite(m["nab_standard"]):
+        figures.append(f"NAB {m['nab_standard']:.1f}")
+    return [
+        (
+            "events",
+            f"{m['events_found']} of {m['events']} found; {m['false_alarms']:,} false alarms",
+        ),
+        (
+            "paper F",
+            f"{m['paper_f1']:.3f} (precision {m['paper_precision']:.3f}, recall "
+            f"{m['paper_recall']:.3f}); as many random alarms score {m['chance_f1']:.3f}",
+        ),
+        ("stricter", ", ".join(figures)),
+    ]
+
+
+def where_rows(folder: Path, tracker: Tracker) -> list[tuple[str, str]]:
+    rows = [("files", str(folder))]
+    if tracker.working:
+        rows.append(("MLflow", f"experiment {tracker.experiment}; browse it with `salad ui`"))
+    return rows
+
+
+def print_rows(rows: list[tuple[str, str]]) -> None:
+    previous = ""
+    for label, text in rows:
+        print(f"  {'' if label == previous else label:<10} {printable(text).strip()}")
+        previous = label
+
+
+def print_sweep(results: list[Result], folder: Path, tracker: Tracker) -> None:
+    """Print one line per run, and write every metric to summary.csv."""
+    table = pd.DataFrame(
+        {"run": index, **r.labels, "status": r.status, **r.metrics, "reason": r.reason}
+        for index, r in enumerate(results)
+    )
+    write_csv(table, folder / "summary.csv")
+    labels = ("run", "dataset", "detector", "seed", "variant", "status")
+    shown = table[[name for name in (*labels, *_SWEEP_METRICS) if name in table]]
+    print(shown.to_string(index=False, na_rep="", float_format=lambda x: f"{x:.4g}"))
+    rows = [(f"run {index}", r.reason) for index, r in enumerate(results) if not r.ok]
+    if busy := sum(r.metrics.get("cpu_share", 1) < QUIET_CPU_SHARE for r in results):
+        rows.append(("latency", f"inflated in {busy} runs that shared a core; see cpu_share"))
+    print_rows(rows + where_rows(folder, tracker))
+
+
+def _describe(alert: pd.Series) -> str:
+    text = f"{alert['start']}: value {alert['value']:.6g}"
+    if pd.notna(alert.get("expected")):
+        text += f", expected {alert['expected']:.6g}"
+    return text + (f" ({alert['kind']})" if pd.notna(alert.get("kind")) else "")

@@ -1,0 +1,47 @@
+"""The job that runs one detector on one series, and the files that it leaves."""
+
+import json
+from pathlib import Path
+
+import pandas as pd
+
+from salad.config import Config
+from salad.core.errors import SaladError
+from salad.data.series import Series
+from salad.runner.loop import run_recipe
+from salad.runner.tables import alert_table, event_table, run_metrics
+from salad.runner.text import write_csv
+
+
+def detect(
+    folder: Path,
+    series: Series,
+    recipe: Config,
+    budget_seconds: float | None = None,
+    progress: bool = False,
+) -> dict[str, float]:
+    """Write the per-point table, alerts and events into ``folder``; return the metrics."""
+    outcome = run_recipe(recipe, series, progress=progress, budget_seconds=budget_seconds)
+    outcome.points.to_parquet(folder / "points.parquet", index=False)
+    write_csv(alert_table(outcome.points), folder / "alerts.csv")
+    if series.events is not None:
+        write_csv(event_table(outcome.points, series), folder / "events.csv")
+    facts = {
+        key: value.tolist() if hasattr(value, "tolist") else value
+        for key, value in vars(series).items()
+        if key not in ("values", "timestamps")
+    }
+    (folder / "series.json").write_text(json.dumps(facts), "utf-8")
+    return run_metrics(outcome, series)
+
+
+def read_detection(folder: Path) -> tuple[Series, pd.DataFrame]:
+    """The series and the per-point table of a stored run."""
+    try:
+        points = pd.read_parquet(folder / "points.parquet")
+        facts = json.loads((folder / "series.json").read_text("utf-8"))
+    except (OSError, ValueError) as error:
+        raise SaladError(f"{folder} does not hold a finished run: {error}") from None
+    times = points["timestamp"]
+    stamps = pd.DatetimeIndex(times) if times.dtype.kind == "M" else None
+    return Series(values=points["value"].to_numpy(), timestamps=stamps, **facts), points

@@ -1,0 +1,1 @@
+"""Figures: one style, and the set that every run draws."""

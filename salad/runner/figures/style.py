@@ -1,0 +1,95 @@
+"""One look for every figure. Text is never read as mathematics, so any name is safe in a title."""
+
+import io
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+import matplotlib as mpl
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, NullFormatter
+
+from salad.core.state import Floats
+from salad.data.series import Series
+
+# Okabe and Ito's palette, which colour-blind readers can tell apart.
+INK, GREY = "#30343a", "#9aa0a6"
+BLUE, ORANGE, GREEN, RED, PURPLE = "#0072b2", "#e69f00", "#009e73", "#d55e00", "#cc79a7"
+_MOST_POINTS = 24_000
+
+mpl.rcParams.update(
+    {
+        "axes.formatter.useoffset": False,
+        "axes.grid": True,
+        "axes.axisbelow": True,
+        "axes.prop_cycle": mpl.cycler(color=[BLUE, ORANGE, GREEN, RED, PURPLE, "#56b4e9", INK]),
+        "axes.spines.right": False,
+        "axes.spines.top": False,
+        "axes.titlelocation": "left",
+        "axes.titlesize": 10.5,
+        "axes.xmargin": 0.01,
+        "date.converter": "concise",
+        "font.size": 9,
+        "grid.color": "#ececec",
+        "legend.frameon": False,
+        "lines.linewidth": 0.9,
+        "text.parse_math": False,
+    }
+)
+
+
+def new_figure(
+    rows: int = 1, columns: int = 1, size: tuple[float, float] = (11, 3.4), **options: Any
+) -> tuple[Figure, list[Axes]]:
+    """A figure and its axes, row by row. ``options`` go to ``Figure.subplots``."""
+    figure = Figure(figsize=size, layout="constrained")
+    return figure, list(figure.subplots(rows, columns, squeeze=False, **options).flat)
+
+
+def png(figure: Figure) -> bytes:
+    buffer = io.BytesIO()
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # a name in a script the font lacks
+        figure.savefig(buffer, format="png", dpi=110, metadata={"Software": None})
+    return buffer.getvalue()
+
+
+def time_axis(series: Series) -> np.ndarray:
+    """Local wall time for each row, or row numbers."""
+    if series.timestamps is None:
+        return np.arange(len(series))
+    return np.asarray(series.timestamps.tz_localize(None).to_numpy())
+
+
+def line(axes: Axes, x: np.ndarray, y: Floats | pd.Series, **style: Any) -> None:
+    """Plot a series. A long one is cut to the extremes of short stretches; it looks the same."""
+    y = np.asarray(y, float)
+    if len(y) > _MOST_POINTS:
+        starts = np.linspace(0, len(y), _MOST_POINTS // 2, endpoint=False).astype(int)
+        y = np.column_stack([np.fmin.reduceat(y, starts), np.fmax.reduceat(y, starts)]).ravel()
+        x = np.repeat(x[starts], 2)
+    axes.plot(x, y, **style)
+
+
+def shade_events(axes: Axes, x: np.ndarray, series: Series) -> None:
+    for index, (first, last) in enumerate([] if series.events is None else series.events):
+        label = None if index else "labelled event"
+        axes.axvspan(x[first], x[last], color=ORANGE, alpha=0.4, linewidth=1.2, label=label)
+
+
+def legend_above(axes: Axes) -> None:
+    """In the title's row, on the right, where it hides no data."""
+    if axes.get_legend_handles_labels()[0]:
+        axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=6, borderaxespad=0.1)
+
+
+def log_scale(axes: Axes, which: Sequence[str] = "y") -> None:
+    """Logarithmic axes with plain tick labels, since mathematical text is off."""
+    for name in which:
+        axes.set(**{f"{name}scale": "log"})
+        axis = axes.xaxis if name == "x" else axes.yaxis
+        axis.set_major_formatter(FuncFormatter(lambda v, _: f"{v:,.0f}" if v >= 1 else f"{v:g}"))
+        axis.set_minor_formatter(NullFormatter())

@@ -1,0 +1,68 @@
+"""Run jobs in processes on this machine."""
+
+import multiprocessing
+import os
+import signal
+import threading
+from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
+from concurrent.futures.process import BrokenProcessPool
+
+from salad.core.errors import whole
+from salad.runner.jobs.job import Job, perform
+from salad.runner.jobs.launcher import Arrivals, Launcher
+from salad.runner.jobs.result import Result
+
+
+class LocalLauncher(Launcher):
+    """Each worker is a pool of its own, so that one's death costs only the job that it held."""
+
+    def __init__(self, workers: int | None = None) -> None:
+        if workers is None:
+            from joblib import cpu_count  # knows of affinity masks and container quotas
+
+            workers = cpu_count()
+        self.workers = whole("launcher.workers", workers)
+
+    def _attempt(self, jobs: list[Job], again: bool) -> Arrivals:
+        waiting = list(enumerate(jobs))[::-1]
+        running: dict[Future[Result], tuple[int, ProcessPoolExecutor]] = {}
+
+        def hand_out(worker: ProcessPoolExecutor) -> None:
+            if not waiting:
+                worker.shutdown(wait=False)
+                return
+            index, job = waiting.pop()
+            try:
+                running[worker.submit(perform, job)] = index, worker
+            except BrokenProcessPool:  # it died on its last job, or just after
+                waiting.append((index, job))
+                hand_out(_new_worker())
+
+        try:
+            for _ in range(min(self.workers, len(jobs))):
+                hand_out(_new_worker())
+            while running:
+                for future in wait(running, return_when=FIRST_COMPLETED).done:
+                    index, worker = running.pop(future)
+                    hand_out(worker)
+                    lost = isinstance(future.exception(), BrokenProcessPool)
+                    yield index, None if lost else future.result()
+        finally:
+            if running:
+                for process in multiprocessing.active_children():
+                    process.kill()
+
+
+def _new_worker() -> ProcessPoolExecutor:
+    return ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), _start_worker)
+
+
+def _start_worker() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides what Ctrl-C means
+    threading.Thread(target=_exit_with_parent, daemon=True).start()
+
+
+def _exit_with_parent() -> None:
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(1)

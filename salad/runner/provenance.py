@@ -1,0 +1,34 @@
+"""Which code and data made a result."""
+
+import subprocess
+from functools import cache
+
+import salad
+from salad import paths
+from salad.data.series import Series
+from salad.recipe import is_offline
+from salad.runner.jobs.fingerprint import code_digest
+from salad.runner.jobs.job import Job
+
+
+def stamp(job: Job) -> Job:
+    """Tag a job with the release, the commit, and digests of its code and data."""
+    job.tags |= {"code_version": code_version(), "code_digest": code_digest(job)[:16]}
+    if isinstance(series := job.arguments.get("series"), Series):
+        job.tags["data_checksum"] = series.checksum
+    if "recipe" in job.arguments:
+        job.tags["mode"] = "offline" if is_offline(job.arguments["recipe"]) else "streaming"
+    return job
+
+
+@cache
+def code_version() -> str:
+    """The release, and in a git checkout the commit: ``0.1.0+1a2b3c4``, ``-dirty`` if edited."""
+    if not (paths.ROOT / ".git").exists():
+        return salad.__version__
+    try:
+        command = ["git", "describe", "--always", "--dirty", "--exclude=*"]
+        commit = subprocess.run(command, cwd=paths.ROOT, capture_output=True, text=True, check=True)
+    except (OSError, subprocess.CalledProcessError):
+        return salad.__version__
+    return f"{salad.__version__}+{commit.stdout.strip()}"

@@ -1,0 +1,1 @@
+"""Studies: many jobs under one name, resumable, with one report."""

@@ -1,0 +1,172 @@
+"""Run a study: skip the cells that are stored, run the others, log them, and write the report."""
+
+import platform
+import shlex
+import sys
+import time
+import uuid
+from collections.abc import Callable
+from pathlib import Path
+
+import pandas as pd
+from filelock import FileLock, Timeout
+
+from salad.config import instantiate, resolve
+from salad.core.container import write_atomically
+from salad.core.errors import SaladError
+from salad.runner import console
+from salad.runner.compose import Composed
+from salad.runner.jobs.fingerprint import fingerprint
+from salad.runner.jobs.job import Job
+from salad.runner.jobs.launcher import Launcher
+from salad.runner.jobs.result import CELL_INDEX, FAILED, OK, Result, make_folder
+from salad.runner.provenance import code_version, stamp
+from salad.runner.runs import load_dataset, tracker_for
+from salad.runner.tables import QUIET_CPU_SHARE
+from salad.runner.text import printable, slug
+from salad.runner.tracking import Tracker
+from salad.studies.report import Report
+from salad.studies.study import Study
+
+_GRID = "salad.studies.grid.GridStudy"
+_HINTS = {
+    "dataset": "experiment.datasets=[a,b]",
+    "detector": "experiment.detectors=[a,b]",
+    "seed": "experiment.seeds=[0,1]",
+}
+
+
+def run_study(plan: Composed) -> None:
+    name = plan.choices["experiment"]
+    config = resolve({"_target_": _GRID, "title": name} | plan.config["experiment"], **plan.config)
+    study = instantiate(config)
+    if not isinstance(study, Study):
+        raise SaladError(f"{config['_target_']} must be a subclass of salad.studies.study.Study")
+    _refuse_stray_options(plan, study)
+    if study.takes_dataset:
+        study.series = load_dataset(plan)
+    launcher, tracker = instantiate(plan.config["launcher"]), tracker_for(plan, name)
+    jobs = [stamp(job) for job in study.jobs()]
+    if len({job.name for job in jobs}) < len(jobs):
+        raise SaladError("two cells of the study have the same name; give each entry its own label")
+    folder = make_folder(Path(str(plan.config["output_dir"] or f"outputs/studies/{name}")))
+    try:
+        lock = FileLock(folder / ".lock").acquire(blocking=False)
+    except Timeout:
+        raise SaladError(f"another study is running in {folder}") from None
+    with lock:
+        places = [folder / "cells" / f"{slug(job.name)}-{fingerprint(job)[:16]}" for job in jobs]
+        parent = _parent(name, {"experiment": config}, places)
+        log = (lambda _: None) if study.timed else tracker.log_child
+        tracker.open_parent(parent)
+        try:
+            results = _complete(jobs, places, launcher, log)
+            report = _report(study, results, plan)
+            parent.files, parent.metrics = report.render(), report.metrics
+            parent.files[CELL_INDEX] = "".join(f"{place.name}\n" for place in places).encode()
+            parent.ended = time.time()
+            parent.save(folder)
+            if study.timed:
+                for result in results:
+                    tracker.log_child(result)
+        except BaseException:
+            tracker.close_parent(None)
+            raise
+        tracker.close_parent(parent)
+    if plan.config["publish"]:
+        _publish(parent, Path(str(plan.config["publish"]), name))
+    _print(report, results, folder, tracker)
+
+
+def _refuse_stray_options(plan: Composed, study: Study) -> None:
+    for group in ("dataset", "detector", "seed", "backend", "filter", "figures", "hydra"):
+        if plan.gave(group) and not (group == "dataset" and study.takes_dataset):
+            hint = _HINTS.get(group, "")
+            known = hint.partition("=")[0].partition(".")[2] in plan.config["experiment"]
+            advice = f"use {hint}" if known else "--cfg shows the study's options"
+            raise SaladError(f"{group} does not apply to this study; {advice}")
+
+
+def _parent(name: str, config: dict[str, object], places: list[Path]) -> Result:
+    """The study's own run. The same cells in the same folder continue the same run."""
+    identity = repr([config, places[0].resolve().parent, [place.name for place in places]])
+    key, now = uuid.uuid5(uuid.NAMESPACE_OID, identity).hex, time.time()
+    return Result(key, name, OK, "", now, now, {}, config, {"code_version": code_version()})
+
+
+def _complete(
+    jobs: list[Job], places: list[Path], launcher: Launcher, log: Callable[[Result], None]
+) -> list[Result]:
+    """A stored cell stands, unless it crashed: that may have been bad luck."""
+    stored = {index: Result.find(place) for index, place in enumerate(places)}
+    results = {index: r for index, r in stored.items() if r and r.status != FAILED}
+    missing = [index for index in stored if index not in results]
+    print(f"{len(jobs):,} cells: {len(results):,} stored, {len(missing):,} to run", flush=True)
+    for result in results.values():
+        log(result)
+    try:
+        for position, result in launcher.run([jobs[index] for index in missing], len(results)):
+            result.save(places[missing[position]])
+            results[missing[position]] = result
+            log(result)
+    except KeyboardInterrupt:
+        print(f"\n{len(results):,} cells are stored; the same command resumes", file=sys.stderr)
+        raise
+    return [results[index] for index in stored]
+
+
+def _report(study: Study, results: list[Result], plan: Composed) -> Report:
+    report = Report(study.title)
+    if any(result.ok for result in results):
+        study.report(results, report)
+    report.heading("About this run")
+    local = ("output_dir", "publish", "tracking", "launcher")
+    command = shlex.join(line for line in plan.overrides if not line.startswith(local))
+    report.text(
+        f"`salad {command}` made this report with SALAD {code_version()}, on {_processor()}. "
+        f"{sum(r.ok for r in results):,} of {len(results):,} cells finished."
+    )
+    busy = sum(r.metrics.get("cpu_share", 1) < QUIET_CPU_SHARE for r in results)
+    if study.timed and busy:
+        report.text(
+            f"In {busy:,} cells the detector had its core for under {QUIET_CPU_SHARE:.0%} of the "
+            "time, which inflates their latencies. Times that rest on them are marked †. For clean "
+            "times, use a quiet machine, `launcher.workers=1` and a new `output_dir`."
+        )
+    rows = [r.labels | {"status": r.status, **r.metrics, "reason": r.reason} for r in results]
+    cells = pd.DataFrame(rows)
+    report.data("cells", cells)
+    unfinished = cells.loc[cells["status"] != OK, [*results[0].labels, "status", "reason"]]
+    if len(unfinished):
+        unfinished = unfinished.drop(columns="seed", errors="ignore").drop_duplicates()
+        report.table("unfinished", unfinished, "Cells that did not finish, and why.")
+    return report
+
+
+def _processor() -> str:
+    info = Path("/proc/cpuinfo")
+    lines = info.read_text().splitlines() if info.exists() else []
+    names = [line.partition(": ")[2] for line in lines if line.startswith("model name")]
+    return f"{len(names)} cores ({names[0]})" if names else platform.machine()
+
+
+def _publish(parent: Result, folder: Path) -> None:
+    """Copy what is fit for a repository: the Markdown report, the CSV tables and the figures."""
+    for name in parent.stored:
+        if name.endswith((".png", ".csv", "report.md")) and name != "tables/cells.csv":
+            target = folder / name.replace("report.md", "README.md")
+            make_folder(target.parent)
+            write_atomically(target, (parent.folder / name).read_bytes())
+
+
+def _print(report: Report, results: list[Result], folder: Path, tracker: Tracker) -> None:
+    print(printable(report.title), *report.headline, sep="\n\n", end="\n\n")
+    unfinished = [result for result in results if not result.ok]
+    rows = [(r.status, f"{r.name}: {r.reason}") for r in unfinished[:5]]
+    if len(unfinished) > len(rows):
+        rows.append(("", f"and {len(unfinished) - len(rows):,} more; the report lists them"))
+    rows.append(("report", str(folder / "report.html")))
+    console.print_rows(rows + console.where_rows(folder, tracker))
+    tracker.warn(folder)
+    if len(unfinished) == len(results):
+        raise SaladError(f"no cell of the study finished: {unfinished[0].reason}")

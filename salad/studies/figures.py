@@ -1,0 +1,42 @@
+"""Figures that several studies share."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from salad.runner.detection import read_detection
+from salad.runner.figures import style
+from salad.studies.cells import Cells, points_of
+
+
+def comparison_figure(
+    cells: Cells, dataset: str, title: str, rows: slice = slice(None), only: list[str] | None = None
+) -> Figure:
+    """The series, and under it a row of ticks with each detector's alarms (its median seed)."""
+    runs = {name: cells.typical(dataset, name) for name in only or cells.detectors}
+    finished = {name: run for name, run in runs.items() if run}
+    series, _ = read_detection(next(iter(finished.values())).folder)
+    strip = 0.24 * len(finished) + 0.2
+    figure, (top, ticks) = style.new_figure(
+        2, size=(11, 2.7 + strip), sharex=True, height_ratios=[2.2, strip]
+    )
+    x = style.time_axis(series)
+    style.line(top, x[rows], series.values[rows], color=style.INK, linewidth=0.6)
+    labels = []
+    for position, (name, run) in enumerate(finished.items()):
+        alarms = points_of(run, "alarm")["alarm"].to_numpy()[rows]
+        ticks.plot(x[rows][alarms], np.full(alarms.sum(), position), "|", ms=9, color=style.RED)
+        labels.append(f"{cells.marked(name)}: {alarms.sum():,}")
+    for axes in (top, ticks):
+        style.shade_events(axes, x, series)
+    top.set(title=title, ylabel="value", xlim=(x[rows].min(), x[rows].max()))
+    ticks.set_xlabel("row" if series.timestamps is None else "")
+    name_rows(ticks, labels)
+    style.legend_above(top)
+    return figure
+
+
+def name_rows(axes: Axes, labels: list[str]) -> None:
+    """Label the rows 0, 1, ... from the top down."""
+    axes.set_yticks(range(len(labels)), labels)
+    axes.set_ylim(len(labels) - 0.4, -0.6)

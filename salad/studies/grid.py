@@ -1,0 +1,147 @@
+"""The usual study: every dataset with every detector and seed."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from salad.config import Config
+from salad.core.errors import SaladError, choice, flag, number, whole
+from salad.runner.detection import detect
+from salad.runner.figures import style
+from salad.runner.jobs.job import Job, refuse
+from salad.runner.jobs.result import Result
+from salad.studies import verdicts
+from salad.studies.cells import Cells
+from salad.studies.entries import (
+    DatasetEntry,
+    DetectorEntry,
+    Entries,
+    dataset_entries,
+    detector_entries,
+)
+from salad.studies.figures import name_rows
+from salad.studies.report import Report
+from salad.studies.study import Study
+
+_METRICS = ["paper_f1", "chance_f1", "event_f1", "vus_pr", "alarms"]
+
+
+class GridStudy(Study):
+    """``paper`` holds printed figures as ``{dataset: {detector: {metric: figure}}}``, by label."""
+
+    def __init__(
+        self,
+        title: str,
+        datasets: Entries,
+        detectors: Entries,
+        seeds: list[int] | int = 1,
+        metrics: list[str] | None = None,
+        paper: Config | None = None,
+        budget_seconds: float | None = None,
+        timed: bool = False,
+        notes: list[str] | None = None,
+    ) -> None:
+        super().__init__(title)
+        self.seeds = seed_list(seeds)
+        self.metrics = list(metrics or _METRICS)
+        self.paper = paper or {}
+        self.budget = None if budget_seconds is None else number("budget_seconds", budget_seconds)
+        self.timed = flag("timed", timed)
+        self.notes = notes or []
+        self.detectors = detector_entries(detectors)
+        self.datasets = self._load(datasets)
+
+    def _load(self, datasets: Entries) -> list[DatasetEntry]:
+        return dataset_entries(datasets)
+
+    def jobs(self) -> list[Job]:
+        pairs = ((dataset, detector) for dataset in self.datasets for detector in self.detectors)
+        return [job for pair in pairs for job in self._seeded_jobs(*pair)]
+
+    def _seeded_jobs(self, dataset: DatasetEntry, detector: DetectorEntry) -> list[Job]:
+        """One job per seed; a detector that takes no seed runs once."""
+        labels: Config = {"dataset": dataset.label, "detector": detector.label}
+        if dataset.series is None:
+            return [Job(refuse, {"reason": dataset.problem}, labels | {"seed": self.seeds[0]})]
+        jobs: list[Job] = []
+        for seed in self.seeds:
+            recipe = detector.recipe(dataset.series, seed, dataset.detector_options)
+            if jobs and recipe == jobs[0].arguments["recipe"]:
+                break
+            arguments = {"series": dataset.series, "recipe": recipe, "budget_seconds": self.budget}
+            config = {"dataset": dataset.config} | {k: recipe[k] for k in ("detector", "filter")}
+            jobs.append(Job(detect, arguments, labels | {"seed": seed}, config))
+        return jobs
+
+    def report(self, results: list[Result], report: Report) -> None:
+        for note in self.notes:
+            report.text(note)
+        self.describe(Cells(results), report)
+
+    def describe(self, cells: Cells, report: Report) -> None:
+        """The report's body; a subclass writes its own."""
+        known = sorted({name for result in cells.results for name in result.metrics})
+        metrics = [m for m in self.metrics if m in known or self.metrics != _METRICS]
+        metrics = [choice("metric", metric, known) for metric in metrics]
+        report.heading("Results")
+        caption = "The median over seeds, with the range where they differ."
+        report.table("summary", cells.summary(metrics, self.timed), caption, headline=True)
+        report.figure("summary", seed_figure(cells, metrics[0]), "Each dot is one seed.")
+        if self.paper:
+            report.heading("Against the published figures")
+            report.table("claims", self.claims(cells, metrics), verdicts.RULE)
+
+    def claims(self, cells: Cells, metrics: list[str]) -> pd.DataFrame:
+        rows = []
+        for dataset, detectors in self.paper.items():
+            for detector, printed in detectors.items():
+                for metric in (metric for metric in printed if metric in metrics):
+                    ours = cells.values(dataset, detector, metric)
+                    chance = cells.median(dataset, detector, "chance_f1")
+                    level = chance if metric == "paper_f1" else None
+                    rows.append(
+                        {
+                            "dataset": dataset,
+                            "detector": cells.marked(detector),
+                            "metric": metric,
+                            "paper": printed[metric],
+                            "ours": verdicts.spread(ours),
+                            "chance": level,
+                            "verdict": verdicts.verdict(printed[metric], ours, level),
+                        }
+                    )
+        return pd.DataFrame(rows)
+
+
+def seed_list(seeds: list[int] | int) -> list[int]:
+    """A list of seeds, or how many.
+
+    >>> seed_list(3), seed_list([7])
+    ([0, 1, 2], [7])
+    """
+    if not isinstance(seeds, list):
+        return list(range(whole("seeds", seeds)))
+    if not seeds:
+        raise SaladError("seeds must hold at least one seed")
+    return list(dict.fromkeys(whole("each seed", seed, 0) for seed in seeds))
+
+
+def seed_figure(cells: Cells, metric: str, most_panels: int = 6) -> Figure:
+    """A panel for each of the first datasets, with a row of dots for each detector."""
+    datasets, detectors = cells.datasets[:most_panels], cells.detectors
+    size = (min(11, 5 + 2.5 * len(datasets)), 1.3 + 0.27 * len(detectors))
+    figure, panels = style.new_figure(1, len(datasets), size, sharey=True)
+    for axes, dataset in zip(panels, datasets, strict=True):
+        for row, detector in enumerate(detectors):
+            values = cells.values(dataset, detector, metric)
+            axes.plot(values, np.full(len(values), row), "o", color=style.BLUE, alpha=0.4, ms=5)
+        marks = [(metric, "median", "|", style.INK)]
+        marks += [("chance_f1", "chance", "x", style.RED)] if metric == "paper_f1" else []
+        for name, label, marker, colour in marks:
+            medians = [cells.median(dataset, detector, name) for detector in detectors]
+            look = {"color": colour, "ms": 13 if marker == "|" else 6, "mew": 1.5, "label": label}
+            axes.plot(medians, range(len(detectors)), marker, **look)
+        axes.set(title=dataset[:30], xlabel=metric, xmargin=0.06)
+    name_rows(panels[0], [cells.marked(name) for name in detectors])
+    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower right", ncols=2)
+    return figure

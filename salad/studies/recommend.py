@@ -1,0 +1,108 @@
+"""Rank the detectors that fit a latency budget, on the user's own series."""
+
+import numpy as np
+import pandas as pd
+
+from salad.core.errors import choice, number, whole
+from salad.data.inject import KINDS, inject
+from salad.runner.jobs.job import Job
+from salad.runner.text import microseconds
+from salad.studies.cells import Cells, marked_time
+from salad.studies.entries import DatasetEntry, Entries
+from salad.studies.figures import comparison_figure
+from salad.studies.grid import GridStudy
+from salad.studies.report import Report
+from salad.studies.verdicts import spread
+
+_LATENCIES = {"mean": "latency_mean_us", "p99": "latency_p99_us", "max": "latency_max_us"}
+_METRICS = ("event_f1", "vus_pr", "paper_f1", "point_f1", "nab_standard")
+_CONTROLS = ("never", "random")
+
+
+class Recommend(GridStudy):
+    takes_dataset = True
+
+    def __init__(
+        self,
+        title: str,
+        detectors: Entries,
+        budget_us: float,
+        latency: str,
+        metric: str,
+        trials: int,
+    ) -> None:
+        super().__init__(title, [], detectors, timed=True)
+        self.budget_us = number("experiment.budget_us", budget_us)
+        self.latency = choice("experiment.latency", latency, _LATENCIES)
+        self.metric = choice("experiment.metric", metric, _METRICS)
+        self.trials = whole("experiment.trials", trials)
+
+    def _load(self, datasets: Entries) -> list[DatasetEntry]:
+        return []  # the series comes from the command line
+
+    @property
+    def _labelled(self) -> bool:
+        return self.series.events is not None and len(self.series.events) > 0
+
+    def jobs(self) -> list[Job]:
+        # Well past its budget, a detector is stopped: it cannot fit any more.
+        self.budget = 5 + 3 * len(self.series) * self.budget_us / 1e6
+        if self._labelled:
+            self.seeds = list(range(self.trials))
+            self.datasets = [DatasetEntry(self.series.name, {}, series=self.series)]
+        else:
+            copies = (inject(self.series, trial) for trial in range(self.trials))
+            self.datasets = [
+                DatasetEntry(f"trial {i + 1}", {}, series=s) for i, s in enumerate(copies)
+            ]
+        return super().jobs()
+
+    def describe(self, cells: Cells, report: Report) -> None:
+        basis = (
+            "your labels"
+            if self._labelled
+            else f"injected anomalies ({', '.join(KINDS)}), as the series has no labels. Real "
+            "anomalies in it count as false alarms, so take the order as a guide"
+        )
+        table = pd.DataFrame(self._row(cells, detector) for detector in cells.detectors)
+        table = table.sort_values(["score", "time_us"], ascending=[False, True])
+        fits = table["fits"] & ~table["label"].isin(_CONTROLS)
+        ranked = table[fits].assign(rank=range(1, fits.sum() + 1))
+        limit = f"a {self.latency} of {microseconds(self.budget_us)} a point"
+        if len(ranked):
+            advice = f"For {self.series.name}, within {limit}: {ranked['detector'].iloc[0]}."
+        else:
+            advice = f"No detector fits {limit}; raise experiment.budget_us."
+        report.headline.append(f"{advice}\nRanked by {self.metric} on {basis}.")
+        report.heading("Recommendation")
+        report.text(f"{advice} Ranked by `{self.metric}` on {basis}.")
+        shown = ["detector", *dict.fromkeys([self.metric, "vus_pr", "alarms"]), "time"]
+        if len(ranked):
+            caption = (
+                "The detectors that fit, by their mean over the trials; median and range shown."
+            )
+            report.table("ranking", ranked[["rank", *shown]], caption, headline=True)
+            best = list(ranked["label"][:8])
+            figure = comparison_figure(cells, cells.datasets[0], "The first ones", only=best)
+            report.figure(
+                "alarms", figure, "The alarms of the first detectors, in the first trial."
+            )
+        caption = "The controls, and the detectors that do not fit or did not finish."
+        report.table("others", table.loc[~fits, [*shown, "status"]], caption)
+
+    def _row(self, cells: Cells, detector: str) -> dict[str, object]:
+        runs = [run for dataset in cells.datasets for run in cells.finished(dataset, detector)]
+        status = next((s for d in cells.datasets if (s := cells.status(d, detector))), "")
+        time = np.median([run.metrics[_LATENCIES[self.latency]] for run in runs] or np.nan)
+        fits = bool(not status and time <= self.budget_us)
+        return {
+            "label": detector,
+            "detector": cells.marked(detector),
+            "score": np.mean([run.metrics[self.metric] for run in runs] or np.nan),
+            **{name: spread([r.metrics[name] for r in runs]) for name in (self.metric, "vus_pr")},
+            "alarms": spread([run.metrics["alarms"] for run in runs], 0),
+            "time_us": time,
+            "time": marked_time(float(time), runs) if runs else "",
+            "fits": fits,
+            "status": status or ("control" if fits else "too slow"),
+        }

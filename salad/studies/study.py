@@ -1,0 +1,30 @@
+"""What a study is. Its YAML file names a subclass in ``_target_`` and gives the arguments."""
+
+from abc import ABC, abstractmethod
+from typing import ClassVar
+
+from salad.data.series import Series
+from salad.runner.jobs.job import Job
+from salad.runner.jobs.result import Result
+from salad.studies.report import Report
+
+
+class Study(ABC):
+    """Lists its jobs, and reports on their results. The engine does all that lies between."""
+
+    #: Whether the report gives latencies. If so, MLflow waits until the last job is done.
+    timed: bool = False
+    #: Whether the study runs on the command line's ``dataset=``, which then is in :attr:`series`.
+    takes_dataset: ClassVar[bool] = False
+    series: Series
+
+    def __init__(self, title: str) -> None:
+        self.title = str(title)
+
+    @abstractmethod
+    def jobs(self) -> list[Job]:
+        """Every cell. Each one's labels must differ from the others'."""
+
+    @abstractmethod
+    def report(self, results: list[Result], report: Report) -> None:
+        """Add text, tables and figures. ``results`` match the jobs, and some may not be ``ok``."""

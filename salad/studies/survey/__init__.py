@@ -1,0 +1,1 @@
+"""The runtime-efficacy survey: accuracy against latency, and behaviour under change."""
