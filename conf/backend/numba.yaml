@@ -1,3 +1,3 @@
 # The compiled LSTM
 _target_: salad.lstm.compiled.NumbaBackend
-hidden: 10  # units in its one layer
+hidden: 10  # units in its one layer, at most 16

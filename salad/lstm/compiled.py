@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from salad.core.errors import whole
+from salad.core.errors import SaladError, whole
 from salad.lstm import kernels
 from salad.lstm.backend import Backend, Singles, Training, initial_weights
 from salad.lstm.simd import LANES
@@ -18,22 +18,27 @@ class NumbaBackend(Backend):
     """
 
     def __init__(self, hidden: int = 10) -> None:
-        self.hidden = whole("backend.hidden", hidden, 1, 1024)
-        width = -(-hidden // LANES) * LANES
-        self._used = np.zeros((hidden + 3, 4, width), bool)  # the lanes that are not padding
+        self.hidden = whole("backend.hidden", hidden)
+        if hidden > LANES:
+            raise SaladError(
+                f"the compiled LSTM has at most {LANES} units; for more, use backend=lightning "
+                f"backend.network.hidden={hidden}"
+            )
+        self._used = np.zeros((hidden + 3, 4, LANES), bool)  # the lanes that are not padding
         self._used[:-1, :, :hidden] = self._used[-1, 0, :hidden] = self._used[-1, 1, 0] = True
+        self._state = kernels.zeros(5, hidden + 3, 4)
         self._spaces: dict[int, tuple[Singles, Singles, Singles]] = {}
 
     def fit(self, sequence: Singles, training: Training, rng: np.random.Generator) -> Singles:
-        state = np.zeros((5, *self._used.shape), np.float32)
-        weights, best = state[:2]
+        self._state.fill(0)
+        weights, best = self._state[:2]
         weights[self._used] = initial_weights(self.hidden, rng)
-        kernels.train(state, sequence, self._space(weights, len(sequence) - 1), *training)
+        kernels.train(self._state, sequence, self._space(weights, len(sequence) - 1), *training)
         return np.array(best)
 
     def forecast(self, weights: Singles, sequence: Singles) -> float:
-        tape, _, outputs = self._space(weights, len(sequence))
-        return kernels.forecast(weights, sequence, tape, outputs)
+        tape, outputs, _ = self._space(weights, len(sequence))
+        return kernels.forward(weights, sequence, tape, outputs)
 
     def gradient(self, weights: Singles, sequence: Singles) -> tuple[float, Singles]:
         """The training loss and its gradient, in the layout of the weights."""
@@ -56,5 +61,5 @@ class NumbaBackend(Backend):
         if weights.shape != self._used.shape or steps < 1:  # the kernels check no bounds
             raise ValueError(f"cannot run weights of shape {weights.shape} for {steps} steps")
         if steps not in self._spaces:
-            self._spaces[steps] = kernels.workspace(weights, steps)
+            self._spaces[steps] = kernels.workspace(self.hidden, steps)
         return self._spaces[steps]

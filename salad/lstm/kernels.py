@@ -5,22 +5,24 @@ With z = (h, x, 1), the previous output, the input and a constant::
     i, f, o = σ(z·Wi), σ(z·Wf), σ(z·Wo)    g = tanh(z·Wg)
     c = f·c + i·g    h = o·tanh(c)    y = h·w + w0
 
-``weights`` has the shape (hidden + 3, 4, width). Its rows are those of z, each with the gates
-i, f, g, o. The last row holds w at [0] and w0 at [1, 0]. ``width`` is ``hidden`` rounded up to
-whole vectors. The spare lanes are zero and stay zero, since their gradient is zero.
+``weights`` has the shape (hidden + 3, 4, 16). Its rows are those of z, each with the gates
+i, f, g, o and one lane for each unit. The last row holds w at [0] and w0 at [1, 0]. The spare
+lanes are zero and stay zero, since their gradient is zero.
 """
 
+import math
 from typing import Any
 
 import numpy as np
 
 from salad.core.jit import kernel
 from salad.lstm.backend import Singles
-from salad.lstm.simd import LANES, clip, load, splat, sqrt, store, total
+from salad.lstm.simd import LANES, clip, lane, load, splat, sqrt, store, total
 
 # What the forward pass leaves on the tape for each step. Slot 0 of the time axis is the start.
 _I, _F, _G, _O, _C, _TANH_C, _H = range(7)
 _SLOTS = 7
+_CHUNK = 32  # steps whose tape fits the first-level cache
 _BETA1, _BETA2, _EPSILON = 0.9, 0.999, 1e-8  # Adam's usual constants
 
 
@@ -41,128 +43,122 @@ def _sigmoid(x: Any) -> Any:
 
 
 @kernel
-def _forward(weights: Singles, xs: Singles, tape: Singles, ys: Singles) -> None:
-    """Fill ``ys`` with the output after each of the first ``len(ys)`` inputs."""
-    hidden, width = weights.shape[0] - 3, weights.shape[2]
+def forward(weights: Singles, xs: Singles, tape: Singles, ys: Singles) -> float:
+    """Fill ``ys`` with the output after each of the first ``len(ys)`` inputs; return the last."""
+    hidden = len(weights) - 3
+    c = splat(0.0)
     for t in range(len(ys)):
-        x, y = xs[t], splat(0.0)
-        for u in range(0, width, LANES):
-            i = load(weights, (hidden, _I, u)) * x + load(weights, (hidden + 1, _I, u))
-            f = load(weights, (hidden, _F, u)) * x + load(weights, (hidden + 1, _F, u))
-            g = load(weights, (hidden, _G, u)) * x + load(weights, (hidden + 1, _G, u))
-            o = load(weights, (hidden, _O, u)) * x + load(weights, (hidden + 1, _O, u))
-            for j in range(hidden):
-                before = tape[t, _H, j]
-                i = i + load(weights, (j, _I, u)) * before
-                f = f + load(weights, (j, _F, u)) * before
-                g = g + load(weights, (j, _G, u)) * before
-                o = o + load(weights, (j, _O, u)) * before
-            i, f, g, o = _sigmoid(i), _sigmoid(f), _tanh(g), _sigmoid(o)
-            c = f * load(tape, (t, _C, u)) + i * g
-            tanh_c = _tanh(c)
-            h = o * tanh_c
-            store(tape, (t + 1, _I, u), i)
-            store(tape, (t + 1, _F, u), f)
-            store(tape, (t + 1, _G, u), g)
-            store(tape, (t + 1, _O, u), o)
-            store(tape, (t + 1, _C, u), c)
-            store(tape, (t + 1, _TANH_C, u), tanh_c)
-            store(tape, (t + 1, _H, u), h)
-            y = y + h * load(weights, (hidden + 2, 0, u))
-        ys[t] = total(y) + weights[hidden + 2, 1, 0]
+        i = load(weights, hidden, _I) * xs[t] + load(weights, hidden + 1, _I)
+        f = load(weights, hidden, _F) * xs[t] + load(weights, hidden + 1, _F)
+        g = load(weights, hidden, _G) * xs[t] + load(weights, hidden + 1, _G)
+        o = load(weights, hidden, _O) * xs[t] + load(weights, hidden + 1, _O)
+        for j in range(hidden):
+            before = lane(tape, t, _H, j)
+            i = i + load(weights, j, _I) * before
+            f = f + load(weights, j, _F) * before
+            g = g + load(weights, j, _G) * before
+            o = o + load(weights, j, _O) * before
+        i, f, g, o = _sigmoid(i), _sigmoid(f), _tanh(g), _sigmoid(o)
+        c = f * c + i * g
+        tanh_c = _tanh(c)
+        h = o * tanh_c
+        store(tape, t + 1, _I, i)
+        store(tape, t + 1, _F, f)
+        store(tape, t + 1, _G, g)
+        store(tape, t + 1, _O, o)
+        store(tape, t + 1, _C, c)
+        store(tape, t + 1, _TANH_C, tanh_c)
+        store(tape, t + 1, _H, h)
+        ys[t] = total(h * load(weights, hidden + 2, 0)) + weights[hidden + 2, 1, 0]
+    return float(ys[-1])
 
 
 @kernel
-def _backward(weights: Singles, dys: Singles, tape: Singles, carry: Singles) -> None:
-    """Replace each gate on the tape with the loss's derivative by that gate's input.
+def _backward(
+    weights: Singles, xs: Singles, dys: Singles, tape: Singles, turned: Singles, gradient: Singles
+) -> None:
+    """From the last step to the first, swap each gate on the tape for the derivative by its input.
 
-    ``carry`` holds the derivatives by h and c that flow in from the step after.
+    ``turned`` is room for the recurrent weights with their two unit axes exchanged.
     """
-    hidden, width = weights.shape[0] - 3, weights.shape[2]
-    for u in range(0, width, LANES):
-        store(carry, (0, u), splat(0.0))
-        store(carry, (1, u), splat(0.0))
-    for t in range(len(dys), 0, -1):
-        for u in range(0, width, LANES):
-            i, f = load(tape, (t, _I, u)), load(tape, (t, _F, u))
-            g, o = load(tape, (t, _G, u)), load(tape, (t, _O, u))
-            tanh_c = load(tape, (t, _TANH_C, u))
-            dh = load(carry, (0, u)) + load(weights, (hidden + 2, 0, u)) * dys[t - 1]
-            dc = load(carry, (1, u)) + dh * (o * (1.0 - tanh_c * tanh_c))
-            store(tape, (t, _I, u), dc * (g * i * (1.0 - i)))
-            store(tape, (t, _F, u), dc * (load(tape, (t - 1, _C, u)) * f * (1.0 - f)))
-            store(tape, (t, _G, u), dc * (i * (1.0 - g * g)))
-            store(tape, (t, _O, u), dh * (tanh_c * o * (1.0 - o)))
-            store(carry, (0, u), splat(0.0))
-            store(carry, (1, u), dc * f)
-        for u in range(0, width, LANES):
-            di, df = load(tape, (t, _I, u)), load(tape, (t, _F, u))
-            dg, do = load(tape, (t, _G, u)), load(tape, (t, _O, u))
-            for j in range(hidden):
-                carry[0, j] += total(
-                    di * load(weights, (j, _I, u))
-                    + df * load(weights, (j, _F, u))
-                    + dg * load(weights, (j, _G, u))
-                    + do * load(weights, (j, _O, u))
-                )
+    hidden = len(weights) - 3
+    for j in range(hidden + 3):
+        for gate in range(4):
+            store(gradient, j, gate, splat(0.0))
+            for u in range(hidden if j < hidden else 0):
+                turned[u, gate, j] = weights[j, gate, u]
+    dh = dc = head = splat(0.0)
+    bias = np.float32(0)
+    for end in range(len(dys), 0, -_CHUNK):
+        start = max(end - _CHUNK, 0)
+        for t in range(end, start, -1):
+            i, f, g, o = load(tape, t, _I), load(tape, t, _F), load(tape, t, _G), load(tape, t, _O)
+            tanh_c, dy = load(tape, t, _TANH_C), dys[t - 1]
+            head, bias = head + load(tape, t, _H) * dy, bias + dy
+            dh = dh + load(weights, hidden + 2, 0) * dy
+            dc = dc + dh * (o * (1.0 - tanh_c * tanh_c))
+            store(tape, t, _I, dc * (g * i * (1.0 - i)))
+            store(tape, t, _F, dc * (load(tape, t - 1, _C) * f * (1.0 - f)))
+            store(tape, t, _G, dc * (i * (1.0 - g * g)))
+            store(tape, t, _O, dh * (tanh_c * o * (1.0 - o)))
+            dc = dc * f
+            i = f = g = o = splat(0.0)
+            for u in range(hidden):
+                i = i + load(turned, u, _I) * lane(tape, t, _I, u)
+                f = f + load(turned, u, _F) * lane(tape, t, _F, u)
+                g = g + load(turned, u, _G) * lane(tape, t, _G, u)
+                o = o + load(turned, u, _O) * lane(tape, t, _O, u)
+            dh = (i + f) + (g + o)
+        _accumulate(xs, tape, start, end, gradient)
+    store(gradient, hidden + 2, 0, head)
+    gradient[hidden + 2, 1, 0] = bias
 
 
 @kernel
-def _accumulate(xs: Singles, dys: Singles, tape: Singles, gradient: Singles) -> None:
-    """Sum the steps' derivatives, each times the z that it multiplied."""
-    hidden, width = gradient.shape[0] - 3, gradient.shape[2]
-    for u in range(0, width, LANES):
-        for j in range(hidden + 2):
-            i = f = g = o = splat(0.0)
-            for t in range(len(dys)):
-                z = tape[t, _H, j] if j < hidden else xs[t] if j == hidden else np.float32(1)
-                i = i + load(tape, (t + 1, _I, u)) * z
-                f = f + load(tape, (t + 1, _F, u)) * z
-                g = g + load(tape, (t + 1, _G, u)) * z
-                o = o + load(tape, (t + 1, _O, u)) * z
-            store(gradient, (j, _I, u), i)
-            store(gradient, (j, _F, u), f)
-            store(gradient, (j, _G, u), g)
-            store(gradient, (j, _O, u), o)
-        head, bias = splat(0.0), np.float32(0)
-        for t in range(len(dys)):
-            head = head + load(tape, (t + 1, _H, u)) * dys[t]
-            bias += dys[t]
-        store(gradient, (hidden + 2, 0, u), head)
-        gradient[hidden + 2, 1, 0] = bias
+def _accumulate(xs: Singles, tape: Singles, start: int, end: int, gradient: Singles) -> None:
+    """Add the derivatives of the steps from ``start`` to ``end``, each times its z."""
+    hidden = len(gradient) - 3
+    for j in range(hidden + 2):
+        i, f = load(gradient, j, _I), load(gradient, j, _F)
+        g, o = load(gradient, j, _G), load(gradient, j, _O)
+        for t in range(start, end):
+            z = lane(tape, t, _H, j) if j < hidden else xs[t] if j == hidden else np.float32(1)
+            i = i + load(tape, t + 1, _I) * z
+            f = f + load(tape, t + 1, _F) * z
+            g = g + load(tape, t + 1, _G) * z
+            o = o + load(tape, t + 1, _O) * z
+        store(gradient, j, _I, i)
+        store(gradient, j, _F, f)
+        store(gradient, j, _G, g)
+        store(gradient, j, _O, o)
 
 
 @kernel
 def differentiate(
-    weights: Singles, xs: Singles, gradient: Singles, tape: Singles, carry: Singles, ys: Singles
+    weights: Singles, xs: Singles, gradient: Singles, tape: Singles, ys: Singles, turned: Singles
 ) -> float:
-    """Return the mean squared error of each value as a forecast of the next; fill ``gradient``."""
-    _forward(weights, xs, tape, ys)
+    """Return the mean squared error of each output as a forecast; fill ``gradient``."""
+    forward(weights, xs, tape, ys)
     loss = 0.0
     for t in range(len(ys)):
         error = ys[t] - xs[t + 1]
         loss += error * error
         ys[t] = 2 * error / len(ys)
-    _backward(weights, ys, tape, carry)
-    _accumulate(xs, ys, tape, gradient)
+    _backward(weights, xs, ys, tape, turned, gradient)
     return loss / len(ys)
 
 
-def workspace(weights: Singles, steps: int) -> tuple[Singles, Singles, Singles]:
-    """The ``tape``, ``carry`` and ``ys`` for a pass over ``steps`` inputs."""
-    width = weights.shape[2]
-    return (
-        np.zeros((steps + 1, _SLOTS, width), np.float32),
-        np.zeros((2, width), np.float32),
-        np.zeros(steps, np.float32),
-    )
+def zeros(*shape: int) -> Singles:
+    """An array of vectors, each on a cache line of its own."""
+    size = math.prod(shape) * LANES
+    room = np.zeros(size + LANES, np.float32)
+    skip = -room.ctypes.data // room.itemsize % LANES
+    return room[skip : skip + size].reshape(*shape, LANES)
 
 
-@kernel
-def forecast(weights: Singles, xs: Singles, tape: Singles, ys: Singles) -> float:
-    """The output after the last input."""
-    _forward(weights, xs, tape, ys)
-    return float(ys[len(ys) - 1])
+def workspace(hidden: int, steps: int) -> tuple[Singles, Singles, Singles]:
+    """The ``tape``, ``ys`` and ``turned`` for a pass over ``steps`` inputs."""
+    return zeros(steps + 1, _SLOTS), np.zeros(steps, np.float32), zeros(hidden, 4)
 
 
 @kernel
@@ -179,25 +175,26 @@ def train(
     ``state`` stacks five arrays of the weights' shape: the weights, the best weights seen, the
     gradient and Adam's two moments. Returns the number of epochs run.
     """
-    weights, gradient, flat = state[0], state[2], state.reshape(5, state.size // 5)
-    tape, carry, ys = space
+    weights, best, gradient, means, squares = state[0], state[1], state[2], state[3], state[4]
+    tape, ys, turned = space
     lowest, best_epoch, decay1, decay2 = np.inf, 0, 1.0, 1.0
     for epoch in range(epochs):
-        loss = differentiate(weights, xs, gradient, tape, carry, ys)
+        loss = differentiate(weights, xs, gradient, tape, ys, turned)
         if loss < lowest:
             lowest, best_epoch = loss, epoch
-            for k in range(0, flat.shape[1], LANES):
-                store(flat, (1, k), load(flat, (0, k)))
         elif epoch - best_epoch >= patience:
             return epoch + 1
         decay1, decay2 = decay1 * _BETA1, decay2 * _BETA2
         step, correction = rate / (1 - decay1), 1 / (1 - decay2)
-        for k in range(0, flat.shape[1], LANES):
-            slope = load(flat, (2, k))
-            mean = _BETA1 * load(flat, (3, k)) + (1 - _BETA1) * slope
-            square = _BETA2 * load(flat, (4, k)) + (1 - _BETA2) * slope * slope
-            change = step * mean / (sqrt(square * correction) + _EPSILON)
-            store(flat, (0, k), load(flat, (0, k)) - change)
-            store(flat, (3, k), mean)
-            store(flat, (4, k), square)
+        for j in range(len(weights)):
+            for gate in range(4):
+                weight, slope = load(weights, j, gate), load(gradient, j, gate)
+                if best_epoch == epoch:
+                    store(best, j, gate, weight)
+                mean = _BETA1 * load(means, j, gate) + (1 - _BETA1) * slope
+                square = _BETA2 * load(squares, j, gate) + (1 - _BETA2) * slope * slope
+                change = step * mean / (sqrt(square * correction) + _EPSILON)
+                store(weights, j, gate, weight - change)
+                store(means, j, gate, mean)
+                store(squares, j, gate, square)
     return epochs

@@ -17,6 +17,7 @@ from numba.extending import intrinsic, lower_builtin, models, register_model, ty
 LANES = 16
 _FLOAT, _INDEX = ir.FloatType(), ir.IntType(32)
 _VECTOR = ir.VectorType(_FLOAT, LANES)
+_PLACE = (types.float32[:, :, ::1], types.intp, types.intp)  # array, row, slot
 
 
 class VectorType(types.Type):
@@ -43,16 +44,10 @@ def _spread(context: Any, builder: Any, value: Any, kind: Any) -> Any:
 
 
 def _address(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-    kind, index_kind = signature.args[:2]
-    items = zip(cgutils.unpack_tuple(builder, args[1]), index_kind, strict=True)
-    index = [context.cast(builder, item, item_kind, types.intp) for item, item_kind in items]
-    array = context.make_array(kind)(context, builder, args[0])
-    pointer = cgutils.get_item_pointer(context, builder, kind, array, index)
-    return builder.bitcast(pointer, _VECTOR.as_pointer())
-
-
-def _addressable(array: Any, index: Any) -> bool:
-    return bool(array.dtype == types.float32 and array.layout == "C" and array.ndim == len(index))
+    """Where ``array[row, slot]`` starts, in a contiguous array of the shape (rows, slots, 16)."""
+    array = context.make_array(signature.args[0])(context, builder, args[0])
+    index = builder.add(builder.mul(args[1], builder.extract_value(array.shape, 1)), args[2])
+    return builder.gep(builder.bitcast(array.data, _VECTOR.as_pointer()), [index])
 
 
 def _define(symbol: Any, instruction: str) -> None:
@@ -76,25 +71,35 @@ _define(operator.truediv, "fdiv")
 
 @intrinsic
 def _splat(_: Any, value: Any) -> Any:
-    return vector(value), lambda context, builder, _, args: _spread(
-        context, builder, args[0], value
-    )
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return _spread(context, builder, args[0], value)
+
+    return vector(value), build
 
 
 @intrinsic
-def _load(_: Any, array: Any, index: Any) -> Any:
+def _load(_: Any, array: Any, row: Any, slot: Any) -> Any:
     def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         return builder.load(_address(context, builder, signature, args), align=4)
 
-    return (vector(array, index), build) if _addressable(array, index) else None
+    return vector(*_PLACE), build
 
 
 @intrinsic
-def _store(_: Any, array: Any, index: Any, value: Any) -> Any:
-    def build(context: Any, builder: Any, signature: Any, args: Any) -> None:
-        builder.store(args[2], _address(context, builder, signature, args), align=4)
+def _lane(_: Any, array: Any, row: Any, slot: Any, index: Any) -> Any:
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        first = builder.bitcast(_address(context, builder, signature, args), _FLOAT.as_pointer())
+        return builder.load(builder.gep(first, [args[3]]))
 
-    return (types.void(array, index, vector), build) if _addressable(array, index) else None
+    return types.float32(*_PLACE, types.intp), build
+
+
+@intrinsic
+def _store(_: Any, array: Any, row: Any, slot: Any, value: Any) -> Any:
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        builder.store(args[3], _address(context, builder, signature, args), align=4)
+
+    return types.void(*_PLACE, vector), build
 
 
 @intrinsic
@@ -132,8 +137,9 @@ def _sqrt(_: Any, value: Any) -> Any:
 
 # A caller leaves out an intrinsic's first argument, which a type checker cannot know.
 splat: Any = _splat  #: splat(number): the number in every lane
-load: Any = _load  #: load(array, index): 16 values from that index on, with no bounds check
-store: Any = _store  #: store(array, index, vector): the reverse of load
+load: Any = _load  #: load(array, row, slot): array[row, slot], with no bounds check
+lane: Any = _lane  #: lane(array, row, slot, index): one number of that vector
+store: Any = _store  #: store(array, row, slot, vector): the reverse of load
 total: Any = _total  #: total(vector): the sum of the lanes
 clip: Any = _clip  #: clip(vector, bound): each lane held within ±bound
 sqrt: Any = _sqrt  #: sqrt(vector): the root of each lane
