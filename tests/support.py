@@ -1,8 +1,11 @@
 """What several test modules need."""
 
 import os
+import socket
 import subprocess
 import sys
+import textwrap
+import time
 from pathlib import Path
 
 import numpy as np
@@ -35,5 +38,32 @@ def seasonal(n, period=24, noise=1.0, seed=0):
 def feed(detector, values, times=None):
     """Stream the values; return arrays of the scores, alarms and ready flags."""
     times = [None] * len(values) if times is None else times
-    verdicts = [detector.update(value, time) for value, time in zip(values, times, strict=True)]
+    verdicts = [detector.update(value, stamp) for value, stamp in zip(values, times, strict=True)]
     return tuple(np.array([verdict[field] for verdict in verdicts]) for field in range(3))
+
+
+def write(path, text):
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_text(textwrap.dedent(text))
+    return path
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+def wait_for(condition, seconds=120):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline, "gave up waiting"
+        time.sleep(0.05)
+
+
+def mlflow_runs(store, experiment="salad"):
+    """A client and the runs, for a tracking URI or a folder with the default store."""
+    from mlflow import MlflowClient
+
+    client = MlflowClient(store if isinstance(store, str) else f"sqlite:///{store}/mlflow.db")
+    return client, client.search_runs([client.get_experiment_by_name(experiment).experiment_id])

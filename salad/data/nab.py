@@ -35,9 +35,7 @@ def load_nab(
     The period defaults to one day.
     """
     name, entry = _full_name(series), catalogue.source("nab")
-    table = pd.read_csv(
-        catalogue.fetch(entry, f"data/{name}", folders), float_precision="round_trip"
-    )
+    table = pd.read_csv(catalogue.fetch(entry, f"data/{name}", folders), dtype=str)
     times = pd.DatetimeIndex(pd.to_datetime(table["timestamp"], format="ISO8601"))
 
     def labelled(file: str) -> Any:
@@ -57,7 +55,7 @@ def load_nab(
     period = round(DAY / (step or DAY)) if period is None else whole("dataset.period", period)
     return Series(
         name=PurePosixPath(name).stem,
-        values=table["value"].to_numpy(),
+        values=np.array(table["value"].tolist(), float),
         timestamps=times,
         events=rows[choice(f"label set of {name}", labels, spans)],
         windows=rows["windows"],

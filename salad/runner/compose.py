@@ -8,6 +8,7 @@ import hydra
 import yaml
 from hydra._internal.core_plugins.basic_sweeper import BasicSweeper
 from hydra.core.config_store import ConfigStore
+from hydra.core.global_hydra import GlobalHydra
 from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.core.override_parser.types import Override, Quote, QuotedString
 from hydra.core.plugins import Plugins
@@ -44,7 +45,7 @@ def compose_all(arguments: list[str], sweep: bool) -> list[Composed]:
     Plugins.instance()  # registers Hydra's own configs
     try:
         with hydra.initialize_config_dir(str(conf), version_base="1.3"):
-            loader = hydra.core.global_hydra.GlobalHydra.instance().config_loader()
+            loader = GlobalHydra.instance().config_loader()
             parser = OverridesParser.create(loader)
             parsed = [_parse(parser, argument, sweep) for argument in arguments]
             (points,) = BasicSweeper.split_arguments(parsed, None)

@@ -139,8 +139,8 @@ def seed_figure(cells: Cells, metric: str, most_panels: int = 6) -> Figure:
         marks += [("chance_f1", "chance", "x", style.RED)] if metric == "paper_f1" else []
         for name, label, marker, colour in marks:
             medians = [cells.median(dataset, detector, name) for detector in detectors]
-            look = {"color": colour, "ms": 13 if marker == "|" else 6, "mew": 1.5, "label": label}
-            axes.plot(medians, range(len(detectors)), marker, **look)
+            rows, height = range(len(detectors)), 13 if marker == "|" else 6
+            axes.plot(medians, rows, marker, color=colour, ms=height, mew=1.5, label=label)
         axes.set(title=dataset[:30], xlabel=metric, xmargin=0.06)
     name_rows(panels[0], [cells.marked(name) for name in detectors])
     figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower right", ncols=2)

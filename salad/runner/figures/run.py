@@ -54,8 +54,8 @@ def forecast_figure(series: Series, points: pd.DataFrame, title: str) -> Figure:
     for axes, rows in ((whole, slice(None)), (close, slice(max(peak - reach, 0), peak + reach))):
         part = points.iloc[rows]
         if axes is close and {"low", "high"} <= set(part):
-            band = {"color": style.BLUE, "alpha": 0.15, "linewidth": 0, "label": "expected range"}
-            axes.fill_between(x[rows], part["low"], part["high"], **band)
+            band = x[rows], part["low"], part["high"]
+            axes.fill_between(*band, color=style.BLUE, alpha=0.15, lw=0, label="expected range")
         width = 0.5 if axes is whole else 1.1
         style.line(axes, x[rows], part["value"], color=style.INK, lw=width, label="observed")
         style.line(axes, x[rows], part["expected"], color=style.BLUE, lw=width, label="expected")

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.rcsetup import cycler
 from matplotlib.ticker import FuncFormatter, NullFormatter
 
 from salad.core.state import Floats
@@ -25,7 +26,7 @@ mpl.rcParams.update(
         "axes.formatter.useoffset": False,
         "axes.grid": True,
         "axes.axisbelow": True,
-        "axes.prop_cycle": mpl.cycler(color=[BLUE, ORANGE, GREEN, RED, PURPLE, "#56b4e9", INK]),
+        "axes.prop_cycle": cycler(color=[BLUE, ORANGE, GREEN, RED, PURPLE, "#56b4e9", INK]),
         "axes.spines.right": False,
         "axes.spines.top": False,
         "axes.titlelocation": "left",

@@ -55,7 +55,8 @@ class RayLauncher(Launcher):
 
         self._connect()
         remote = ray.remote(num_cpus=1, max_retries=0, scheduling_strategy="SPREAD")(_work)
-        waiting, running = list(enumerate(jobs))[::-1], {}
+        waiting = list(enumerate(jobs))[::-1]
+        running: dict[Any, int] = {}
         try:
             while waiting or running:
                 room = _QUEUED_PER_CORE * max(ray.cluster_resources().get("CPU", 1), 1)

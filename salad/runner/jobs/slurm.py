@@ -3,6 +3,7 @@
 import os
 import shutil
 import time
+from itertools import zip_longest
 from typing import Any
 
 from salad.core.errors import SaladError, choice, number, whole
@@ -58,8 +59,7 @@ class SlurmLauncher(Launcher):
                 if batches:
                     running.update(zip(batches, self._submit(jobs, batches), strict=True))
                 for batch in [batch for batch, task in running.items() if task.done()]:
-                    results = _results(running.pop(batch)) or [None] * len(batch)
-                    yield from zip(batch, results, strict=True)
+                    yield from zip_longest(batch, _results(running.pop(batch)))
                 time.sleep(_POLL_SECONDS)
         finally:
             for task in running.values():
@@ -79,10 +79,11 @@ def _perform_all(jobs: list[Job]) -> list[Result]:
     return [perform(job) for job in jobs]
 
 
-def _results(task: Any) -> list[Result] | None:
+def _results(task: Any) -> list[Result]:
+    """Empty if the SLURM job died."""
     from submitit.core.utils import UncompletedJobError
 
     try:
         return list(task.result())
     except UncompletedJobError:
-        return None
+        return []

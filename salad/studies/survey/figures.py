@@ -1,16 +1,20 @@
 """The survey's Figures 4 and 6."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.transforms import Bbox
 
 from salad.evaluation.survey import pareto_front
 from salad.runner.figures import style
 from salad.studies.figures import name_rows
 
 _COLOURS = (style.BLUE, style.GREEN, style.RED, style.ORANGE, style.PURPLE, style.GREY)
+_LABEL: dict[str, Any] = {"fontsize": 7.5, "va": "center", "textcoords": "offset points"}
 # Where a label may go, in points from its dot, in order of preference.
 _PLACES = [(x, y) for y in (0, 8, -8, 16, -16, 25, 34, 43, 52, -25) for x in (6, -6)]
 
@@ -63,11 +67,11 @@ def landscape(table: pd.DataFrame) -> Figure:
 def _label(axes: Axes, part: pd.DataFrame) -> None:
     """Name each dot at the first place that covers no other name or dot."""
     dots = part[["time_us", "our F"]].to_numpy(float)
-    pixels, taken = axes.transData.transform(dots) if len(dots) else np.empty((0, 2)), []
+    pixels = axes.transData.transform(dots) if len(dots) else np.empty((0, 2))
+    taken: list[Bbox] = []
     for name, dot in zip(part["detector"], dots, strict=True):
         for x, y in _PLACES:
-            side = "left" if x > 0 else "right"
-            look = {"fontsize": 7.5, "ha": side, "va": "center", "textcoords": "offset points"}
+            look = _LABEL | {"ha": "left" if x > 0 else "right"}
             label = axes.annotate(name, dot, (x, y), **look)
             box = label.get_window_extent()
             label.remove()

@@ -7,7 +7,7 @@ import pandas as pd
 from scipy.stats import gmean
 
 from salad.config import Config
-from salad.core.errors import number
+from salad.core.errors import SaladError, number
 from salad.evaluation.fscores import Counts, span_mask
 from salad.evaluation.survey import micro_average, pattern_counts
 from salad.runner.jobs.result import Result
@@ -82,8 +82,9 @@ class Survey(GridStudy):
         rng, real, lucky = np.random.default_rng(0), [], []
         for entry, run in zip(entries, runs, strict=True):
             assert entry.series is not None
-            events = [] if entry.series.events is None else entry.series.events
-            anomalies = np.flatnonzero(span_mask(np.asarray(events), len(entry.series)))
+            if entry.series.events is None:
+                raise SaladError(f"the survey's scoring needs labels, and {entry.label} has none")
+            anomalies = np.flatnonzero(span_mask(entry.series.events, len(entry.series)))
             points = points_of(run, "alarm", "ready")
             alarms, ready = points["alarm"].to_numpy(copy=True), points["ready"].to_numpy()
             real.append(pattern_counts(alarms, anomalies, length))

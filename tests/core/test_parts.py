@@ -1,0 +1,78 @@
+from datetime import datetime
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import salad
+from salad.core.clock import Clock, local_seconds
+from salad.core.ring import Ring
+from salad.core.running import RunningMoments
+from tests.support import feed, seasonal
+
+VALUES = st.lists(st.floats(-1e6, 1e6), min_size=1, max_size=60)
+
+
+@given(VALUES, st.integers(1, 9))
+def test_a_ring_is_the_tail_of_a_list(values, capacity):
+    ring = Ring(capacity)
+    for count, value in enumerate(values, 1):
+        ring.push(value)
+        tail = values[:count][-capacity:]
+        assert ring.last().tolist() == tail
+        assert ring.ago(len(tail)) == tail[0]
+
+
+@given(VALUES)
+def test_running_moments_match_numpy(values):
+    moments = RunningMoments()
+    for value in values[:-1]:
+        moments.add(value)
+    expected = pytest.approx((np.mean(values), np.std(values)), abs=1e-6)
+    assert moments.including(values[-1]) == expected
+    moments.add(values[-1])
+    assert (moments.mean, moments.std) == expected
+
+
+@given(st.lists(st.integers(-30, 500).filter(bool), max_size=30), st.integers(0, 99))
+def test_the_clock_counts_steps_through_jitter(jumps, seed):
+    slots = np.cumsum([1] * 20 + jumps)
+    jitter = np.r_[np.zeros(20), np.random.default_rng(seed).uniform(-10, 10, len(jumps))]
+    clock = Clock()
+    assert [clock.advance(t) for t in slots * 60 + jitter][20:] == jumps
+
+
+def test_repeated_stamps_are_settled_by_the_next_step():
+    clock = Clock()
+    steps = [clock.advance(60.0 * minute) for minute in [*range(20), 19, 19, 20]]
+    assert steps[-3:] == [1, 1, -1] and sum(steps) == 21
+
+
+def test_months_are_even_steps():
+    clock = Clock()
+    assert {clock.advance(day) for day in pd.date_range("1990", periods=400, freq="MS")} == {1}
+
+
+def test_every_kind_of_timestamp_gives_the_same_time():
+    stamps = [datetime(2024, 3, 1, 12), pd.Timestamp("2024-03-01 12:00", tz="Asia/Taipei")]
+    stamps += [np.datetime64("2024-03-01T12:00"), "2024-03-01T12:00", 1709294400]
+    assert {local_seconds(stamp) for stamp in stamps} == {1709294400.0}
+
+
+@pytest.mark.parametrize("start", ["2024-03-05", "2024-10-29"])
+def test_a_seasonal_forecast_follows_local_time_exactly(start):
+    times = pd.date_range(start, periods=480, freq="30min", tz="America/New_York")
+    times = times.delete(slice(100, 171))
+    values = seasonal(48, period=48, noise=0)[times.hour * 2 + times.minute // 30]
+    scores, _, ready = feed(salad.load_detector("seasonal_naive", period=48), values, times)
+    assert ready.sum() > 300 and not scores[ready].any()
+
+
+def test_text_is_refused_as_a_value_or_a_time():
+    detector = salad.load_detector("seasonal_naive", period=4)
+    with pytest.raises(salad.SaladError, match="'many' is not a number"):
+        detector.update("many")
+    with pytest.raises(salad.SaladError, match="'soon'"):
+        detector.update(1.0, "soon")

@@ -1,0 +1,82 @@
+"""The shipped studies on a small part of their grids, against figures worked out apart."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import salad
+from salad.evaluation import nab
+from tests.support import feed, seasonal
+
+
+def run(cli, tmp_path, *arguments):
+    done = cli(*arguments, "tracking=none", "output_dir=out", "launcher.workers=1")
+    assert done.code == 0, done.err
+    return {file.stem: pd.read_csv(file) for file in (tmp_path / "out/tables").glob("*.csv")}
+
+
+def test_salad_paper(cli, tmp_path, shared):
+    detectors = "experiment.detectors=[salad,adv,never]"
+    tables = run(cli, tmp_path, "experiment=salad_paper", "experiment.seeds=1", detectors)
+    nyc = tables["table_IV"].set_index("detector")
+    assert nyc.loc["adv (offline)", "our F"] == pytest.approx(0.74, abs=0.005)  # the R package's
+    assert nyc.loc["adv (offline)", "verdict"].startswith("not reproduced")
+    assert (nyc.loc["salad", "paper's F"], nyc.loc["never", "verdict"]) == (0.967, "no claim")
+    assert len(list(tmp_path.glob("out/figures/figure_*.png"))) == 8
+
+
+def test_repad_paper(cli, tmp_path, shared):
+    arguments = ["experiment.seeds=1", "experiment.detectors=[repad]"]
+    tables = run(cli, tmp_path, "experiment=repad_paper", *arguments)
+    series = salad.load_dataset("mtsf")
+    alarms = feed(salad.load_detector("repad"), series.values[:4000])[1]
+    leads = [
+        5 * (point - np.r_[first + np.flatnonzero(alarms[first:point]), point][0])
+        for (point, _), (first, _) in zip(series.events[:2], series.windows[:2], strict=True)
+    ]
+    assert [str(x) for x in tables["lead_times"]["our lead (min)"]] == [f"{x:,}" for x in leads]
+    assert len(list(tmp_path.glob("out/figures/figure_*.png"))) == 7
+
+
+def test_nab(cli, tmp_path, shared):
+    names = ["speed_7578", "speed_6005", "occupancy_6005"]
+    datasets = ",".join(f"{{name:nab,series:{name}}}" for name in names)
+    detectors = "experiment.detectors=[seasonal_naive,never,random]"
+    tables = run(cli, tmp_path, "experiment=nab", f"experiment.datasets=[{datasets}]", detectors)
+    loaded = [salad.load_dataset("nab", series=name) for name in names]
+    alarms = [feed(salad.load_detector("random"), series.values)[1] for series in loaded]
+    board = tables["scoreboard"].set_index("detector")
+    expected = nab.corpus_score(alarms, [series.windows for series in loaded])
+    assert board.loc["random", "own: standard"] == pytest.approx(expected, rel=1e-5)
+    assert board.loc["never", "own: standard"] == 0
+    assert tables["ranks"]["mean rank"].sum() == pytest.approx(6, abs=1e-4)
+
+
+def test_runtime_efficacy(cli, tmp_path, shared):
+    detectors = "experiment.detectors=[random,sdar,dbstream]"
+    tables = run(cli, tmp_path, "experiment=runtime_efficacy", detectors)
+    found = raised = 0
+    for name in ("ambient_temperature_system_failure", "machine_temperature_system_failure"):
+        series = salad.load_dataset("nab", series=name, labels="points")
+        alarms = feed(salad.load_detector("sdar"), series.values, series.timestamps)[1]
+        found, raised = found + alarms[series.events[:, 0]].sum(), raised + alarms.sum()
+    row = tables["table_6_nab-iot"].set_index("detector").loc["sdar"]
+    assert [row["our P"], row["our R"]] == pytest.approx([found / raised, found / 6], rel=1e-5)
+    assert tables["table_6_nab-ctr"]["rule"].tolist() == ["point", "point", "pattern"]
+
+
+@pytest.mark.parametrize("labelled", [False, True])
+def test_recommend_says_what_it_ranked_on(cli, tmp_path, labelled):
+    table = pd.DataFrame({"value": seasonal(1500)})
+    if labelled:
+        table.loc[1000, "value"] += 80
+        table["label"] = (table.index == 1000).astype(int)
+    table.to_csv(tmp_path / "my.csv", index=False)
+    arguments = ["experiment=recommend", "dataset=csv", "dataset.path=my.csv"]
+    arguments += ["experiment.detectors=[random,seasonal_naive]"]
+    tables = run(cli, tmp_path, *arguments, "experiment.budget_us=1e6")
+    assert tables["ranking"]["detector"].tolist() == ["seasonal_naive"]
+    report = (tmp_path / "out/report.md").read_text()
+    assert ("on your labels" if labelled else "on injected anomalies") in report
+    run(cli, tmp_path, *arguments, "experiment.budget_us=0.0001")
+    assert "No detector fits" in (tmp_path / "out/report.md").read_text()
