@@ -1,0 +1,186 @@
+"""A column of text as timestamps. The whole column decides on its format."""
+
+import warnings
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from salad.core.errors import SaladError
+from salad.core.state import Floats, Ints
+from salad.data.files import names, stamps, zones
+from salad.data.files.grid import Column
+from salad.data.files.numbers import read_numbers
+from salad.data.files.options import Options, Report
+
+_DAY = 86_400_000_000
+_NOT_A_TIME = "is not a date or time; mend the cell, or give its pattern as dataset.time_format"
+_ORDER_NAMES = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
+_UNIT_NAMES = {"s": "seconds", "ms": "milliseconds", "us": "microseconds", "ns": "nanoseconds"}
+_SERIALS = (20_000, 80_000)  # a spreadsheet's numbers for the years 1954 to 2119
+
+
+@dataclass
+class _Written:
+    """Times as the file has them."""
+
+    wall: Ints  #: microseconds since 1970 on the clock that was written down
+    offsets: Floats  #: seconds east of UTC; NaN where none is given
+    form: str
+
+
+def read_times(column: Column, options: Options, report: Report) -> pd.DatetimeIndex | None:
+    """NaT for an empty cell. None if the column holds numbers that only count."""
+    present = ~column.missing()
+    filled = column.take(present)
+    if not len(filled):
+        raise SaladError(f"the time column {column.title} is empty; set dataset.time_column=none")
+    if options.time_format and options.time_format not in stamps.UNITS:
+        written: _Written | None = _by_pattern(filled, options.time_format)
+    elif options.time_format or filled.kind() == "number":
+        options.refuse("to times that are written as numbers", "date_order")
+        written = _from_numbers(filled, options.time_format, report)
+    else:
+        written = _from_iso(filled, options) or _from_text(filled, options.date_order)
+    if written is None:
+        return None
+    report.notes.append(f"times are {written.form}")
+    times = zones.place(written.wall, written.offsets, filled, options, report)
+    return times.take(np.where(present, present.cumsum() - 1, -1), fill_value=pd.NaT)
+
+
+def _naive(wall: Ints, form: str) -> _Written:
+    return _Written(wall, np.full(len(wall), np.nan), form)
+
+
+def _from_iso(column: Column, options: Options) -> _Written | None:
+    """The fast path: ISO 8601 with no offset."""
+    try:
+        wall = column.cells.cast(pa.timestamp("us")).cast(pa.int64()).to_numpy()
+    except pa.ArrowInvalid:
+        return None
+    if options.date_order != "ymd":
+        options.refuse("to ISO dates, which start with the year", "date_order")
+    return _naive(wall, "ISO dates")
+
+
+def _from_text(column: Column, order: str | None) -> _Written:
+    """Each distinct date and each distinct time of day is read once."""
+    spaced = pc.replace_substring_regex(column.cells, "[\u00a0\u202f]", " ")
+    dates, clocks, others = pc.extract_regex(spaced, stamps.SPLIT).flatten()
+    dates = dates.dictionary_encode()
+    clocks = pc.if_else(pc.equal(others, ""), clocks, others).dictionary_encode()
+    date_of, clock_of = dates.indices.to_numpy(), clocks.indices.to_numpy()
+    readings = [stamps.read_date(text[:100]) for text in dates.dictionary.to_pylist()]
+    days = {o: np.array([r.get(o, np.nan) for r in readings])[date_of] for o in stamps.ORDERS}
+    of_day = [stamps.read_clock(text) if text else (0, None) for text in clocks.dictionary.tolist()]
+    since, offsets = np.array([each or (None, None) for each in of_day], float)[clock_of].T
+    column.reject(np.isnan(list(days.values())).all(axis=0) | np.isnan(since), _NOT_A_TIME)
+    chosen = order or _date_order(column, days)
+    source = "dataset.date_order says" if order else "other rows have it"
+    column.reject(
+        np.isnan(days[chosen]), f"is not a date with the {_ORDER_NAMES[chosen]}, as {source}"
+    )
+    wall = days[chosen].astype(np.int64) * _DAY + since.astype(np.int64)
+    plain = all(np.array_equal(days[chosen], other) for other in days.values())
+    form = f"dates like {names.quoted(column[0])}"
+    return _Written(wall, offsets, form if plain else f"{form}, {_ORDER_NAMES[chosen]}")
+
+
+def _date_order(column: Column, days: dict[str, Floats]) -> str:
+    """The one order in which every cell is a date."""
+    faults = {order: int(np.isnan(each).sum()) for order, each in days.items()}
+    fitting = [order for order in days if faults[order] == min(faults.values())]
+    if faults[fitting[0]]:
+        return fitting[0]
+    span = {order: np.ptp(days[order]) for order in fitting}
+    if "ymd" in fitting and span["ymd"] > min(span.values()):
+        fitting.remove("ymd")  # 13/01/24 and 14/01/24 are a day apart, not a year
+    dotted = column.matches(r"^[0-9]{1,2}\. ?[0-9]{1,2}\.").all()
+    if dotted and "dmy" in fitting and span["dmy"] == min(span.values()):
+        return "dmy"  # no country puts the month first between dots
+    differs = np.any([days[order] != days[fitting[0]] for order in fitting], axis=0)
+    if differs.any():
+        ways = " or ".join(f"the {_ORDER_NAMES[order]}" for order in fitting)
+        fixes = " or ".join(f"dataset.date_order={order}" for order in fitting)
+        cell = column.cite(int(differs.argmax()))
+        raise SaladError(f"{cell} may have {ways}, and no row tells which; set {fixes}")
+    return fitting[0]
+
+
+def _by_pattern(column: Column, pattern: str) -> _Written:
+    zoned = "%z" in pattern or "%Z" in pattern
+    text = column.cells.to_pylist()
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            parsed = pd.to_datetime(text, format=pattern, errors="coerce", utc=zoned)
+    except Exception as error:  # a repeated field fails in the regular expression behind it
+        raise SaladError(f"dataset.time_format={pattern} is not a pattern: {error}") from None
+    column.reject(parsed.isna(), f"does not fit dataset.time_format={pattern}")
+    micros = parsed.as_unit("us").asi8
+    if not zoned:
+        return _naive(micros, f"of the pattern {pattern}")
+    tails = pd.Series(text).str.extract(r"([+-])(\d\d):?(\d\d)(?!.*[+-]\d\d:?\d\d)")
+    size = tails[1].astype(float) * 3600 + tails[2].astype(float) * 60
+    offsets = size.where(tails[0] == "+", -size).fillna(0).to_numpy()
+    return _Written(micros + offsets.astype(np.int64) * 10**6, offsets, f"of the pattern {pattern}")
+
+
+def _from_numbers(column: Column, unit: str | None, report: Report) -> _Written | None:
+    numbers = read_numbers(column, "typed", None, Report())
+    column.reject(np.isnan(numbers), _NOT_A_TIME)
+    if unit is None:
+        if compact := _compact(column):
+            return compact
+        middle = float(np.median(numbers))
+        if unit := stamps.epoch_unit(middle):
+            seconds = numbers * stamps.UNITS[unit] / 1e6
+            stray = np.abs(np.log10(seconds.clip(1) / np.median(seconds))) > 1.5
+            column.reject(stray, f"is not in epoch {_UNIT_NAMES[unit]}, as other rows are")
+            if column.matches(r"^[0-9][.,][0-9]{1,5}E\+[0-9]+$").all():
+                raise SaladError(
+                    f"{column.cite(0)} is a time that a spreadsheet has rounded; export it again "
+                    "with all its digits, or set dataset.time_column=none"
+                )
+        elif _SERIALS[0] < numbers.min() and numbers.max() < _SERIALS[1]:
+            unit = "excel"
+            report.warnings.append(
+                f"{column.cite(0)} was read as a spreadsheet's day number; say so with "
+                "dataset.time_format=excel, or set dataset.time_format=s if it counts seconds"
+            )
+        else:
+            return None
+    micros = (numbers - stamps.EXCEL_1970 * (unit == "excel")) * stamps.UNITS[unit]
+    column.reject(np.abs(micros) > 9e15, f"is too far from 1970 for dataset.time_format={unit}")
+    if unit == "excel":
+        return _naive(_unrounded(micros), "a spreadsheet's day numbers")
+    form = f"epoch {_UNIT_NAMES[unit]}"
+    return _Written(micros.round().astype(np.int64), np.zeros(len(micros)), form)
+
+
+def _compact(column: Column) -> _Written | None:
+    """Dates of digits alone, such as 20240131, if nearly every cell is one."""
+    pattern = stamps.COMPACT.get(len(column[len(column) // 2]))
+    if (
+        pattern is None
+        or column.matches("^(19|20)[0-9]{2}(0[1-9]|1[0-2])[0-3][0-9]+$").mean() < 0.9
+    ):
+        return None
+    if (
+        pd.to_datetime(column.cells[:500].tolist(), format=pattern, errors="coerce").isna().mean()
+        > 0.1
+    ):
+        return None
+    return _by_pattern(column, pattern)
+
+
+def _unrounded(micros: Floats) -> Ints:
+    """Day numbers are saved with as few as five decimals, so 00:10 comes back as 00:09:59.6."""
+    for size, error in ((60e6, 0.44e6), (1e6, 0.05e6), (1e3, 1e3)):
+        rounded = (micros / size).round() * size
+        if np.abs(rounded - micros).max() <= error:
+            break
+    return rounded.astype(np.int64)
