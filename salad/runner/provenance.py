@@ -1,7 +1,9 @@
 """Which code and data made a result."""
 
+import platform
 import subprocess
 from functools import cache
+from pathlib import Path
 
 import salad
 from salad import paths
@@ -32,3 +34,10 @@ def code_version() -> str:
     except (OSError, subprocess.CalledProcessError):
         return salad.__version__
     return f"{salad.__version__}+{commit.stdout.strip()}"
+
+
+def processor() -> str:
+    info = Path("/proc/cpuinfo")
+    lines = info.read_text().splitlines() if info.exists() else []
+    names = [line.partition(": ")[2] for line in lines if line.startswith("model name")]
+    return f"{len(names)} cores ({names[0]})" if names else platform.machine()

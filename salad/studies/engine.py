@@ -1,6 +1,5 @@
 """Run a study: skip the cells that are stored, run the others, log them, and write the report."""
 
-import platform
 import shlex
 import sys
 import time
@@ -20,7 +19,7 @@ from salad.runner.jobs.fingerprint import fingerprint
 from salad.runner.jobs.job import Job
 from salad.runner.jobs.launcher import Launcher
 from salad.runner.jobs.result import CELL_INDEX, FAILED, OK, Result, make_folder
-from salad.runner.provenance import code_version, stamp
+from salad.runner.provenance import code_version, processor, stamp
 from salad.runner.runs import load_dataset, tracker_for
 from salad.runner.tables import QUIET_CPU_SHARE
 from salad.runner.text import printable, slug
@@ -123,7 +122,7 @@ def _report(study: Study, results: list[Result], plan: Composed) -> Report:
     local = ("output_dir", "publish", "tracking", "launcher")
     command = shlex.join(line for line in plan.overrides if not line.startswith(local))
     report.text(
-        f"`salad {command}` made this report with SALAD {code_version()}, on {_processor()}. "
+        f"`salad {command}` made this report with SALAD {code_version()}, on {processor()}. "
         f"{sum(r.ok for r in results):,} of {len(results):,} cells finished."
     )
     busy = sum(r.metrics.get("cpu_share", 1) < QUIET_CPU_SHARE for r in results)
@@ -141,13 +140,6 @@ def _report(study: Study, results: list[Result], plan: Composed) -> Report:
         unfinished = unfinished.drop(columns="seed", errors="ignore").drop_duplicates()
         report.table("unfinished", unfinished, "Cells that did not finish, and why.")
     return report
-
-
-def _processor() -> str:
-    info = Path("/proc/cpuinfo")
-    lines = info.read_text().splitlines() if info.exists() else []
-    names = [line.partition(": ")[2] for line in lines if line.startswith("model name")]
-    return f"{len(names)} cores ({names[0]})" if names else platform.machine()
 
 
 def _publish(parent: Result, folder: Path) -> None:

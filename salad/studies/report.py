@@ -132,13 +132,16 @@ def _is_numeric(rows: list[list[str]], column: int) -> bool:
     return all(re.fullmatch(r"([-+]?\d[\d.,]*( [^ ]{1,2})?( \(.*\))?)?", r[column]) for r in rows)
 
 
+def _tone(cell: str) -> str:
+    return "good" if cell in _GOOD else "bad" if cell.partition(",")[0] in _BAD else ""
+
+
 def _table_html(head: list[str], rows: list[list[str]]) -> str:
     numeric = [_is_numeric(rows, column) for column in range(len(head))]
 
     def line(tag: str, cells: list[str]) -> str:
         kinds = [
-            "number" if number else "good" if cell in _GOOD else "bad" if cell in _BAD else ""
-            for cell, number in zip(cells, numeric, strict=True)
+            "number" if number else _tone(cell) for cell, number in zip(cells, numeric, strict=True)
         ]
         opened = [f'<{tag} class="{kind}">' if kind else f"<{tag}>" for kind in kinds]
         pairs = zip(opened, cells, strict=True)

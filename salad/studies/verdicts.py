@@ -10,7 +10,7 @@ RULE = (
     f"A figure is reproduced if our median is within {MARGIN} of the paper's, and better than "
     "claimed if it is higher still. Below that, the verdict is 'some seeds' if at least one seed "
     f"comes within {MARGIN}, and else 'not reproduced'. Where a chance level is given, a median "
-    f"that does not pass it by {MARGIN} is marked 'near chance'."
+    f"that does not pass it by {MARGIN} is marked 'no better than chance'."
 )
 
 
@@ -18,7 +18,7 @@ def verdict(paper: float | None, ours: Sequence[float], chance: float | None = N
     """Apply :data:`RULE` to the figures of all seeds.
 
     >>> verdict(0.9, [0.7, 0.8, 0.88]), verdict(0.8, [0.82], chance=0.8), verdict(0.9, [])
-    ('some seeds', 'reproduced, near chance', 'no result')
+    ('some seeds', 'reproduced, no better than chance', 'no result')
     """
     values = [value for value in ours if not math.isnan(value)]
     if not values:
@@ -33,7 +33,7 @@ def verdict(paper: float | None, ours: Sequence[float], chance: float | None = N
     else:
         word = "some seeds" if round(paper - max(values), 9) <= MARGIN else "not reproduced"
     lucky = chance is not None and 0 < median < chance + MARGIN
-    return f"{word}, near chance" if lucky else word
+    return f"{word}, no better than chance" if lucky else word
 
 
 def within_factor(paper: float | None, ours: float, higher_is_better: bool = True) -> str:

@@ -18,7 +18,7 @@ from salad.runner.loop import TimedOut
 
 # Parallelism comes from processes. One thread each avoids oversubscription and gives the same
 # results everywhere. The variables reach libraries that load later; threadpoolctl, the others.
-_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
 @dataclass
@@ -63,7 +63,7 @@ def refuse(folder: Path, reason: str) -> dict[str, float]:
 
 def perform(job: Job) -> Result:
     """Run a job. Whatever goes wrong becomes the result's status, and its files come back in it."""
-    os.environ.update(_ONE_THREAD)
+    os.environ.update(ONE_THREAD)
     result = job.result(OK)
     with tempfile.TemporaryDirectory(prefix="salad-") as scratch:
         folder = Path(scratch)
