@@ -43,17 +43,17 @@ def assign(columns: list[Column], options: Options, report: Report) -> Roles:
     kinds = {index: column.kind() for index, column in free.items()}
     if options.time_column is None:
         parts = _find_time(list(free.values()), kinds, spare=value is not None)
-    rest = [c for c in free.values() if all(c is not part for part in parts)]
+    rest = [c for c in free.values() if c not in parts]
     labels = [column for column in rest if names.means(names.LABEL, column.name)]
     if value is None:
-        candidates = [c for c in rest if all(c is not each for each in labels)] or rest
+        candidates = [c for c in rest if c not in labels] or rest
         value = _find_value(candidates, kinds, columns)
     if options.label_column is None and options.events is None:
         label = _only([c for c in labels if c is not value], "labels", "label_column", " or none")
-    others = [column for column in rest if column is not value and column is not label]
-    time = _joined(parts) if parts else None
-    _describe(Roles(time, value, label, others), parts, report)
-    return Roles(time, value, label, others)
+    others = [column for column in rest if column not in (value, label)]
+    roles = Roles(_joined(parts) if parts else None, value, label, others)
+    _describe(roles, parts, report)
+    return roles
 
 
 def _named(columns: list[Column], name: Name, option: str) -> Column:
@@ -86,33 +86,38 @@ def _only(found: list[Column], what: str, option: str, extra: str = "") -> Colum
 
 
 def _find_time(columns: list[Column], kinds: dict[int, str], spare: bool) -> list[Column]:
-    """One column, or a date and a time of day. ``spare``: the value needs none of these."""
-    dates = [column for column in columns if kinds[column.index] == "date"]
-    clocks = [column for column in columns if kinds[column.index] == "clock"]
-    named = [c for c in columns if names.means(names.TIME, c.name)]
+    """One column, or a date and a time of day. ``spare``: the value is none of these."""
+    dates, clocks, numbers, texts = (
+        [column for column in columns if kinds[column.index] == kind]
+        for kind in ("date", "clock", "number", "text")
+    )
     if dates:
-        timed = [column for column in dates if column.matches(":").any()]
-        dates = timed or dates
-        date = _only(
-            [c for c in dates if any(c is n for n in named)] or dates, "time", "time_column"
-        )
-        assert date is not None
-        midnights = not date.matches(r"[ T][0-9:.]*[1-9]").any() or not timed
-        clock = _only(clocks, "time of day", "time_column") if midnights else None
-        return [date, clock] if clock else [date]
-    if len(columns) < 2 - spare:
-        return []
-    numbers = [column for column in columns if kinds[column.index] == "number"]
-    rising = [column for column in numbers if _moves_one_way(_sample(column))]
-    hinted = [c for c in rising if names.hints_at_time(c.name)]
-    epochs = [c for c in rising[:1] if not c.name and stamps.epoch_unit(np.median(_sample(c)))]
-    if len(numbers) < 2 - spare:  # the only numbers are the values, even if they are called "time"
-        named, hinted, epochs = [c for c in named if kinds[c.index] != "number"], [], []
-    named = [c for c in named if kinds[c.index] != "clock"]
-    if len(named) > 1:
-        named = [c for c in named if any(c is each for each in rising)] or named
-    time = _only(named or hinted or epochs, "time", "time_column", " or none")
-    return [] if time is None else [time, *clocks[:1]]
+        found = [column for column in dates if column.matches(":").any()] or dates
+    else:
+        found = [c for c in numbers if _counts_time(c, spare or len(columns) > 1, c is numbers[0])]
+        # Text under such a name is a time in a form that we do not know, and must not be ignored.
+        found = found or [column for column in texts if names.hints_at_time(column.name)]
+    named = [column for column in found if names.means(names.TIME, column.name)]
+    time = _only(named or found, "time", "time_column", " or none")
+    if time is None or not clocks or time.matches(r"[ T][0-9]+:[0-9:.]*[1-9]").any():
+        return [] if time is None else [time]
+    clock = _only(clocks, "time of day", "time_column", ", as a list such as [date,time]")
+    return [time] if clock is None or time in numbers and not _is_compact(time) else [time, clock]
+
+
+def _counts_time(column: Column, has_company: bool, leads: bool) -> bool:
+    """Whether a column of numbers is the time. A ``time`` that goes up and down is a measure."""
+    sample = _sample(column)
+    if not len(sample):
+        return False
+    dated = _is_compact(column) or stamps.epoch_unit(float(np.median(sample))) is not None
+    if names.hints_at_time(column.name):
+        return dated or (has_company and _moves_one_way(sample))
+    return not column.name and leads and has_company and dated and _moves_one_way(sample)
+
+
+def _is_compact(column: Column) -> bool:
+    return bool(column.matches(stamps.COMPACT_START).mean() >= 0.9)
 
 
 def _sample(column: Column) -> Floats:

@@ -53,7 +53,7 @@ def _require_no_swallowed_rows(grid: Grid) -> None:
     """A quoted remark may span lines, but a stray quote takes the rows below it for a remark."""
     for column in grid.columns:
         bad = column.matches("\n")
-        for at in np.flatnonzero(bad):
+        for at in np.flatnonzero(bad).tolist():
             rows = [delimiters.split_line(x, grid.delimiter) for x in column[at].split("\n")[1:4]]
             bad[at] = any(
                 len(row) >= min(2, len(grid.columns))

@@ -38,7 +38,7 @@ def guess(lines: Sequence[str], decimal: str | None = None) -> str:
     """
     if lines and (name := declared(lines[0])):
         return name
-    lines = [line for line in lines if line.strip(' \t\r\n,;|"')]
+    lines = [line[:5000] for line in lines if line.strip(' \t\r\n,;|"')]
     body = lines[len(lines) // 2 :][-40:]
     scores = {}
     for name in DELIMITERS:
@@ -64,5 +64,5 @@ def _is_one_column(lines: Sequence[str], body: Sequence[str], decimal: str | Non
         return True
     firsts = [cells.readings(line.partition(",")[0]).get("point", 0) for line in body]
     steps = {after - before for before, after in pairwise(firsts)}
-    counts_up = len(body) > 2 and len(steps) == 1 and 0 not in steps
+    counts_up = len(body) > 3 and len(steps) == 1 and min(steps) > 0
     return bool(above) and not counts_up and max(firsts) < 1e8

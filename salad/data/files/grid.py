@@ -18,7 +18,7 @@ _BATCH = 500  # rows at a time: few enough that the garbage collector has little
 _SAMPLE = 40
 
 
-@dataclass
+@dataclass(eq=False)
 class Column:
     cells: pa.Array  #: trimmed text, never null
     rows: Ints  #: each cell's row in the file, from 1, as a spreadsheet counts

@@ -66,12 +66,10 @@ def _span_columns(columns: list[Column]) -> tuple[Column, Column]:
     if len(starts) == 1 and len(ends) == 1:
         return starts[0], ends[0]
     dates = [column for column in columns if column.kind() == "date"]
-    found = dates or [column for column in columns if column.kind() == "number"] or columns
-    if len(found) > 2 or any(
-        names.is_known(c.name) and not names.hints_at_time(c.name)
-        for c in columns
-        if c.kind() == "number"
-    ):
+    numbers = [column for column in columns if column.kind() == "number"]
+    found = dates or numbers or columns
+    per_row = any(names.means(r, c.name) for c in numbers for r in (names.VALUE, names.LABEL))
+    if len(found) > 2 or per_row:
         raise SaladError("it needs the columns start and end, with one row for each event")
     return found[0], found[-1]
 
@@ -117,7 +115,7 @@ def _rows_for(start: Column, end: Column, times: pd.DatetimeIndex, order: str | 
         edges = edges.tz_localize(None)
     firsts, lasts = edges[: len(start)], edges[len(start) :]
     end.reject(lasts < firsts, "comes before the event's start")
-    whole_days = ~end.matches(r":|^[0-9.]{9,}$|[0-9]T[0-9]|(?i)[0-9] ?[ap]m")
+    whole_days = ~end.matches(r":|^[0-9]{9,}|[0-9]T[0-9]| [0-9]{2}\.[0-9]{2}|(?i)[0-9] ?[ap]m")
     step = pd.Timedelta(seconds=usual_step(times) or 0)
     spans = []
     for first, last, whole_day in zip(firsts, lasts, whole_days, strict=True):

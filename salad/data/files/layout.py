@@ -31,7 +31,7 @@ def find_table(grid: Grid, options: Options, report: Report) -> list[Column]:
     if not len(used):
         raise SaladError("it is empty")
     if options.header_row is None:
-        header, start = _find_header(grid, used[:_TOP], report)
+        header, start = _find_header(grid, used, report)
     elif options.header_row > len(filled):
         raise SaladError(f"dataset.header_row={options.header_row} is past the last row")
     else:
@@ -53,9 +53,10 @@ def find_table(grid: Grid, options: Options, report: Report) -> list[Column]:
     return [column.take(used) for column in columns]
 
 
-def _find_header(grid: Grid, top: Ints, report: Report) -> tuple[int | None, int]:
+def _find_header(grid: Grid, used: Ints, report: Report) -> tuple[int | None, int]:
     """The header's row, if there is one, and the first row of data; both from 0."""
-    lower = top[len(top) // 2 :]
+    top = used[:_TOP]
+    lower = used[len(top) // 2 :: 1 + len(used) // 2000]
     kinds = {c.index: kind for c in grid.columns[:50] if (kind := c.take(lower).kind()) in _DATA}
     if not kinds:
         wide = [at for at in top[:20] if sum(map(bool, grid.row(at))) > 1] or [top[0]]
@@ -70,17 +71,15 @@ def _find_header(grid: Grid, top: Ints, report: Report) -> tuple[int | None, int
         first += 1
     headers = [at for at, row in above.items() if _is_header(row, kinds)]
     if not headers:
-        # A broken first row is still data, so that its error is reported.
-        partly = (at for at, row in above.items() if _matches(row, kinds) and _spans(row, kinds))
-        start = next(partly, first)
+        start = next((at for at, row in above.items() if _is_broken_data(row, kinds)), first)
         _note_skipped([at for at in above if at < start], above, "above the data", report)
         return None, start
     header, start = headers[-1], headers[-1] + 1
     if len(headers) > 1 and headers[-2] == header - 1:
         upper, under = above[header - 1], above[header]
-        if all(_UNIT.fullmatch(cell) for cell in under) or _known(upper) > _known(under):
+        if _is_units(under) or _known(upper) > _known(under):
             header -= 1
-            if sum(map(bool, upper)) == 1 and not all(_UNIT.fullmatch(cell) for cell in under):
+            if sum(map(bool, upper)) == 1 and not _is_units(under):
                 start -= 1  # in a single column, a word may as well be a broken value
     _note_skipped([at for at in above if at < header], above, "above the header", report)
     _note_skipped([at for at in above if header < at < start], above, "of units", report)
@@ -106,7 +105,19 @@ def _is_data(row: list[str], kinds: dict[int, str]) -> bool:
     found = {index: cells.kind(row[index]) for index in kinds}
     if any(kind not in (kinds[index], "missing") for index, kind in found.items()):
         return False
+    if not _matches(row, kinds):  # all missing, unless it is dashes where units would be
+        return all(cells.kind(cell) == "missing" for cell in row) and not _is_units(row)
     return _spans(row, kinds) and not any(names.means(names.TIME, cell) for cell in row)
+
+
+def _is_broken_data(row: list[str], kinds: dict[int, str]) -> bool:
+    """A first row with a bad or an empty cell is still data, so that its fault is reported."""
+    dated = any(kind == "date" == cells.kind(row[index]) for index, kind in kinds.items())
+    return dated or (_matches(row, kinds) > 0 and _spans(row, kinds))
+
+
+def _is_units(row: list[str]) -> bool:
+    return all(_UNIT.fullmatch(cell) for cell in row)
 
 
 def _is_header(row: list[str], kinds: dict[int, str]) -> bool:

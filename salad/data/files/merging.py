@@ -33,7 +33,8 @@ def merge_repeats(values: Floats, times: pd.DatetimeIndex, how: str) -> Merged:
 def resample(values: Floats, times: pd.DatetimeIndex, options: Options, report: Report) -> Merged:
     """One row for each step, counted from the first local midnight; NaN where no row falls.
 
-    A step of days follows the local calendar, and a shorter one real time.
+    ``auto`` counts from the first row instead. A step of days follows the local calendar, and a
+    shorter one real time.
     """
     step, how = _step(options.resample, times), options.aggregate or "mean"
     if times.hasnans:
@@ -43,11 +44,9 @@ def resample(values: Floats, times: pd.DatetimeIndex, options: Options, report: 
     size, micros = round(step * 1e6), clock.as_unit("us").asi8
     oldest = clock.min().tz_localize(None)
     origin = micros.min() - (oldest - oldest.normalize()) // pd.Timedelta(microseconds=1)
+    starts_at = 0
     if options.resample in (True, "auto"):  # the nearest step, as stamps jitter to either side
-        origin = micros.min() - size // 2
-        starts_at = size // 2
-    else:
-        starts_at = 0
+        origin, starts_at = micros.min() - size // 2, size // 2
     bins = (micros - origin) // size
     count = int(np.ptp(bins)) + 1
     require_within("rows", count, f"the series at dataset.resample={options.resample}")

@@ -12,7 +12,9 @@ TIME = re.compile(
 )
 VALUE = re.compile(r"values?|val|y|wert|valeur|valor|valore")
 LABEL = re.compile(r"labels?|(is ?)?(anomaly|anomalous|outlier)|anomalies|anomaly label")
-COUNTER = re.compile(r"|index|idx|id|i|n|no|nr|row|step|sample|unnamed 0|index level 0")
+COUNTER = re.compile(
+    r"|index|idx|id|i|n|no|nr|row|step|sample|year|week|day|unnamed 0|index level 0"
+)
 KEY = re.compile(r"key|series")
 _TIME_WORD = re.compile(r"\b(time ?stamp|date ?time|date|epoch|unix|ts|utc)\b|\w at$")
 

@@ -14,6 +14,7 @@ UNITS = {"s": 1e6, "ms": 1e3, "us": 1.0, "ns": 1e-3, "excel": 86_400e6}
 EXCEL_1970 = 25_569  # a spreadsheet's serial number for 1970-01-01
 #: Digits alone, by their count.
 COMPACT = {8: "%Y%m%d", 10: "%Y%m%d%H", 12: "%Y%m%d%H%M", 14: "%Y%m%d%H%M%S"}
+COMPACT_START = "^(19|20)[0-9]{2}(0[1-9]|1[0-2])[0-3][0-9]([0-9]{2}){0,3}$"
 #: A date, then whatever starts like a time of day. RE2 reads it too.
 SPLIT = (
     r"(?s)^(?P<date>.*?)(?:(?:^|[ ,_T]+|:| at | - )(?P<clock>[0-9]{1,2}:[0-9]{2}.*)"

@@ -164,17 +164,10 @@ def _from_numbers(column: Column, unit: str | None, report: Report) -> _Written 
 def _compact(column: Column) -> _Written | None:
     """Dates of digits alone, such as 20240131, if nearly every cell is one."""
     pattern = stamps.COMPACT.get(len(column[len(column) // 2]))
-    if (
-        pattern is None
-        or column.matches("^(19|20)[0-9]{2}(0[1-9]|1[0-2])[0-3][0-9]+$").mean() < 0.9
-    ):
+    if pattern is None or column.matches(stamps.COMPACT_START).mean() < 0.9:
         return None
-    if (
-        pd.to_datetime(column.cells[:500].tolist(), format=pattern, errors="coerce").isna().mean()
-        > 0.1
-    ):
-        return None
-    return _by_pattern(column, pattern)
+    sample = pd.to_datetime(column.cells[:500].tolist(), format=pattern, errors="coerce")
+    return None if sample.isna().mean() > 0.1 else _by_pattern(column, pattern)
 
 
 def _unrounded(micros: Floats) -> Ints:

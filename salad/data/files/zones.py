@@ -63,7 +63,7 @@ def _localised(wall: Ints, zone: tzinfo, column: Column) -> Ints:
     if np.sign(np.diff(wall)).sum() < 0:
         twice = twice[::-1]
     second, before = False, None
-    for at in twice:
+    for at in twice.tolist():
         if before is None or abs(wall[at] - wall[before]) > late[at] - early[at]:
             second = False
         elif wall[at] < wall[before] or (wall[at] == wall[before] and _alone(wall, twice, at)):

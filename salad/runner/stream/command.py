@@ -1,0 +1,32 @@
+"""The entry point of ``salad stream``."""
+
+import signal
+import sys
+
+from salad.recipe import build_streaming
+from salad.runner.stream.lines import read_lines
+from salad.runner.stream.messages import say
+from salad.runner.stream.output import Output
+from salad.runner.stream.session import Session
+from salad.runner.stream.settings import HELP, read_arguments
+from salad.runner.stream.signals import stop_on_signals
+from salad.runner.stream.store import open_store
+
+_STDIN, _STDOUT = 0, 1
+
+
+def main(argv: list[str]) -> None:
+    if {"-h", "--help"} & set(argv):
+        print(HELP, end="")
+        return
+    output = Output(_STDOUT)
+    with stop_on_signals(output) as stop:
+        recipe, settings = read_arguments(argv)
+        build_streaming(recipe)  # a bad option fails now, not when the first point comes
+        with open_store(recipe, settings) as store:
+            session = Session(recipe, settings, store, output, stop)
+            if sys.stdin and sys.stdin.isatty():
+                say("note", "type one point a line, such as 12.5; Ctrl-D ends the stream")
+            session.run(read_lines(_STDIN))
+    if stop.signal == signal.SIGINT:
+        raise KeyboardInterrupt

@@ -1,0 +1,66 @@
+"""Verdicts as lines of strict JSON, and messages."""
+
+import json
+import math
+import os
+import select
+from typing import Any
+
+from salad.core.detector import Verdict
+from salad.runner.stream.parser import Point
+
+_encode = json.JSONEncoder(allow_nan=False).encode
+
+
+def verdict_line(row: int, point: Point, verdict: Verdict) -> bytes:
+    """NaN and infinity become null. A trace cannot hide one of the fixed fields."""
+    record = {"row": row, "timestamp": point.written}
+    if point.key is not None:
+        record["key"] = point.key
+    record["value"] = point.value if math.isfinite(point.value) else None
+    record["score"] = verdict.score if math.isfinite(verdict.score) else None
+    record["alarm"], record["ready"] = bool(verdict.alarm), bool(verdict.ready)
+    for name, trace in verdict.traces.items():
+        record.setdefault(name, trace)
+    try:
+        text = _encode(record)
+    except (TypeError, ValueError):
+        text = _encode({name: _plain(item) for name, item in record.items()})
+    return (text + "\n").encode()
+
+
+def _plain(item: Any) -> Any:
+    item = item.item() if hasattr(item, "item") else item  # NumPy's scalars
+    if isinstance(item, float):
+        return item if math.isfinite(item) else None
+    return item if item is None or isinstance(item, str | int) else str(item)
+
+
+class Output:
+    """Writes each line with one call and no buffer, so a kill leaves whole lines behind."""
+
+    def __init__(self, descriptor: int) -> None:
+        self.descriptor = descriptor
+        #: The line that is being written. If that fails, the checkpoint keeps it for the restart.
+        self.unsent = b""
+        self.writing = False
+
+    def write(self, line: bytes) -> None:
+        self.unsent, self.writing = line, True
+        try:
+            while line:
+                try:
+                    line = line[os.write(self.descriptor, line) :]
+                except BlockingIOError:  # the parent process left the pipe non-blocking
+                    select.select([], [self.descriptor], [])
+            self.unsent = b""
+        finally:
+            self.writing = False
+
+    def is_closed(self) -> bool:
+        """Whether the reader has gone. With alerts only, the next write may be days away."""
+        if not hasattr(select, "poll"):
+            return False
+        watch = select.poll()
+        watch.register(self.descriptor, select.POLLOUT)
+        return any(events & (select.POLLERR | select.POLLHUP) for _, events in watch.poll(0))

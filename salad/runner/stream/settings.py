@@ -1,0 +1,145 @@
+"""The arguments of ``salad stream``."""
+
+from dataclasses import dataclass, fields
+from typing import Any
+
+import yaml
+from omegaconf import OmegaConf
+from omegaconf.errors import OmegaConfBaseException
+
+from salad import recipe
+from salad.config import Config
+from salad.core.errors import SaladError, choice, flag, number, whole
+from salad.data.files import stamps
+from salad.data.files.cells import MARKS
+from salad.data.files.delimiters import DELIMITERS
+
+HELP = """\
+Judge points from standard input as they arrive, and write the verdicts as JSON Lines.
+
+  tail -f points.csv | salad stream detector=salad_plus checkpoint=state.ckpt
+
+A line is CSV (value, or time,value, with or without a header) or a JSON object such as
+{"timestamp": "2024-01-31T13:00:00Z", "value": 12.5}. A bad line is reported and skipped.
+
+Detector:
+  detector=salad_plus       any streaming detector of `salad list`
+  detector.KEY=VALUE        such as detector.period=48; a period or b not given is estimated
+  seed=0 backend=numba filter=none, backend.KEY=, filter.KEY=
+
+Input:
+  time_column= value_column=   by name, or by number from 1; time_column=none ignores the time
+  key_column=               one detector for each key; a column named key or series is found
+  max_keys=10000            lines with further keys are reported and skipped
+  timezone=                 the local time that seasons follow, such as Europe/Berlin
+  written_in=               the zone of times with no offset, if it is another, such as UTC
+  date_order=               dmy, mdy or ymd
+  time_format=              s, ms, us, ns, excel, or a strptime pattern
+  decimal=                  point or comma
+  delimiter=                comma, semicolon, tab, pipe, space or none
+
+Output:
+  alerts_only=false         true writes only the verdicts with an alarm
+
+Checkpoints:
+  checkpoint=FILE           saved at intervals and on exit; a restart continues from it
+  checkpoint_seconds=2      the interval in time
+  checkpoint_points=        and, if given, in points
+  resume=auto               what the input is after a restart:
+                              replay  the same input again; what is covered is checked and skipped
+                              live    only new points; nothing is skipped
+                              after   it overlaps; points up to each key's last time are skipped
+                              auto    replay or live, by the first point; stops if in doubt
+"""
+_GROUPS = ("detector", "backend", "filter")
+_TEXT = ("checkpoint", "time_column", "value_column", "key_column", "timezone", "written_in")
+_CHOICES = {
+    "date_order": stamps.ORDERS,
+    "decimal": tuple(MARKS),
+    "delimiter": tuple(DELIMITERS),
+    "resume": ("auto", "replay", "live", "after"),
+}
+
+
+@dataclass
+class Settings:
+    time_column: str | None = None
+    value_column: str | None = None
+    key_column: str | None = None
+    max_keys: int = 10_000
+    timezone: str | None = None
+    written_in: str | None = None
+    date_order: str | None = None
+    time_format: str | None = None
+    decimal: str | None = None
+    delimiter: str | None = None
+    alerts_only: bool = False
+    checkpoint: str | None = None
+    checkpoint_seconds: float = 2.0
+    checkpoint_points: int | None = None
+    resume: str = "auto"
+
+    def __post_init__(self) -> None:
+        whole("max_keys", self.max_keys)
+        flag("alerts_only", self.alerts_only)
+        number("checkpoint_seconds", self.checkpoint_seconds)
+        if self.checkpoint_points is not None:
+            whole("checkpoint_points", self.checkpoint_points)
+        for name, value in vars(self).items():
+            if value is not None and name in _CHOICES:
+                choice(name, value, _CHOICES[name])
+            elif value is not None and name in ("timezone", "written_in"):
+                stamps.read_zone(value, name)
+        if self.time_format is not None:
+            stamps.require_time_format(self.time_format, "time_format")
+
+    def meaning(self) -> Config:
+        """The settings that give the state its meaning, which a restart may not change."""
+        names = ("time_column", "value_column", "key_column", "timezone", "written_in")
+        return {name: getattr(self, name) for name in names}
+
+
+def read_arguments(argv: list[str]) -> tuple[Config, Settings]:
+    """The detector's recipe, and the stream's own settings."""
+    own: Config = {}
+    overrides: Config = {}
+    known = [*_GROUPS, "seed", *(field.name for field in fields(Settings))]
+    for argument in argv:
+        key, equals, text = argument.partition("=")
+        group, _, rest = key.partition(".")
+        if not equals or not text:
+            raise SaladError(
+                f"{argument!r} is not of the form key=value; points come from standard input, "
+                "as in `salad stream < points.csv`"
+            )
+        if group == "dataset":
+            hint = f"detector.{rest}" if rest in ("period", "b") else "the options in --help"
+            raise SaladError(f"{key} does not apply to a stream, which has no dataset; use {hint}")
+        if group in _GROUPS and rest:
+            overrides[rest if group == "detector" else key] = _value(text)
+        elif choice("option", key, known) in (*_GROUPS, "seed"):
+            overrides[key] = _value(text)
+        elif (value := _value(text, as_text=key in (*_TEXT, "time_format"))) is not None:
+            own[key] = value
+    _refuse_idle_options(own)
+    name = str(overrides.pop("detector", "salad_plus"))
+    return recipe.compose(name, overrides), Settings(**own)
+
+
+def _value(text: str, as_text: bool = False) -> Any:
+    if as_text:
+        quoted = len(text) > 1 and text[0] == text[-1] and text[0] in "'\""
+        return None if text == "null" else text[1:-1] if quoted else text
+    try:
+        return OmegaConf.to_container(OmegaConf.from_dotlist([f"x={text}"]))["x"]  # type: ignore
+    except (yaml.YAMLError, OmegaConfBaseException):
+        return text
+
+
+def _refuse_idle_options(given: Config) -> None:
+    needs = dict.fromkeys(("checkpoint_seconds", "checkpoint_points", "resume"), "checkpoint")
+    for name, other in (needs | {"written_in": "timezone"}).items():
+        if name in given and other not in given:
+            raise SaladError(f"{name} does not apply without {other}=")
+    if "date_order" in given and "time_format" in given:
+        raise SaladError("date_order does not apply with time_format")

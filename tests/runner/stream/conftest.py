@@ -1,0 +1,37 @@
+import json
+from typing import NamedTuple
+
+import pytest
+
+from salad.runner.stream.lines import Splitter
+from salad.runner.stream.output import Output
+from salad.runner.stream.session import Session
+from salad.runner.stream.settings import read_arguments
+from salad.runner.stream.signals import Stop
+from salad.runner.stream.store import open_store
+
+
+class Run(NamedTuple):
+    verdicts: list[dict]
+    messages: str
+
+    def field(self, name):
+        return [verdict[name] for verdict in self.verdicts]
+
+
+@pytest.fixture
+def stream(tmp_path, capsys, monkeypatch):
+    """Run a stream in this process, in ``tmp_path``, and parse its output as strict JSON."""
+    monkeypatch.chdir(tmp_path)
+
+    def stream(content, *arguments):
+        recipe, settings = read_arguments(["detector=never", *arguments])
+        data, splitter = content if isinstance(content, bytes) else content.encode(), Splitter()
+        with (tmp_path / "out").open("wb") as file, open_store(recipe, settings) as store:
+            session = Session(recipe, settings, store, Output(file.fileno()), Stop())
+            session.run([splitter.feed(data), splitter.feed(b"")])
+        lines = (tmp_path / "out").read_text().splitlines()
+        verdicts = [json.loads(line, parse_constant=pytest.fail) for line in lines]
+        return Run(verdicts, capsys.readouterr().err)
+
+    return stream
