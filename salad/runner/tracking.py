@@ -1,5 +1,6 @@
 """Log run folders to MLflow. The folder is the record; MLflow can be filled in later."""
 
+import json
 import logging
 import math
 import os
@@ -100,6 +101,13 @@ class Tracker:
                 self._client.delete_run(run.info.run_id)
         self._fill(self._parent, parent, curve=False)
 
+    def newest_experiment(self) -> str | None:
+        """The id of the experiment that has the latest run."""
+        with self._turn():
+            ids = [each.experiment_id for each in self._client.search_experiments()]
+            runs = self._client.search_runs(ids, max_results=1, order_by=["start_time DESC"])
+        return str(runs[0].info.experiment_id) if runs else None
+
     def warn(self, folder: Path) -> None:
         """If logging failed, say so and how to make up for it."""
         if self.problem:
@@ -171,7 +179,7 @@ class Tracker:
         return str(run.info.run_id)
 
     def _fill(self, run: str, result: Result, curve: bool) -> None:
-        from mlflow.entities import Metric, Param, RunTag
+        from mlflow.entities import Dataset, DatasetInput, Metric, Param, RunTag
 
         now = int(time.time() * 1000)
         values = [(k, v, 0) for k, v in result.metrics.items() if math.isfinite(v)]
@@ -185,6 +193,10 @@ class Tracker:
             [Param(key, str(value)[:6000]) for key, value in params.items()],
             [RunTag(key, value[:5000]) for key, value in tags.items()],
         )
+        if checksum := result.tags.get("data_checksum"):
+            source = json.dumps(result.config.get("dataset", {}))
+            data = Dataset(str(result.labels.get("dataset")), checksum[:16], "code", source)
+            self._client.log_inputs(run, [DatasetInput(data)])
         for name in result.stored:
             self._client.log_artifact(run, result.folder / name, name.rpartition("/")[0] or None)
         status = "FINISHED" if result.ok else "FAILED"

@@ -59,10 +59,12 @@ class Report:
         headline: bool = False,
         hide: Collection[str] = (),
     ) -> None:
-        """Show a table and write tables/NAME.csv and .md. The index is left out.
+        """Show a table and write tables/NAME.csv and .md. An empty table is left out.
 
         ``headline`` also prints it on the console. Columns in ``hide`` go only into the CSV file.
         """
+        if table.empty:
+            return
         self.data(name, table)
         shown = table.drop(columns=list(hide), errors="ignore")
         head = [str(column) for column in shown.columns]

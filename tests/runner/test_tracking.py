@@ -1,6 +1,5 @@
 import os
 import signal
-import socket
 import subprocess
 import sys
 
@@ -48,7 +47,7 @@ def test_results_outlive_a_dead_server_and_upload_once_it_is_back(cli, tmp_path,
     del environment["MLFLOW_TRACKING_URI"]
     server = subprocess.Popen(command, env=environment, start_new_session=True)
     try:
-        wait_for(lambda: answers(port))
+        wait_for(lambda: ui.answers(port))
         for _ in range(2):
             assert cli("upload", "one", "two").code == 0
         assert cli("detector=never", "figures=false").err == ""
@@ -59,8 +58,3 @@ def test_results_outlive_a_dead_server_and_upload_once_it_is_back(cli, tmp_path,
     finally:
         os.killpg(server.pid, signal.SIGKILL)
         server.wait()
-
-
-def answers(port):
-    with socket.socket() as probe:
-        return probe.connect_ex(("127.0.0.1", port)) == 0

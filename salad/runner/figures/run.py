@@ -102,7 +102,7 @@ def latency_figure(points: pd.DataFrame, title: str) -> Figure:
         marks.items(), (style.BLUE, style.GREEN, style.RED), strict=True
     ):
         spread.axvline(value, color=colour, lw=1.2, label=f"{name} {microseconds(value)}")
-    spread.legend(loc="upper right", frameon=True, edgecolor="none")
+    spread.legend(loc="upper right", frameon=True, framealpha=1, edgecolor="none")
     spread.set(title=f"{title}: time per point", xlabel="µs", ylabel="points")
     style.log_scale(spread, "xy")
     style.line(curve, np.arange(len(latency)), latency, color=style.INK, linewidth=0.4)

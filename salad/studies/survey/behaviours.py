@@ -2,7 +2,9 @@
 
 import numpy as np
 import pandas as pd
+from matplotlib.figure import Figure
 
+from salad.runner.figures import style
 from salad.studies import verdicts
 from salad.studies.cells import Cells, points_of
 from salad.studies.entries import DatasetEntry
@@ -74,23 +76,36 @@ def _alarm_counts(cells: Cells, entry: DatasetEntry, detector: str) -> tuple[int
 
 def describe_ecg(cells: Cells, dataset: str, report: Report) -> None:
     runs = {name: cells.typical(dataset, name) for name in ("hotsax", "dbstream", "salad_plus")}
-    alarms = {
-        name: points_of(run, "alarm")["alarm"].to_numpy() for name, run in runs.items() if run
-    }
-    if not alarms:
+    points = {cells.marked(name): points_of(run) for name, run in runs.items() if run}
+    if not points:
         return
     report.heading("The ECG example")
-    figure = comparison_figure(cells, dataset, "ECG qtdb 0606", only=list(alarms))
-    report.figure("figure_10", figure, "Figure 10. The odd heartbeat starts at row 430.")
-    table = pd.DataFrame(
-        {
-            "detector": cells.marked(name),
-            "alarms on the odd beat": int(flags[_ODD_BEAT].sum()),
-            "alarms elsewhere": int(flags.sum() - flags[_ODD_BEAT].sum()),
-        }
-        for name, flags in alarms.items()
-    )
+    caption = "Figure 10: each detector's score and alarms. The odd heartbeat is shaded."
+    report.figure("figure_10", _ecg_figure(points), caption)
+    rows = []
+    for name, table in points.items():
+        alarms, peak = table["alarm"].to_numpy(), int(table["score"].idxmax())
+        on_beat = int(alarms[_ODD_BEAT].sum())
+        rows.append(
+            (name, _ODD_BEAT.start <= peak < _ODD_BEAT.stop, on_beat, alarms.sum() - on_beat)
+        )
+    columns = ["detector", "highest score on the odd beat", "alarms on it", "alarms elsewhere"]
     caption = (
         "The paper says that HOTSAX and DBStream both find it, DBStream with more false alarms."
     )
-    report.table("ecg", table, caption)
+    report.table("ecg", pd.DataFrame(rows, columns=columns), caption)
+
+
+def _ecg_figure(points: dict[str, pd.DataFrame]) -> Figure:
+    count = 1 + len(points)
+    figure, panels = style.new_figure(count, size=(11, 1.6 * count), sharex=True)
+    panels[0].plot(next(iter(points.values()))["value"], color=style.INK)
+    panels[0].set_title("ECG qtdb 0606")
+    for axes, (name, table) in zip(panels[1:], points.items(), strict=True):
+        axes.plot(table["score"], color=style.BLUE)
+        axes.plot(table["score"][table["alarm"]], "o", ms=4, color=style.RED)
+        axes.set(title=name, ylabel="score")
+    for axes in panels:
+        axes.axvspan(_ODD_BEAT.start, _ODD_BEAT.stop, color=style.ORANGE, alpha=0.25, lw=0)
+    panels[-1].set_xlabel("row")
+    return figure

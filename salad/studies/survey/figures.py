@@ -7,13 +7,14 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.ticker import LogLocator
 from matplotlib.transforms import Bbox
 
 from salad.evaluation.survey import pareto_front
 from salad.runner.figures import style
 from salad.studies.figures import name_rows
 
-_COLOURS = (style.BLUE, style.GREEN, style.RED, style.ORANGE, style.PURPLE, style.GREY)
+_COLOURS = (style.BLUE, style.GREEN, style.RED, style.ORANGE, style.INK, style.GREY)
 _LABEL: dict[str, Any] = {"fontsize": 7.5, "va": "center", "textcoords": "offset points"}
 # Where a label may go, in points from its dot, in order of preference.
 _PLACES = [(x, y) for y in (0, 8, -8, 16, -16, 25, 34, 43, 52, -25) for x in (6, -6)]
@@ -41,7 +42,7 @@ def landscape(table: pd.DataFrame) -> Figure:
     colours = dict(zip(table["family"].unique(), _COLOURS * 9, strict=False))
     ratios = [1.6 if rule == "point" else 1 for rule in rules]
     figure, panels = style.new_figure(
-        len(groups), len(rules), (11, 0.5 + 3.9 * len(groups)), width_ratios=ratios
+        len(groups), len(rules), (11, 0.5 + 3.9 * len(groups)), width_ratios=ratios, sharex="col"
     )
     pairs = [(group, rule) for group in groups for rule in rules]
     parts = [table[(table["group"] == g) & (table["rule"] == r)] for g, r in pairs]
@@ -49,10 +50,12 @@ def landscape(table: pd.DataFrame) -> Figure:
         time, f = part["time_us"].to_numpy(), part["our F"].to_numpy()
         if len(part):
             front = pareto_front(time, f)
-            axes.step(time[front], f[front], where="post", color=style.INK, lw=1.2)
+            axes.step(time[front], f[front], where="post", color=style.PURPLE, alpha=0.35, lw=2.5)
         axes.scatter(time, f, 24, [colours[family] for family in part["family"]], zorder=3)
         axes.set(title=f"{group}, {rule} rule", xlabel="µs per point", ylabel="F-score")
         style.log_scale(axes, "x")
+        axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+        axes.tick_params(labelbottom=True)
         axes.margins(0.16, 0.12)
     handles = [
         Line2D([], [], marker="o", ls="", color=c, label=name) for name, c in colours.items()
@@ -75,7 +78,8 @@ def _label(axes: Axes, part: pd.DataFrame) -> None:
             label = axes.annotate(name, dot, (x, y), **look)
             box = label.get_window_extent()
             label.remove()
-            if not box.count_overlaps(taken) and not box.padded(2).count_contains(pixels):
+            covers = box.count_overlaps(taken) or box.padded(2).count_contains(pixels)
+            if not covers and axes.bbox.count_contains(box.corners()) == 4:
                 break
         taken.append(box)
         arrow = {"arrowstyle": "-", "color": style.GREY, "lw": 0.4, "relpos": (x < 0, 0.5)}

@@ -19,7 +19,7 @@ from salad.studies.grid import GridStudy
 from salad.studies.report import Report
 from salad.studies.survey import behaviours, figures
 
-_BUDGETS_US = (10, 100, 1_000, 10_000, np.inf)
+_BUDGETS_US = (10, 100, 1_000, np.inf)
 _CHANCE_DRAWS = 10
 
 
