@@ -28,20 +28,21 @@ class RobustStreamingSTL(StreamingSTL):
         self.refit_every = default if refit_every is None else whole("refit_every", refit_every)
         self.cleaned = Ring(window)
         self.limit = 0.0  #: the residual at which a point loses all weight
-        self.due = 0  #: the count of values at which the next decomposition falls
+        self.until_refit = 1  #: values, not counting missing ones
 
     def residual(self, value: float) -> float:
         self._push(value)
         if not self.length:
             return math.nan
-        return self._refit() if self.values.count >= self.due else self._reweigh(value)
+        self.until_refit -= 1
+        return self._reweigh(value) if self.until_refit else self._refit()
 
     def _push(self, value: float) -> None:
         super()._push(value)
         self.cleaned.push(value)
 
     def _refit(self) -> float:
-        self.due = self.values.count + self.refit_every
+        self.until_refit = self.refit_every
         values = self.values.last(self.length)
         centred = values - values[-1]
         seasonal, trend, trust = decompose(centred, self.spans, self.iterations)

@@ -90,7 +90,7 @@ def _walk(centroids: Floats, start: int, stop: int, mass: float) -> float:
 def _quantiles(
     centroids: Floats, size: int, total: float, tail: float
 ) -> tuple[float, float, float]:
-    first, last = np.int64(0), max(size - 1, 0)
+    first, last = 0, max(size - 1, 0)
     low = _walk(centroids, first, last, tail * total)
     high = _walk(centroids, last, first, tail * total)
     return low, _walk(centroids, first, last, total / 2), high

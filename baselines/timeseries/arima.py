@@ -71,7 +71,7 @@ class Arima(Stateful):
         self.ar, self.ma = self._polynomials(shifted - 10)
 
     def errors(self, values: Floats) -> tuple[Floats, Floats]:
-        """The forecast errors, and the values less the mean with forecasts where they are missing."""
+        """The forecast errors, and the values less the mean, with forecasts in the gaps."""
         centred = self._centred(values)
         return innovations(centred, self.ar, self.ma, self.lead), centred
 

@@ -2,7 +2,7 @@
 
 An outlier of size w adds w times a fixed pattern to the model's errors. The pattern depends on its
 kind: additive (one value), a level shift, a temporary change that decays, or innovational (one
-error). Regressing the errors on a pattern gives the size, and a t statistic for every time and kind.
+error). Regressing the errors on a pattern gives the size, and a t statistic, for each row and kind.
 """
 
 import math
@@ -34,6 +34,7 @@ class Analysis(NamedTuple):
     outliers: list[Outlier]
     sigma: float  #: the robust deviation of the errors that the outliers leave
     patterns: Floats  #: by kind, what an outlier of size 1 adds to the errors from its row on
+    filled: Floats  #: the values, with the forecast and the outliers' effects in each gap
 
 
 def analyse(
@@ -43,23 +44,26 @@ def analyse(
 
     The patterns reach ``ahead`` steps past the length of the values.
     """
-    n, cleaned = len(values), values
+    n, effect = len(values), np.zeros(len(values))
     judged = np.isfinite(values) & (np.arange(n) >= arima.lead)
     outliers: list[Outlier] = []
     for _ in range(_ROUNDS):
-        arima.fit(cleaned)
+        arima.fit(values - effect)
+        errors, cleaned = arima.errors(values - effect)
+        filled = np.where(np.isnan(values), arima.mean + cleaned + effect, values)
         shapes = _shapes(arima, n + ahead, innovational)
         patterns = np.array([arima.whiten(shape) for shape in shapes])
-        sigma = robust_sigma(arima.errors(cleaned)[0][judged])[1] if judged.any() else 0.0
+        sigma = robust_sigma(errors[judged])[1] if judged.any() else 0.0
         if sigma <= rounding(values):
-            return Analysis(outliers, 0.0, patterns)
-        errors, before = arima.errors(values)[0], {found[:2] for found in outliers}
+            # Zero asks for an early refit, which is no use if outliers explain all there is.
+            return Analysis(outliers, rounding(values) if outliers else 0.0, patterns, filled)
+        errors, before = arima.errors(filled)[0], {found[:2] for found in outliers}
         located = _locate(arima, errors, patterns, judged, critical * sigma)
         outliers = _estimate_jointly(located, errors, patterns, critical * sigma)
         if {found[:2] for found in outliers} == before:
             break
-        cleaned = values - total_effect(outliers, shapes, n)
-    return Analysis(outliers, sigma, patterns)
+        effect = total_effect(outliers, shapes, n)
+    return Analysis(outliers, sigma, patterns, filled)
 
 
 def total_effect(outliers: list[Outlier], patterns: Floats, n: int) -> Floats:
@@ -102,7 +106,7 @@ def _locate(
 def _strongest(
     backwards: Floats, errors: Floats, energies: Floats, free: np.ndarray, limit: float
 ) -> tuple[int, int, float]:
-    """Filtering the errors backwards in time correlates them with a pattern at every row at once."""
+    """Filtering the errors backwards correlates them with a pattern at every row at once."""
     n, best = len(errors), limit * limit
     found = (-1, 0, 0.0)
     for kind in range(len(energies)):

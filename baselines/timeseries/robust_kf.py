@@ -15,6 +15,7 @@ from salad.core.errors import number
 
 _WEIGHT_STEPS = 3  # the weight and the state depend on each other
 _LEAST_NOISE = 1e-3  # Q and R as shares of the error variance: EM never leaves zero
+_FADING = 0.6  # point t counts t^-0.6 in the statistics, so that poor early guesses fade
 _MOST_MEMORY = 0.999  # the largest A
 
 
@@ -29,8 +30,8 @@ class RobustKalman(Scorer):
         self.state = self.uncertainty = self.error_variance = 0.0
         self.weight = 1.0  #: of the newest point
         self.transition, self.state_noise, self.noise = 0.5, 0.0, 0.0  #: A, Q and R
-        #: Fading means of last state², last state * state, and state².
-        self.moments = (0.0, 0.0, 0.0)
+        #: Fading means of last state², last state * state, state² and w (x - state)².
+        self.statistics: list[tuple[float, float, float]] = []
 
     def judge(self, x: float) -> tuple[float, float]:
         forecast, spread = self.transition * self.state, math.sqrt(self.error_variance)
@@ -41,7 +42,7 @@ class RobustKalman(Scorer):
             if not spread:
                 self._start(self.error_variance / 2)
             self.state_noise, self.noise = max(self.state_noise, least), max(self.noise, least)
-            self._learn(x, *self._filter(x))
+            self._learn(x)
         return forecast, spread
 
     def skip(self) -> None:
@@ -49,36 +50,58 @@ class RobustKalman(Scorer):
         self.uncertainty = self.transition**2 * self.uncertainty + self.state_noise
 
     def _start(self, variance: float) -> None:
-        """The first variation sets the scale of a guess that weighs as much as 20 points."""
+        """The first variation sets the scale of a first guess."""
         self.state_noise = self.noise = self.uncertainty = variance
-        self.moments = (variance, self.transition * variance, variance)
+        guess = (variance, self.transition * variance, variance, variance)
+        self.statistics = [(value, 0.0, 0.0) for value in guess]
 
-    def _filter(self, x: float) -> tuple[float, float, float]:
-        """The E step. Returns this point's share of each of ``moments``."""
-        last, last_uncertainty = self.state, self.uncertainty
+    def _filter(self, x: float) -> None:
         self.skip()
         forecast, prior = self.state, self.uncertainty
-        for _ in range(_WEIGHT_STEPS):
-            misfit = ((x - self.state) ** 2 + self.uncertainty) / self.noise
-            self.weight = (self.alpha + 0.5) / (self.beta + misfit / 2)
+        self.weight = self.alpha / self.beta
+        for step in range(_WEIGHT_STEPS + 1):
+            if step:
+                misfit = ((x - self.state) ** 2 + self.uncertainty) / self.noise
+                self.weight = (self.alpha + 0.5) / (self.beta + misfit / 2)
             gain = prior * self.weight / (prior * self.weight + self.noise)
             self.state, self.uncertainty = forecast + gain * (x - forecast), (1 - gain) * prior
-        back = self.transition * last_uncertainty / prior  # what x says of the last state
-        last += back * (self.state - forecast)
-        return (
-            last * last + last_uncertainty + back * back * (self.uncertainty - prior),
-            last * self.state + back * self.uncertainty,
-            self.state * self.state + self.uncertainty,
-        )
 
-    def _learn(self, x: float, *seen: float) -> None:
-        """The M step."""
-        rate = 1 / min(self.count + FEWEST, self.window)
-        last, cross, now = (m + rate * (s - m) for m, s in zip(self.moments, seen, strict=True))
-        self.moments = (last, cross, now)
+    def _learn(self, x: float) -> None:
+        """One step of EM.
+
+        Each statistic is kept as a quadratic in the newest state, so a new point also corrects
+        what all older points added to it. Without that smoothing, Q decays to zero.
+        """
+        rate = max((self.count + FEWEST) ** -_FADING, 1 / self.window)
+        keep = 1 - rate
+        mean, slope, variance = self._look_back()
+        self._filter(x)
+        square, w = mean * mean + variance, self.weight
+        added = (
+            (square, 2 * mean * slope, slope * slope),
+            (0.0, mean, slope),
+            (0.0, 0.0, 1.0),
+            (w * x * x, -2 * w * x, w),
+        )
+        self.statistics = [
+            (
+                keep * (a + b * mean + c * square) + rate * new[0],
+                keep * (b + 2 * c * mean) * slope + rate * new[1],
+                keep * c * slope * slope + rate * new[2],
+            )
+            for (a, b, c), new in zip(self.statistics, added, strict=True)
+        ]
+        state, square = self.state, self.state**2 + self.uncertainty
+        last, cross, now, self.noise = [a + b * state + c * square for a, b, c in self.statistics]
         self.transition = a = max(-_MOST_MEMORY, min(cross / last, _MOST_MEMORY))
         self.state_noise = now - 2 * a * cross + a * a * last
-        self.noise += rate * (self.weight * ((x - self.state) ** 2 + self.uncertainty) - self.noise)
+
+    def _look_back(self) -> tuple[float, float, float]:
+        """Given the next state, this one is N(mean + slope * next, variance)."""
+        prior = self.transition**2 * self.uncertainty + self.state_noise
+        share = self.state_noise / prior
+        slope = self.transition * self.uncertainty / prior
+        return share * self.state, slope, share * self.uncertainty
 
 
 class StlRobustKf(ResidualPipeline):

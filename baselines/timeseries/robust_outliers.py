@@ -40,7 +40,7 @@ class InterventionModel(SarmaModel):
     def _fit(self, values: Floats) -> None:
         n, ahead = len(values), len(self.effects)
         analysis = analyse(self.arima, values, self.threshold, self.innovational, ahead)
-        self._catch_up(values)
+        self._catch_up(analysis.filled)
         self.sigma, self.patterns = analysis.sigma, analysis.patterns[:, :ahead].copy()
         self.effects = total_effect(analysis.outliers, analysis.patterns, n + ahead)[n:]
         self.age, self.open = 0, []

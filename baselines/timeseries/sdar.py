@@ -18,7 +18,7 @@ _SETTLE = 30
 
 
 class SdarModel(Scorer):
-    """Its score, the forecast error in deviations, is the square root of the log loss's data term."""
+    """Scores the forecast error in deviations, where the original scores its log loss."""
 
     def __init__(self, order: int, rate: float, sigmas: float) -> None:
         #: Rows: recent values (newest first), autocovariances, and coefficients; column = lag.

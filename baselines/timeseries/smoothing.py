@@ -5,7 +5,7 @@
     x = level + phi * slope + the sum of the harmonics + d        d = ar * last d + ma * last e + e
     level += phi * slope + alpha * d                              slope = phi * slope + beta * d
 
-Each harmonic is a pair that turns by its frequency at every step and then gains (gamma1, gamma2) * d.
+Each harmonic is a pair that turns by its frequency at every step, then gains (gamma1, gamma2) * d.
 Parameters are the vector (alpha, gamma1, gamma2, beta, phi, ar, ma). A state is the vector
 (level, slope, last d, last e, the harmonics' first parts, their second parts).
 """

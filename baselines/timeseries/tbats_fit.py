@@ -84,7 +84,7 @@ def _harmonics(parameters: Floats, turns: Floats, z: Floats) -> int:
 
 
 def _solve(gram: Floats, moments: Floats) -> Floats:
-    return np.linalg.lstsq(gram, moments, rcond=1e-12)[0]
+    return np.asarray(np.linalg.lstsq(gram, moments, rcond=1e-12)[0], dtype=np.float64)
 
 
 def _seeded(
