@@ -13,7 +13,8 @@ from salad.core.state import Stateful
 Timestamp = datetime | np.datetime64 | str | float
 
 _EPOCH_DAY = datetime(1970, 1, 1).toordinal()
-_SAMPLES = 15  # the step is the median of this many first intervals
+_ESTIMATES = (15, 63, 255)  # the step is the median of this many first intervals, then of more
+_STEADY = 100  # this many even steps in a row show a regular stream
 _PULL = 0.1  # how fast the grid follows stamps that jitter or drift
 
 
@@ -52,37 +53,50 @@ class Clock(Stateful):
         self.step = 0.0  #: seconds from one point to the next; 0 until known
         self.now = math.nan  #: local seconds of the newest point
         self._grid = math.nan
-        self._first: list[float] = []
+        self._first: list[float] | None = []
         self._offset = 0.0
         self._surplus = 0
+        self._even = _STEADY
 
     def advance(self, timestamp: Timestamp) -> int:
         """Steps since the last point: 1 as a rule, more after a gap, less if the clock went back.
 
-        Extra points within one step count as 1 each, and the next step settles the difference.
+        Extra points within one step count as 1 each. In a regular stream the next step takes them
+        back. In an uneven one only later gaps do, as each step back costs a season of filling in.
         """
         now = local_seconds(timestamp)
         if not math.isfinite(now):
             self._grid += self.step
             return 1
-        before, self.now = self.now, now
+        interval, self.now = now - self.now, now
         shift = timestamp.utcoffset() if isinstance(timestamp, datetime) else None
         offset = shift.total_seconds() if shift else 0.0
         clocks_changed, self._offset = offset != self._offset, offset
-        if not self.step:
-            self._learn(now - before)
-            return 1
+        steps = self._count(now, clocks_changed) if self.step else 1
+        if self._first is not None and interval > 0:
+            self._learn(self._first, interval)
+        return steps
+
+    def _count(self, now: float, clocks_changed: bool) -> int:
         steps = round((now - self._grid) / self.step)
         if steps == 0 and not clocks_changed:
+            if self._even < _STEADY:
+                self._even = 0
             self._surplus += 1
             return 1
         self._grid += steps * self.step
         self._grid += _PULL * (now - self._grid)
-        steps, self._surplus = steps - self._surplus, 0
-        return steps
+        if steps == 1 and not self._surplus:
+            self._even += 1
+            return 1
+        repaid = self._surplus if self._even >= _STEADY else min(self._surplus, max(steps - 1, 0))
+        self._even = 0 if repaid or steps != 1 else self._even + 1
+        self._surplus -= repaid
+        return steps - repaid
 
-    def _learn(self, interval: float) -> None:
-        if interval > 0:
-            self._first.append(interval)
-        if len(self._first) == _SAMPLES:
-            self.step, self._grid, self._first = median_low(self._first), self.now, []
+    def _learn(self, intervals: list[float], interval: float) -> None:
+        intervals.append(interval)
+        if len(intervals) in _ESTIMATES:
+            self.step, self._grid = median_low(intervals), self.now
+        if len(intervals) == _ESTIMATES[-1]:
+            self._first = None

@@ -50,6 +50,21 @@ def test_repeated_stamps_are_settled_by_the_next_step():
     assert steps[-3:] == [1, 1, -1] and sum(steps) == 21
 
 
+def test_an_uneven_stream_is_not_sent_back_again_and_again():
+    gaps = np.random.default_rng(0).exponential(60, 5000)
+    clock = Clock()
+    steps = np.array([clock.advance(t) for t in np.cumsum(gaps)])
+    assert (steps < 1).sum() <= 1
+    assert steps.sum() == pytest.approx(gaps.sum() / np.median(gaps[:256]), rel=0.05)
+
+
+def test_a_sparse_start_does_not_fix_the_step():
+    clock = Clock()
+    for minute in [*range(0, 40, 2), *range(40, 200)]:
+        clock.advance(60.0 * minute)
+    assert clock.step == 60
+
+
 def test_months_are_even_steps():
     clock = Clock()
     assert {clock.advance(day) for day in pd.date_range("1990", periods=400, freq="MS")} == {1}

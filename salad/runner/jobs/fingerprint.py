@@ -22,7 +22,7 @@ from salad.runner.jobs.job import Job
 
 OUR_PACKAGES = ("salad", "baselines")
 _LIBRARIES = ("numpy", "numba", "scipy", "pandas", "scikit-learn", "statsmodels", "torch")
-_SYSTEM = tuple(sysconfig.get_path(kind) for kind in ("stdlib", "purelib", "platlib"))
+_INSTALLED = {"site-packages", "dist-packages"}
 
 
 def fingerprint(job: Job) -> str:
@@ -52,7 +52,7 @@ def named_files(job: Job) -> list[str]:
 
 def is_own(file: Path) -> bool:
     """Whether a file lies outside Python's library and the installed packages."""
-    return not str(file).startswith(_SYSTEM)
+    return not (_INSTALLED & set(file.parts) or file.is_relative_to(sysconfig.get_path("stdlib")))
 
 
 def _entry_modules(job: Job) -> frozenset[str]:
