@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 from salad.core.errors import SaladError
 from salad.core.state import Bools, Floats
 from salad.data.files import cells, names, stamps
-from salad.data.files.grid import Column, flags
+from salad.data.files.grid import Column
 from salad.data.files.options import Name, Options, Report
 
 
@@ -27,6 +27,8 @@ def assign(columns: list[Column], options: Options, report: Report) -> Roles:
         key = _named(columns, options.key_column, "key_column")
         rows = _rows_of(key, options.key, report)
         columns = [column.take(rows) for column in columns if column is not key]
+    if options.value_column == "none":
+        raise SaladError("dataset.value_column=none leaves nothing to judge; name a column")
     times = options.time_column if isinstance(options.time_column, list) else [options.time_column]
     parts = [_named(columns, name, "time_column") for name in times if name not in (None, "none")]
     value, label = (
@@ -68,7 +70,7 @@ def _named(columns: list[Column], name: Name, option: str) -> Column:
 
 
 def _rows_of(column: Column, key: Name, report: Report) -> Bools:
-    rows = flags(pc.equal(column.cells, str(key)))
+    rows = column.equals(str(key))
     if key is None or not rows.any():
         keys = names.listed([names.quoted(each) for each in column.cells.unique()[:1000].tolist()])
         raise SaladError(f"set dataset.key to a series in column {column.title}: {keys}")
@@ -113,7 +115,15 @@ def _counts_time(column: Column, has_company: bool, leads: bool) -> bool:
     dated = _is_compact(column) or stamps.epoch_unit(float(np.median(sample))) is not None
     if names.hints_at_time(column.name):
         return dated or (has_company and _moves_one_way(sample))
-    return not column.name and leads and has_company and dated and _moves_one_way(sample)
+    steps = np.diff(sample)
+    ticks = len(steps) > 1 and (steps == np.median(steps)).mean() > 0.5  # unlike a running total
+    return (
+        leads
+        and has_company
+        and dated
+        and _moves_one_way(sample)
+        and (not column.name or bool(ticks))
+    )
 
 
 def _is_compact(column: Column) -> bool:
@@ -122,7 +132,8 @@ def _is_compact(column: Column) -> bool:
 
 def _sample(column: Column) -> Floats:
     found = (cells.readings(cell) for cell in column.cells[:200].to_pylist())
-    return np.array([next(iter(each.values())) for each in found if each])
+    numbers = np.array([next(iter(each.values())) for each in found if each])
+    return numbers[np.abs(numbers) < 1e300]
 
 
 def _moves_one_way(numbers: Floats) -> bool:
@@ -136,16 +147,26 @@ def _find_value(columns: list[Column], kinds: dict[int, str], every: list[Column
         named = [column for column in named if names.plain(column.name) == "value"] or named
     columns = [column for column in columns if kinds[column.index] not in ("date", "clock")]
     measures = [column for column in columns if not _is_counter(column)]
-    numbers = [column for column in measures if kinds[column.index] == "number"]
-    varied = [column for column in numbers if not column.matches(r"^([01](\.0*)?)?$").all()]
+    # A column such as "21 °C" is not passed over for a serial number beside it.
+    numbers = [c for c in measures if kinds[c.index] == "number" or _has_units(c)]
+    varied = [column for column in numbers if not _is_binary(column)]
     found = named or varied or numbers or measures[-1:] or columns
     unnamed = len(every) == 2 and not every[0].name
-    hint = "; if each line is one number such as 12,5, set dataset.decimal=comma" if unnamed else ""
+    hint = "; if a line is one number, set dataset.decimal=comma (12,5) or point (1,200)" * unnamed
     value = _only(found, "value", "value_column", hint)
     if value is None:
         titles = names.listed([column.title for column in every])
         raise SaladError(f"no column holds values, only times; its columns are: {titles}")
     return value
+
+
+def _has_units(column: Column) -> bool:
+    return bool(column.matches(r"^[+-]?[0-9][0-9.,]* ?[^0-9]{1,6}$").mean() > 0.5)
+
+
+def _is_binary(column: Column) -> bool:
+    zeros = column.matches(r"^0(\.0*)?$")
+    return bool(zeros.any() and (zeros | column.matches(r"^(1(\.0*)?)?$")).all())
 
 
 def _is_counter(column: Column) -> bool:
@@ -171,3 +192,7 @@ def _describe(roles: Roles, times: list[Column], report: Report) -> None:
     if roles.others:
         text += f"; not used: {names.listed([column.title for column in roles.others], 6)}"
     report.notes.append(text)
+    if not roles.label and (binary := next(filter(_is_binary, roles.others[:20]), None)):
+        report.notes.append(
+            f"if column {binary.title} holds labels, set dataset.label_column={binary.index + 1}"
+        )

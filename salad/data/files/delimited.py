@@ -18,6 +18,7 @@ _SAMPLE = 400  # lines from which the delimiter is guessed
 
 
 def read_delimited(content: bytes, options: Options, report: Report) -> Grid:
+    require_within("rows", content.count(b"\n"))  # before any of them is parsed
     lines = _lines(open_text(content, options.encoding, report))
     head = list(islice(lines, _SAMPLE))
     if head and head[0].lstrip().startswith(('{"', "[{", "<?xml", "<html", "<!DOCTYPE")):

@@ -61,7 +61,7 @@ def _is_one_column(lines: Sequence[str], body: Sequence[str], decimal: str | Non
     if any(len(split_line(line, "comma")) > 1 for line in above[-1:]):
         return False
     if decimal:
-        return True
+        return 2 * sum(decimal in cells.readings(line.strip()) for line in body) > len(body)
     firsts = [cells.readings(line.partition(",")[0]).get("point", 0) for line in body]
     steps = {after - before for before, after in pairwise(firsts)}
     counts_up = len(body) > 3 and len(steps) == 1 and min(steps) > 0

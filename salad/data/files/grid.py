@@ -43,8 +43,11 @@ class Column:
     def matches(self, pattern: str) -> Bools:
         return flags(pc.match_substring_regex(self.cells, pattern))
 
+    def equals(self, text: str) -> Bools:
+        return flags(pc.equal(self.cells, text))
+
     def filled(self) -> Bools:
-        return flags(pc.not_equal(self.cells, ""))
+        return ~self.equals("")
 
     def missing(self) -> Bools:
         return flags(pc.is_in(pc.utf8_lower(self.cells), pa.array(sorted(cells.MISSING))))

@@ -38,6 +38,8 @@ def find_table(grid: Grid, options: Options, report: Report) -> list[Column]:
         header, start = options.header_row - 1 if options.header_row else None, options.header_row
     titles = [""] * len(grid.columns) if header is None else grid.row(header)
     used = _without_footer(grid, used[used >= start], report)
+    if any(titles) and "text" in map(cells.kind, titles):
+        used = _without_repeated_header(grid, titles, used, report)
     if not len(used):
         raise SaladError("it has no rows of data below its header")
     _require_even_rows(grid, header, used)
@@ -146,6 +148,17 @@ def _without_footer(grid: Grid, used: Ints, report: Report) -> Ints:
         report.notes.append(f"skipped row {used[-1] + 1}, a footer: {names.quoted(words[0])}")
         used = used[:-1]
     return used
+
+
+def _without_repeated_header(grid: Grid, titles: list[str], used: Ints, report: Report) -> Ints:
+    """Files that were joined end to end bring their header again."""
+    same = used
+    for column, title in zip(grid.columns, titles, strict=True):
+        same = same[column.take(same).equals(title)]
+    if len(same):
+        again = names.counted(len(same), "repeat")
+        report.notes.append(f"skipped {again} of the header, the first at row {same[0] + 1}")
+    return used[~np.isin(used, same)]
 
 
 def _require_even_rows(grid: Grid, header: int | None, used: Ints) -> None:

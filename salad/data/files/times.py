@@ -16,6 +16,7 @@ from salad.data.files.numbers import read_numbers
 from salad.data.files.options import Options, Report
 
 _DAY = 86_400_000_000
+_FARTHEST = 9e15  # microseconds from 1970; also what a float holds exactly
 _NOT_A_TIME = "is not a date or time; mend the cell, or give its pattern as dataset.time_format"
 _ORDER_NAMES = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 _UNIT_NAMES = {"s": "seconds", "ms": "milliseconds", "us": "microseconds", "ns": "nanoseconds"}
@@ -46,6 +47,7 @@ def read_times(column: Column, options: Options, report: Report) -> pd.DatetimeI
         written = _from_iso(filled, options) or _from_text(filled, options.date_order)
     if written is None:
         return None
+    filled.reject(np.abs(written.wall) > _FARTHEST, "is not within the years 1685 to 2255")
     report.notes.append(f"times are {written.form}")
     times = zones.place(written.wall, written.offsets, filled, options, report)
     return times.take(np.where(present, present.cumsum() - 1, -1), fill_value=pd.NaT)
@@ -58,6 +60,7 @@ def _naive(wall: Ints, form: str) -> _Written:
 def _from_iso(column: Column, options: Options) -> _Written | None:
     """The fast path: ISO 8601 with no offset."""
     try:
+        column.cells[:1].cast(pa.timestamp("us"))  # failing on every cell would be slow
         wall = column.cells.cast(pa.timestamp("us")).cast(pa.int64()).to_numpy()
     except pa.ArrowInvalid:
         return None
@@ -154,7 +157,9 @@ def _from_numbers(column: Column, unit: str | None, report: Report) -> _Written 
         else:
             return None
     micros = (numbers - stamps.EXCEL_1970 * (unit == "excel")) * stamps.UNITS[unit]
-    column.reject(np.abs(micros) > 9e15, f"is too far from 1970 for dataset.time_format={unit}")
+    column.reject(
+        np.abs(micros) > _FARTHEST, f"is too far from 1970 for dataset.time_format={unit}"
+    )
     if unit == "excel":
         return _naive(_unrounded(micros), "a spreadsheet's day numbers")
     form = f"epoch {_UNIT_NAMES[unit]}"

@@ -5,6 +5,7 @@ import warnings
 import zipfile
 from collections.abc import Iterator
 from datetime import datetime, time, timedelta
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,8 @@ from salad.data.files import names
 from salad.data.files.grid import Column, Grid, from_rows, trimmed
 from salad.data.files.limits import require_shape, require_within
 from salad.data.files.options import Options, Report
+
+_TOP = 1000  # rows that tell whether a sheet holds data
 
 
 def read_workbook(content: bytes, options: Options, report: Report) -> Grid:
@@ -43,7 +46,8 @@ def _choose_sheet(sheets: list[Any], options: Options, report: Report) -> Any:
             return sheets[names.find([s.title for s in sheets], options.sheet, "dataset.sheet")]
         except SaladError as error:
             raise SaladError(str(error).replace("column", "sheet", 1)) from None
-    filled = [s for s in sheets if s.sheet_state == "visible" and any(map(any, _rows(s)))]
+    visible = (sheet for sheet in sheets if sheet.sheet_state == "visible")
+    filled = [sheet for sheet in visible if any(map(any, islice(_rows(sheet), _TOP)))]
     if len(filled) > 1:
         filled = [sheet for sheet in filled if _holds_numbers(sheet)] or filled
         titles = names.listed([names.quoted(sheet.title) for sheet in filled])
@@ -54,7 +58,7 @@ def _choose_sheet(sheets: list[Any], options: Options, report: Report) -> Any:
 
 
 def _holds_numbers(sheet: Any) -> bool:
-    rows = sheet.iter_rows(max_row=200, values_only=True)
+    rows = sheet.iter_rows(max_row=_TOP, values_only=True)
     return any(isinstance(cell, int | float) for row in rows for cell in row)
 
 

@@ -93,8 +93,6 @@ class TimeReader:
 
     def _read(self, cell: Any) -> datetime | float | None:
         if type(cell) is not str:
-            if cell is None:
-                return None
             if type(cell) not in (int, float):
                 raise TypeError
             cell = str(cell)

@@ -88,7 +88,7 @@ def announce(
     layout: Layout, header: list[str], row: list[str], dated: bool, settings: Settings
 ) -> None:
     """Refuse the options that this input has no use for, and say what was guessed."""
-    idle = {}
+    idle: dict[str, str] = {}
     if layout.time is None or (not dated and cells.kind(row[layout.time]) == "number"):
         options = ("timezone", "date_order", "time_format")
         idle |= {name: "dates" for name in options if getattr(settings, name) is not None}

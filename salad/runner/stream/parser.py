@@ -1,6 +1,7 @@
 """Lines of CSV or JSON as points."""
 
 import json
+import math
 from datetime import datetime
 from typing import Any, NamedTuple
 
@@ -63,6 +64,8 @@ class Parser:
         if key is not None and not 0 < len(key) <= _LONGEST_KEY:
             raise BadLine(f"a key has 1 to {_LONGEST_KEY:,} characters, not {len(key):,}")
         number = read_value(value, self.settings.decimal, self._delimiter)
+        if written is None:
+            return Point(number, key, None, None, math.nan)
         return Point(number, key, written, *self.times.read(written))
 
     def _point_at(self, row: list[str], layout: Layout) -> Point:

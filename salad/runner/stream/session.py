@@ -74,7 +74,8 @@ class Session:
                 return
             if resume.active and resume.covers(point, line):
                 return
-            advance(state, line)
+            if self.store:
+                advance(state, line)
             detector = state.detectors.get(point.key) or self._new_detector(point.key)
         except BadLine as error:
             if not resume.replaying:  # the first run has reported it

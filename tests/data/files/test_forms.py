@@ -69,6 +69,7 @@ FORMS = {
     "details": "Exported,2024-05-01\nRows,4\nSite,North\n" + CLEAN,
     "units": f"{HEADER}\n-,kW\n{BODY}",
     "dashes": f"{HEADER}\n-,-\n{BODY}",
+    "joined files": FRAME[:2].to_csv(index=False) + FRAME[2:].to_csv(index=False),
     "total": CLEAN + "Total,13586.75\n",
     "empty rows": CLEAN.replace("\n", "\n\n  \n"),
     "index column": FRAME.to_csv(),
@@ -139,6 +140,7 @@ def test_a_first_row_without_a_value_keeps_its_row(read):
         ("12,5\n11,25\n14,5\n", "dataset.decimal=comma"),
         ("time,cpu,memory\n2024-01-01,2,3\n", "dataset.value_column to one of: 'cpu', 'memory'"),
         (workbook(a=[[1], [2]], b=[[3], [4]]), "dataset.sheet to one of: 'a', 'b'"),
+        ("time,heat,serial\n2024-01-01,21 °C,7\n", "one of: 'heat', 'serial'"),
         ("", "is empty"),
         (HEADER, "no rows of data"),
         ("timestamp,value\n2024-01-01,\n2024-01-02,\n", "holds no values"),
@@ -230,7 +232,7 @@ def test_every_nab_file_reads_as_it_is(shared):
     for name in nab.series_names():
         path = shared / "data/nab/data" / name
         series = salad.load_dataset("csv", path=path)
-        expected = pd.read_csv(path, float_precision="round_trip", parse_dates=["timestamp"])
+        expected = pd.read_csv(path, converters={"value": float}, parse_dates=["timestamp"])
         np.testing.assert_array_equal(series.values, expected["value"])
         np.testing.assert_array_equal(series.timestamps, expected["timestamp"])
 

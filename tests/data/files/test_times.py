@@ -38,7 +38,7 @@ def test_regional_dates(read, pattern):
 @pytest.mark.parametrize("per_second", [1, 10**3, 10**6, 10**9])
 def test_epochs_are_utc_with_or_without_a_header(read, per_second):
     text = table(TIMES.asi8 // 10**6 * per_second, [5, 3, 8, 2, 7])
-    for content in (text, text.partition("\n")[2]):
+    for content in (text, text.replace("time", "when"), text.partition("\n")[2]):
         assert read(content).timestamps.equals(TIMES.tz_localize("UTC"))
 
 
@@ -72,6 +72,7 @@ def test_day_or_month_first_is_never_guessed(read):
     ("cells", "message"),
     [
         (["13/01/2024", "14/01/2024", "01/15/2024"], "row 4.*with the day first"),
+        (["0001-01-01T00:00Z", "2024-01-01T00:00Z"], "row 2.*not within the years"),
         (["24-01-13", "24-01-14"], "date_order=ymd"),
         (["2024-02-28", "2024-02-30", "2024-03-01"], "row 3.*not a date"),
         (["2024-01-01 10:00Z", "2024-01-01 11:00", "2024-01-01 12:00Z"], "row 3.*dataset.timezone"),
