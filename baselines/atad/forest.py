@@ -101,6 +101,6 @@ def _walk(nodes: np.ndarray, roots: np.ndarray, rows: np.ndarray) -> Floats:
                 total += node.share * done
                 walking[kept] = node.left + np.uint32(rows[r, node.feature] > node.cut)
                 kept = np.uint32(kept + np.uint32(not done))
-            count = np.int64(kept)
+            count = int(kept)
         out[r] = total / len(roots)
     return out

@@ -1,6 +1,8 @@
 """ATAD's training: a forest for each sub-domain, grown again as labels for the target come in."""
 
+import copy
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
@@ -58,6 +60,13 @@ class Learner:
     @property
     def model(self) -> Model:
         return Model(self.centres, self.forests)
+
+    def copy(self) -> Self:
+        """A learner that goes on from here by itself."""
+        twin = copy.copy(self)
+        for name in ("rng", "labelled", "answers", "probabilities"):
+            setattr(twin, name, copy.deepcopy(getattr(self, name)))
+        return twin
 
     def tell(self, points: Ints, anomalous: Bools) -> None:
         self.labelled[points], self.answers[points] = True, anomalous

@@ -30,6 +30,13 @@ class Model:
         row = features.astype(np.float32).reshape(1, -1)
         return float(self.forests[nearest(self.centres, row)[0]].probabilities(row)[0])
 
+    def probabilities(self, rows: np.ndarray) -> Floats:
+        """The same for many rows of float32 features."""
+        homes, out = nearest(self.centres, rows), np.empty(len(rows))
+        for k, forest in enumerate(self.forests):
+            out[homes == k] = forest.probabilities(rows[homes == k])
+        return out
+
     def save(self, path: StrPath) -> None:
         tree = {
             "features": list(NAMES),

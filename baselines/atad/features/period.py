@@ -7,8 +7,8 @@ from salad.core.state import Floats
 SHORTEST = 4  #: STL needs this many steps in a season
 CYCLES = 3  #: a period counts once it has been seen so often
 _PADDING = 8  # zeros make the frequency grid this much finer
-_SEASONAL = 0.25  # the least strength of a season
-_CLEARLY = 0.05  # by how much a period must beat a preferred one
+_SEASONAL = 0.3  # the least strength of a season
+_FAVOUR = 0.1  # a preferred period is forgiven this share of what it leaves unexplained
 
 
 def find_season(values: Floats, preferred: tuple[int, ...] = ()) -> int | None:
@@ -25,8 +25,9 @@ def find_season(values: Floats, preferred: tuple[int, ...] = ()) -> int | None:
         return None
     n = len(shape)
     power = np.abs(np.fft.rfft(shape, _PADDING * n)) ** 2
-    covariance = np.fft.irfft(power)[:n] / np.arange(n, 0, -1)
-    correlation = covariance / covariance[0]
+    # Scaled by the energy of the two stretches that overlap, it is 1 only for an exact repeat.
+    energy = np.cumsum(shape**2)[::-1] + np.cumsum(shape[::-1] ** 2)[::-1]
+    correlation = 2 * np.fft.irfft(power)[:n] / np.maximum(energy, 1e-12)
 
     def strength(period: int) -> float:
         """The correlation after one period, less any that slow drift gives within the period."""
@@ -39,7 +40,8 @@ def find_season(values: Floats, preferred: tuple[int, ...] = ()) -> int | None:
     dominant = first + int(correlation[first : last + 1].argmax())
     dominant *= -(-SHORTEST // dominant)
     scores = {dominant: strength(dominant)}
-    scores |= {p: strength(p) + _CLEARLY for p in preferred if SHORTEST <= p <= n // CYCLES}
+    for period in (each for each in preferred if SHORTEST <= each <= n // CYCLES):
+        scores[period] = _FAVOUR + (1 - _FAVOUR) * strength(period)
     best = max(scores, key=lambda period: round(scores[period], 9))
     return best if scores[best] >= _SEASONAL else None
 

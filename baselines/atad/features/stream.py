@@ -4,6 +4,8 @@ The period starts as the prior. Each time the series has doubled in length, and 
 intervals, the DFT of the recent past reviews it. A new period replays that past.
 """
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 
 from baselines.atad.features.extractor import WIDTH, Extractor
@@ -12,7 +14,9 @@ from baselines.atad.features.period import CYCLES, SHORTEST, filled, find_season
 from salad.core.clock import Clock
 from salad.core.errors import whole
 from salad.core.state import Floats, Stateful
-from salad.data.series import Series
+
+if TYPE_CHECKING:
+    from salad.data.series import Series
 
 _HISTORY = 4096  # points that a review sees, or four prior periods if that is more
 _SETTLING = 48  # the fewest points that the running means see before a row counts
@@ -77,7 +81,7 @@ class FeatureStream(Stateful):
         self.review_at = min(doubled, size) if self.count < size else self.count + size
 
 
-def extract(series: Series) -> np.ndarray:
+def extract(series: "Series") -> np.ndarray:
     """The normalised features that a stream of this series would see, as float32, a row a point."""
     stream, clock = FeatureStream(series.period), Clock()
     features = np.empty((len(series), COUNT), np.float32)
