@@ -182,7 +182,8 @@ class Sections:
                 )
             rule = (
                 "The fewest labels tried that reach ATAD's F1, or else the most tried. The ratio "
-                "of labels is interpolated from the step before."
+                "of labels is interpolated from the step before; at the first step it is an upper "
+                "bound."
             )
             self._table(name, rows, f"{caption} {rule}")
         for target, counts in needed.items():
