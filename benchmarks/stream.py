@@ -5,6 +5,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -87,7 +88,12 @@ def _cost(count: int) -> tuple[float, float]:
 def _flatness(short: int, long: int) -> list[Row]:
     lead = 5000  # a stream this long stands for the start-up, which is taken off
     start_up, _ = _cost(lead)
-    (few, few_peak), (many, many_peak) = _cost(short), _cost(long)
+    # Short streams run beside the long one, so that a change in the machine's load hits both.
+    with ThreadPoolExecutor(1) as pool:
+        running, costs = pool.submit(_cost, long), [_cost(short)]
+        while not running.done():
+            costs.append(_cost(short))
+    (few, few_peak), (many, many_peak) = np.median(costs, axis=0).tolist(), running.result()
     few, many = (few - start_up) / (short - lead), (many - start_up) / (long - lead)
     what, other = f"`salad stream` with SALAD+, {long:,} points", f"{short:,} points"
     return [

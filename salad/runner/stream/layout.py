@@ -107,6 +107,8 @@ def announce(
         idle["max_keys"] = "key_column"
     for name, lack in idle.items():
         raise SaladError(f"{name} does not apply, as the input has no {lack}")
+    if not any(header) and layout.time == 0 and "point" in cells.readings(",".join(row)):
+        say("note", f"{','.join(row)} is read as a time and a value; if not, set delimiter=none")
     unused = [i for i, name in enumerate(header) if i not in layout and (name or row[i])]
     name = header[layout.value]
     if unused or (name and not names.is_known(name) and settings.value_column is None):

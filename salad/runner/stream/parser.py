@@ -92,6 +92,8 @@ class Parser:
             raise BadLine(f"it is past the limit of {LIMITS['columns']:,} columns")
         above = {n: delimiters.split_line(text, delimiter) for n, text in self.held.items()}
         known = [each for each in above.values() if any(map(names.is_known, each))]
+        if self.held and not known and not any(row):
+            return None  # an empty row between a title and the header
         if _is_text(row):
             if known and not any(map(names.is_known, row)):
                 raise BadLine(f"it holds no number: {names.quoted(line)}")

@@ -123,7 +123,10 @@ def read_arguments(argv: list[str]) -> tuple[Config, Settings]:
             own[key] = value
     _refuse_idle_options(own)
     name = str(overrides.pop("detector", "salad_plus"))
-    return recipe.compose(name, overrides), Settings(**own)
+    plan = recipe.compose(name, overrides)
+    if recipe.is_offline(plan):
+        raise SaladError(f"{name} is offline and needs the whole series: run it with dataset=csv")
+    return plan, Settings(**own)
 
 
 def _value(text: str, as_text: bool = False) -> Any:

@@ -76,6 +76,15 @@ def test_a_bad_first_line_does_not_set_the_layout(stream, first, good):
     assert "line 1 skipped" in run.messages
 
 
+def test_a_title_above_one_column_adds_no_point(stream):
+    assert stream('Load report\n""\nvalue\n7\n').field("value") == [7]
+
+
+def test_a_line_that_may_be_one_number_is_not_split_in_silence(stream):
+    assert "set delimiter=none" in stream("1,234.5\n").messages
+    assert stream("1,234.5\n", "delimiter=none").field("value") == [1234.5]
+
+
 def test_missing_values_keep_their_rows(stream):
     run = stream(f"{A},\n{A},NaN\n{A},inf\n,3\n")
     assert run.field("value") == [None, None, None, 3]
@@ -138,6 +147,7 @@ def test_times(cell, options, expected):
         ("1", "points.csv", "standard input"),
         ("1", "alerts_only=maybe", "true or false"),
         ("1", "backend=lightning", "does not apply"),
+        ("1", "detector=adv", "is offline"),
         ("1", "resume=live", "does not apply without checkpoint"),
         ("1", "timezone=UTC", "does not apply"),
         ("1", "max_keys=5", "does not apply"),
