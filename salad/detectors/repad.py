@@ -84,6 +84,7 @@ class RePad(Detector):
         backend: Backend,
         average: int | str,
         scaling: str,
+        centred: bool,
         sigmas: float,
         floor: float,
         epochs: int,
@@ -95,7 +96,9 @@ class RePad(Detector):
         rngs = np.random.default_rng(whole("seed", seed, 0)).spawn(len(self.SELECTIVE))
         self.judges = [
             Judge(
-                Forecaster(backend, Training(epochs, learning_rate, patience), scaling, rng),
+                Forecaster(
+                    backend, Training(epochs, learning_rate, patience), scaling, centred, rng
+                ),
                 f,
                 Aare(averaging("average", average, b), floor),
                 Threshold(sigmas),

@@ -8,7 +8,7 @@ that forecast is far off, and stays far off when a newly trained model tries aga
 import numpy as np
 
 from salad.core.detector import WARMING_UP, Detector, Verdict
-from salad.core.errors import whole
+from salad.core.errors import flag, whole
 from salad.core.ring import Ring
 from salad.core.state import Stateful
 from salad.detectors.aare import Aare, Threshold, averaging
@@ -55,8 +55,16 @@ class Detection(Stateful):
 
     m2: Model
 
-    def __init__(self, look_back: int, lstm: Forecaster, aare: Aare, threshold: Threshold) -> None:
+    def __init__(
+        self,
+        look_back: int,
+        lstm: Forecaster,
+        aare: Aare,
+        threshold: Threshold,
+        count_anomalies: bool,
+    ) -> None:
         self.look_back, self.lstm, self.aare, self.threshold = look_back, lstm, aare, threshold
+        self.count_anomalies = count_anomalies
         self.a = Ring(look_back)
         self.retrains = 0
 
@@ -79,7 +87,8 @@ class Detection(Stateful):
                     if aare <= threshold:  # line 17: the pattern has changed, no more
                         self.m2 = candidate  # line 18
                 output = aare, threshold, expected
-            self.threshold.add(aare)
+            if output is None or aare <= threshold or self.count_anomalies:
+                self.threshold.add(aare)
 
         self.a.push(a_t)  # line 2
         if k - 1 <= seen < k + 2:  # lines 3 and 6
@@ -100,8 +109,10 @@ class Salad(Detector):
         average2: int | str,
         scaling1: str,
         scaling2: str,
+        centred: bool,
         sigmas1: float,
         sigmas2: float,
+        count_anomalies: bool,
         floor: float,
         epochs1: int,
         epochs2: int,
@@ -113,15 +124,20 @@ class Salad(Detector):
         rng1, rng2 = np.random.default_rng(whole("seed", seed, 0)).spawn(2)
         self.conversion = Conversion(
             b,
-            Forecaster(backend, Training(epochs1, learning_rate, patience), scaling1, rng1),
+            Forecaster(
+                backend, Training(epochs1, learning_rate, patience), scaling1, centred, rng1
+            ),
             Aare(averaging("average1", average1, b), floor),
             Threshold(sigmas1),
         )
         self.detection = Detection(
             look_back,
-            Forecaster(backend, Training(epochs2, learning_rate, patience), scaling2, rng2),
+            Forecaster(
+                backend, Training(epochs2, learning_rate, patience), scaling2, centred, rng2
+            ),
             Aare(averaging("average2", average2, b), floor),
             Threshold(sigmas2),
+            flag("count_anomalies", count_anomalies),
         )
         self.warmup = 2 * b + look_back + 1
         self.warmup_hint = "lower b"
