@@ -2,13 +2,15 @@
 
 import logging
 import warnings
-from collections.abc import Iterable
+from collections.abc import Sequence
 from typing import Any
 
 import pytorch_lightning as pl
+from lightning_fabric.plugins.environments import LightningEnvironment
+from torch.utils.data import DataLoader
 
 
-def fit_quietly(module: pl.LightningModule, batches: Iterable[Any], epochs: int) -> None:
+def fit_quietly(module: pl.LightningModule, batches: Sequence[Any], epochs: int) -> None:
     """Train on one CPU process. Logging and warning settings are left as they were."""
     loggers = [logging.getLogger(name) for name in ("pytorch_lightning", "lightning_fabric")]
     levels = [logger.level for logger in loggers]
@@ -23,9 +25,9 @@ def fit_quietly(module: pl.LightningModule, batches: Iterable[Any], epochs: int)
                 devices=1,
                 barebones=True,
                 # Under a scheduler, Lightning would otherwise take this for one rank of many.
-                plugins=[pl.plugins.environments.LightningEnvironment()],
+                plugins=[LightningEnvironment()],
             )
-            trainer.fit(module, batches)
+            trainer.fit(module, DataLoader(batches, batch_size=None))
     except SystemExit as error:
         if isinstance(error.__context__, KeyboardInterrupt):  # Lightning turns Ctrl-C into an exit
             raise KeyboardInterrupt from None
