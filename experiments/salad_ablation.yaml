@@ -1,0 +1,33 @@
+# What each of SALAD's open choices and b does, and whether the LSTM earns its cost
+_target_: salad.studies.ablation.Ablation
+title: SALAD, one choice at a time
+datasets: [nyc, mrt]
+base: salad
+control: no LSTM
+detectors:
+  - salad
+  - {name: salad, label: no LSTM, backend: last_value}
+  - salad_printed
+  - {name: salad, label: Eq. 1 from the start, average1: all}
+  - {name: salad, label: Eq. 4 from the start, average2: all}
+  - {name: salad, label: Eq. 4 over the last 3, average2: 3}
+  - {name: salad, label: M1 scaled by each window, scaling1: window}
+  - {name: salad, label: M2 scaled as in training, scaling2: training}
+  - {name: salad, label: scaled to 0..1, centred: false}
+  - {name: salad, label: anomalies left out of Eq. 5, count_anomalies: false}
+  - {name: salad, label: floor 0.1, floor: 0.1}
+  - {name: salad, label: learning rate 0.15, learning_rate: 0.15}
+  - {name: salad, label: patience 3, patience: 3}
+  - {name: salad, label: b = 21, b: 21}
+  - {name: salad, label: b = 96, b: 96}
+seeds: 5
+timed: true
+metrics: [paper_f1, chance_f1, event_f1, events_found, alarms, retrains]
+notes:
+  - >-
+    Each row changes one option of `salad`, but `salad_printed`, the paper to the letter, changes
+    three. `no LSTM` forecasts by repeating the last value, in both stages. The paper's b is 288 on
+    NYC and 42 on MRT.
+  - >-
+    The defaults were tuned on these two series and their model-labelled events, with other seeds,
+    so the comparison favours them. MRT has one event, so long that a few random alarms find it.
