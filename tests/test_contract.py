@@ -173,4 +173,4 @@ def test_an_unknown_option_is_refused_and_the_file_has_a_summary(any_name):
 def test_nonsense_in_any_option_is_refused(any_name):
     for key in read_option("detector", any_name).keys() - {"_target_"}:
         with pytest.raises(salad.SaladError):
-            make(any_name, **{key: "nonsense"})
+            recipe.build(recipe.compose(any_name, {key: "nonsense"}, period=PERIOD, b=B))

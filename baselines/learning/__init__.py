@@ -1,0 +1,1 @@
+"""Machine learning: models that are fitted again on a sliding window."""

@@ -1,0 +1,71 @@
+"""Mini-batch k-means (Sculley, 2010), continued from the last fit's centres."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from baselines.learning.refitted import RefittedDetector
+from baselines.patterns.microclusters import squared_distance
+from salad.core.errors import whole
+from salad.core.jit import kernel
+from salad.core.state import Floats
+
+
+class MiniBatchKMeans(RefittedDetector):
+    """Scores a pattern by its distance from the nearest of ``clusters`` centres.
+
+    A fit draws ``batches`` random batches from the window. A centre that attracts none of them
+    starts again from a random pattern.
+    """
+
+    def __init__(
+        self,
+        clusters: int = 10,
+        batch_size: int = 200,
+        batches: int = 3,
+        refit_every: int | None = 20,
+        **shared: Any,
+    ) -> None:
+        super().__init__(refit_every=refit_every, **shared)
+        self.clusters = whole("clusters", clusters)
+        self.batch_size = whole("batch_size", batch_size, self.clusters)
+        self.batches = whole("batches", batches)
+        self.centres = np.zeros((0, self.length))
+
+    def _fit(self, available: int) -> None:
+        rows = self.rng.integers(available, size=self.batches * self.batch_size)
+        sample = self.seen.patterns(rows)
+        if not len(self.centres):
+            self.centres = sample[: self.clusters].copy()
+        counts = np.zeros(self.clusters)
+        for batch in sample.reshape(self.batches, self.batch_size, -1):
+            learn_batch(self.centres, counts, batch)
+        idle = np.flatnonzero(counts == 0)
+        self.centres[idle] = sample[: len(idle)]
+
+    def _score(self) -> float:
+        return math.sqrt(_nearest(self.centres, self.seen.pattern())[1] / self.length)
+
+
+@kernel
+def learn_batch(centres: Floats, counts: Floats, batch: Floats) -> None:
+    """Assign the whole batch, then move each point's centre towards it by 1 / its count."""
+    owners = np.empty(len(batch), np.int64)
+    for i in range(len(batch)):
+        owners[i] = _nearest(centres, batch[i])[0]
+    for i in range(len(batch)):
+        owner = owners[i]
+        counts[owner] += 1
+        for j in range(batch.shape[1]):
+            centres[owner, j] += (batch[i, j] - centres[owner, j]) / counts[owner]
+
+
+@kernel
+def _nearest(centres: Floats, point: Floats) -> tuple[int, float]:
+    best, least = 0, math.inf
+    for i in range(len(centres)):
+        distance = squared_distance(centres, i, point)
+        if distance < least * (1 - 1e-9):  # of two centres that differ by rounding, the first
+            best, least = i, distance
+    return best, least

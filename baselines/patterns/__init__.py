@@ -1,0 +1,1 @@
+"""Pattern mining: discords, grammars and micro-clusters of subsequences."""

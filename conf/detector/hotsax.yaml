@@ -1,0 +1,10 @@
+# HOT SAX: distance of a subsequence from its nearest earlier match
+_target_: baselines.patterns.hotsax.HotSax
+paa_size: 4
+alphabet_size: 5
+normalise: false  # true compares z-normalised subsequences, and so ignores their size
+period: ${dataset.period}
+pattern_length: 20
+window: null  # null is ten periods, and at least 200
+min_variance: 0.01  # flatter subsequences are noise; in units of the window's mean variance
+contamination: 0.0027  # share of the window's scores above the threshold
