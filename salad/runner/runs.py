@@ -20,6 +20,8 @@ from salad.runner.provenance import stamp
 from salad.runner.text import printable
 from salad.runner.tracking import Tracker
 
+_PARTS = ("detector", "filter")
+
 
 def run_one(plan: Composed) -> None:
     if plan.gave("launcher"):
@@ -86,6 +88,17 @@ def load_dataset(plan: Composed) -> Series:
     return series
 
 
+def recipe_for(plan: Composed, series: Series) -> Config:
+    """The command line's detector, with the period and b of its loaded series."""
+    parts = {part: plan.config[part] for part in _PARTS}
+    return recipe.assemble(plan.choices["detector"], parts, **_context(plan.config, series))
+
+
+def _context(config: Config, series: Series) -> Config:
+    dataset = config["dataset"] | {k: getattr(series, k) for k in ("period", "b", "tolerance")}
+    return {"seed": config["seed"], "backend": config["backend"], "dataset": dataset}
+
+
 def _job(plan: Composed, loaded: dict[str, Series], progress: bool) -> Job:
     config, name = plan.config, plan.choices["detector"]
     if plan.gave("backend"):
@@ -99,12 +112,9 @@ def _job(plan: Composed, loaded: dict[str, Series], progress: bool) -> Job:
         series = loaded[key] = loaded[key] if key in loaded else load_dataset(plan)
     except SaladError as error:
         return stamp(Job(refuse, {"reason": str(error)}, labels, {"dataset": config["dataset"]}))
-    dataset = config["dataset"] | {k: getattr(series, k) for k in ("period", "b", "tolerance")}
-    parts = {part: config[part] for part in ("detector", "filter")}
-    context = {"seed": config["seed"], "backend": config["backend"], "dataset": dataset}
-    plain = recipe.assemble(name, parts, **context)
-    resolved = {"seed": config["seed"], "dataset": resolve(dataset, **context)}
-    resolved |= {part: plain[part] for part in parts}
+    plain, context = recipe_for(plan, series), _context(config, series)
+    resolved = {"seed": config["seed"], "dataset": resolve(context["dataset"], **context)}
+    resolved |= {part: plain[part] for part in _PARTS}
     if plan.choices["dataset"] in ("nab", "csv", "yahoo"):
         labels["dataset"] = series.name
     arguments = {"series": series, "recipe": plain, "progress": progress}

@@ -1,0 +1,18 @@
+"""One decision of the rise-fall filter, with all four reference days."""
+
+import numpy as np
+
+import salad
+from benchmarks.harness import Row, limit
+from salad.runner.loop import run_detector
+
+
+def measure() -> list[Row]:
+    series = salad.load_dataset("nab", series="Twitter_volume_AAPL")
+    detector = salad.load_detector("random", rate=0.1, filter="rise_fall", period=series.period)
+    points = run_detector(detector, series).points[15 * series.period :]
+    seconds = points["latency_us"][points["filter"] != ""].to_numpy() * 1e-6
+    return [
+        limit("Rise-fall filter, one decision, mean", float(seconds.mean()), 2e-3),
+        limit("Rise-fall filter, one decision, p99", float(np.quantile(seconds, 0.99)), 2e-3),
+    ]
