@@ -1,6 +1,6 @@
 """The same as the installed `salad` command. Try `python run.py --help`."""
 
-from salad.runner.cli import main
+from salad.cli import main
 
 if __name__ == "__main__":
     main()

@@ -18,8 +18,8 @@ from salad import paths
 
 # The high-water mark is read inside the process: getrusage would also count its parent's.
 _WATCHED = """
-import pathlib, sys, salad.runner.cli
-salad.runner.cli.main()
+import pathlib, sys, salad.cli
+salad.cli.main()
 status = pathlib.Path("/proc/self/status").read_text()
 print(status.split("VmHWM:")[1].split()[0], "torch" in sys.modules)
 """

@@ -41,7 +41,7 @@ def private_cache(tmp_path_factory, monkeypatch):
 @pytest.fixture
 def cli(tmp_path, monkeypatch, capsys):
     """Call the command line in this process, in an empty folder: returns code, out and err."""
-    from salad.runner.cli import main
+    from salad.cli import main
 
     monkeypatch.chdir(tmp_path)
 

@@ -1,4 +1,4 @@
-"""SAX, Sequitur and the discord searches, against brute force and GrammarViz's published results."""
+"""SAX, Sequitur and the discord searches, against brute force and GrammarViz's own results."""
 
 from collections import Counter
 from itertools import pairwise

@@ -134,7 +134,7 @@ def test_a_verdict_that_could_not_be_written_comes_after_the_restart(start):
 
 
 def test_no_heavy_library_is_imported(tmp_path):
-    code = "import sys; from salad.runner.cli import main; main(['stream']); print(*sys.modules)"
+    code = "import sys; from salad.cli import main; main(['stream']); print(*sys.modules)"
     run = subprocess.run(
         [sys.executable, "-c", code],
         input=POINTS,

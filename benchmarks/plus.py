@@ -1,0 +1,50 @@
+"""SALAD+ on NYC beside River's HalfSpaceTrees, and the size of its state."""
+
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+from river import anomaly
+
+import salad
+from benchmarks.harness import Row, latencies, limit, speedup
+from salad.core.state import Floats
+
+_ROUNDS = 3
+
+
+def measure() -> list[Row]:
+    nyc = salad.load_dataset("nyc")
+    ours, theirs = [], []
+    for _ in range(_ROUNDS):
+        ours.append(latencies(lambda: salad.load_detector("salad_plus"), nyc))
+        theirs.append(_half_space_trees(nyc.values))
+    best = min(ours, key=np.mean)
+    mean, size = float(best.mean()), _state_bytes(np.tile(nyc.values, 5))
+    return [
+        limit("SALAD+ on NYC, per point, mean", mean, 20e-6),
+        limit("SALAD+ on NYC, per point, p99", float(np.quantile(best, 0.99)), 200e-6),
+        speedup("SALAD+ on NYC, per point", mean, "River's HalfSpaceTrees", min(theirs), None),
+        Row("SALAD+'s checkpoint", f"{size / 1e6:.2f} MB", "", "", "< 1 MB", size < 1e6),
+    ]
+
+
+def _half_space_trees(values: Floats) -> float:
+    """Seconds to score and learn a point. The trees need values from 0 to 1, and get them free."""
+    model = anomaly.HalfSpaceTrees(seed=0)
+    points = [{"x": x} for x in ((values - values.min()) / np.ptp(values)).tolist()]
+    start = time.perf_counter()
+    for point in points:
+        model.score_one(point)
+        model.learn_one(point)
+    return (time.perf_counter() - start) / len(points)
+
+
+def _state_bytes(values: Floats) -> int:
+    detector = salad.load_detector("salad_plus")
+    for value in values.tolist():
+        detector.update(value)
+    with tempfile.TemporaryDirectory() as folder:
+        detector.save(Path(folder, "state.ckpt"))
+        return Path(folder, "state.ckpt").stat().st_size

@@ -1,0 +1,1 @@
+"""The study of SALAD+: its targets, an ablation, and how well it generalises."""
