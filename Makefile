@@ -1,6 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
-PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
+PIP := $(BIN)/python -m pip install --quiet --no-compile --disable-pip-version-check -c constraints.txt
 STUDIES := salad_paper repad_paper salad_ablation salad_plus risefall_paper atad_paper \
 	runtime_efficacy nab
 
@@ -33,17 +33,11 @@ results: .venv/.base
 clean:
 	find salad baselines -name __pycache__ -prune -exec rm -r {} +
 
-.venv/.base: pyproject.toml constraints.txt
+.venv/.dev: EXTRAS := [dev,ray,slurm]
+.venv/.bench: EXTRAS := [bench]
+.venv/.base .venv/.dev .venv/.bench: pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("SALAD needs Python 3.11 or newer; name one: make PYTHON=python3.11")'
 	@echo "Installing into .venv; the first time takes a few minutes."
 	test -x $(BIN)/python || $(PYTHON) -m venv .venv
-	$(PIP) -e .
-	@touch $@
-
-.venv/.dev: .venv/.base
-	$(PIP) -e '.[dev,ray,slurm]'
-	@touch $@
-
-.venv/.bench: .venv/.base
-	$(PIP) -e '.[bench]'
-	@touch $@
+	$(PIP) -e '.$(EXTRAS)'
+	@touch $@ .venv/.base

@@ -95,7 +95,7 @@ def _grow(values: Floats, width: int, as_printed: bool) -> Floats:
     width = min(width, len(values) - 1)
     level, middle = values.mean(), (len(values) - 1) / 2
     smooth = moving_average(values - level, width)
-    times = (np.arange(len(smooth)) + (width - 1) / 2 - middle) / middle
+    times: Floats = (np.arange(len(smooth)) + (width - 1) / 2 - middle) / middle
     core, best, least = np.zeros(len(smooth), np.bool_), np.zeros(3), math.inf
     for start, stop in segments(smooth, moving_deviation(smooth, min(width, len(smooth)))):
         core[start:stop] = True

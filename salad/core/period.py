@@ -91,12 +91,21 @@ def _cleaned(values: Floats) -> Floats | None:
 def _mismatch(x: Floats) -> Floats:
     """The mean squared difference at each lag to a little over half the length, gaps left out."""
     lags, present, x = int(0.6 * len(x)), np.isfinite(x), np.nan_to_num(x)
-    size = 1 << (len(x) + lags).bit_length()
+    size = _fft_size(len(x) + lags)
     ones, values, squares = np.fft.rfft([present, x, x * x], size)
     spectra = [np.abs(ones) ** 2, 2 * (squares * ones.conj()).real - 2 * np.abs(values) ** 2]
     pairs, total = np.fft.irfft(spectra, size)[:, :lags]
     known = np.flatnonzero(pairs > 0.1 * present.sum())
     return np.interp(np.arange(lags), known, total[known] / pairs[known]).clip(1e-9)
+
+
+def _fft_size(least: int) -> int:
+    """An even length with small prime factors, which transforms quickly.
+
+    >>> _fft_size(1025), _fft_size(1300), _fft_size(2048)
+    (1280, 1536, 2048)
+    """
+    return min(odd << max((-(-least // odd) - 1).bit_length(), 1) for odd in (1, 3, 5))
 
 
 def _dips(mismatch: Floats, depth: Floats) -> np.ndarray:
@@ -114,7 +123,7 @@ def _evidence(x: Floats, lag: int, depth: float) -> float:
     if count < 8:
         return 0.0
     change = np.nan_to_num(change - np.nanmean(change))
-    memory = np.fft.irfft(np.abs(np.fft.rfft(change, 2 * len(change))) ** 2)[:lag]
+    memory = np.fft.irfft(np.abs(np.fft.rfft(change, _fft_size(len(change) + lag))) ** 2)[:lag]
     memory = np.minimum.accumulate(memory / (memory[0] + 1e-6 * count)).clip(0)
     independent = count / (1 + 2 * (memory[1:] ** 2).sum()) / max(np.nanmean((x * x) ** 2) / 3, 1)
     return math.atanh(min(depth, 0.9999)) * math.sqrt(max(independent - 3, 0))

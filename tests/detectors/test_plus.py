@@ -126,7 +126,17 @@ def test_parts_switch_off_and_the_study_replays_the_alarm_rule_exactly():
     assert "too still" in set(table["kind"])
     assert "too still" not in set(detect(values, threshold=0.8, without=["stillness"])["kind"])
     plain = detect(values, without=["afterglow"])
-    np.testing.assert_array_equal(plain["score"], plain["surprise"])
+    np.testing.assert_array_equal(plain["score"].clip(upper=1), plain["surprise"].clip(upper=1))
+    assert (detect(values)["score"] > plain["score"]).any()
+
+
+@pytest.mark.parametrize("wander", [0, 0.01])
+def test_a_season_whose_phase_wanders_has_no_routine(wander):
+    rng, detector = np.random.default_rng(0), salad.load_detector("salad_plus")
+    speed = np.repeat(1 + wander * np.sin(np.arange(40) / 5), 100) / 100
+    feed(detector, np.sin(2 * np.pi * speed.cumsum()) + 0.005 * rng.standard_normal(len(speed)))
+    assert detector.seasons.main in (99, 100, 101)
+    assert detector.routine.holds == (not wander)
 
 
 @pytest.mark.parametrize("kind", families.KINDS)

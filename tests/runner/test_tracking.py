@@ -9,7 +9,8 @@ from tests.support import free_port, mlflow_runs, wait_for, write
 FORTY = """
     import multiprocessing
     import mlflow.store.tracking.sqlalchemy_store
-    from salad.runner import cli, runs
+    from salad import cli
+        from salad.runner import runs
 
     fork = multiprocessing.get_context("fork")  # forty fresh interpreters would only test imports
     arguments = [["detector=random", "figures=false", f"seed={seed}"] for seed in range(40)]

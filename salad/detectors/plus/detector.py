@@ -21,8 +21,8 @@ _KINDS = [kind or "" for kinds in VIEWS.values() for kind in kinds]
 _VAGUE = ("erratic", "new shape")  # a value outside the expected range has a plainer name
 _RECORDS_LEVEL, _ROUTINE_LEVEL = 1.54, 1.27  # the ratios that make a surprise of 1
 _RANGE = 3.0  # the expected range, in usual errors of the forecast; it only explains alarms
-_HALF_LIFE = 2 * BLOCK  # of the afterglow, by which an episode scores high throughout
-_BRIGHTEST = 3.0  # it fades from at most this
+_HALF_LIFE = 3 * BLOCK  # of the afterglow, by which an episode scores high throughout
+_MATURE = 2048  # points after which an excess over the threshold counts half in the score
 
 
 class SaladPlus(Detector):
@@ -73,7 +73,7 @@ class SaladPlus(Detector):
         reach = _RANGE * self.routine.usual
         unusual, leader = self.records.judge(views.readings, rounding)
         unusual /= _RECORDS_LEVEL
-        period = 0 if math.isnan(seasonal) else seasons.main
+        period = 0 if seasons.drifts or math.isnan(seasonal) else seasons.main
         off_routine = self.routine.judge(error, roughness, spread, period) * self.routine_weight
         surprise = unusual if unusual >= off_routine else off_routine
         traces: dict[str, float | str] = {
@@ -97,11 +97,13 @@ class SaladPlus(Detector):
         return Verdict(self._score(surprise), alarm, True, traces) if ready else WARMING_UP
 
     def _score(self, surprise: float) -> float:
-        self.glow *= self.fade
-        if surprise < self.glow:
-            return self.glow
-        self.glow = surprise if surprise < _BRIGHTEST else _BRIGHTEST
-        return surprise
+        """For ranking. Everything surprises a young detector, so its excesses count for little."""
+        threshold, count = self.episodes.threshold, self.views.count
+        if surprise > threshold:
+            surprise = threshold * (1 + math.log(surprise / threshold) * count / (count + _MATURE))
+        faded = self.glow * self.fade
+        self.glow = surprise if surprise > faded else faded
+        return self.glow
 
     def _close_gap(self, change: float) -> None:
         if self.routine.holds and not math.isnan(change):

@@ -5,11 +5,12 @@ import math
 import numpy as np
 
 from salad.core.jit import exact_kernel
-from salad.core.period import estimate_period, estimate_seasons
+from salad.core.period import DAY, estimate_period, estimate_seasons
 from salad.core.state import Floats, Stateful
 
 STEPS = 24_576  #: how far back seasons are remembered: over two weeks of minutes
 _CYCLES = 7  # a forecast is the median of this many
+_DRIFT = 1.6
 _FIRST_LOOK = 40
 _SHORTEST_DAY = 16  # differences of noise alternate, and would pass for a shorter season
 _LOOK_EVERY = (16, 2048)  # an eighth of the stream so far, within these bounds
@@ -53,6 +54,7 @@ class Seasons(Stateful):
     def __init__(self) -> None:
         self.values = Timeline()
         self.main = self.longest = 0  #: in steps; 0 while the series does not recur
+        self.drifts = False  #: whether the phase wanders, as a pulse's does and a day's does not
         self.count, self.next_look = 0, _FIRST_LOOK
 
     def forecast(self) -> float:
@@ -74,6 +76,20 @@ class Seasons(Stateful):
             within = estimate_period(np.diff(history[-self.main :]), step_seconds)
             if within and within >= _SHORTEST_DAY and self.longest % within == 0:
                 self.main = within
+        by_the_clock = step_seconds and self.longest * step_seconds % DAY == 0
+        self.drifts = bool(self.main) and not by_the_clock and _drifts(history, self.longest)
+
+
+def _drifts(history: Floats, period: int) -> bool:
+    """Whether recent cycles match the third before them much worse than the one before them."""
+    recent = history[-15 * period :]
+    if len(recent) < 5 * period:
+        return False
+    now = recent[3 * period :]
+    errors = np.abs([now - recent[2 * period : -period], now - recent[: -3 * period]])
+    errors = errors[:, np.isfinite(errors).all(axis=0)]
+    near, far = errors.sum(axis=1)
+    return bool(errors.shape[1] >= 2 * period and far > _DRIFT * near)
 
 
 @exact_kernel

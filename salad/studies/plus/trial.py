@@ -62,7 +62,7 @@ def false_alerts(folder: Path, recipe: Config, seeds: int) -> dict[str, float]:
 def replay(surprise: Floats, threshold: float, quiet: int) -> Bools:
     """The alarms that another threshold and quiet would have given, on a series with no gaps."""
     episodes, alarms = Episodes(threshold, quiet), np.zeros(len(surprise), bool)
-    for row in np.flatnonzero(surprise > threshold):
+    for row in np.flatnonzero(surprise > threshold).tolist():
         alarms[row] = episodes.begins(row, surprise[row])
     return alarms
 
