@@ -14,7 +14,6 @@ import salad
 from baselines.learning.iforest import Forest
 from baselines.patterns.dbstream import DbStreamClusters
 from baselines.patterns.denstream import DenStreamClusters
-from baselines.patterns.microclusters import MicroClusters
 from benchmarks.harness import Row, best_time, speedup
 from salad.core.state import Floats
 
@@ -31,7 +30,7 @@ def measure() -> list[Row]:
 
 def _forest(patterns: Floats) -> Row:
     model = IsolationForest(n_estimators=50, random_state=0).fit(patterns[:_WINDOW])
-    forest, point = Forest(model), patterns[-1]
+    forest, point = Forest(model.estimators_), patterns[-1]
     if not np.isclose(forest.score(point), -model.score_samples(point[None])[0]):
         raise AssertionError("the two forests disagree")
     ours = best_time(lambda: forest.score(point), calls=2000)
@@ -40,16 +39,8 @@ def _forest(patterns: Floats) -> Row:
 
 
 def _clusters(patterns: Floats) -> list[Row]:
-    """Ours learn each pattern and score it. River's only learn it, which favours them."""
-
-    def ours(clusters: MicroClusters) -> Callable[[Floats], float]:
-        def step(point: Floats) -> float:
-            clusters.learn(point)
-            return clusters.distance(point)
-
-        return step
-
-    pairs = {
+    """Both sides only learn. River reclusters to predict, which costs it far more."""
+    pairs: dict[str, Any] = {
         "DenStream": (
             DenStreamClusters(_LENGTH, 0.9, 0.01, 2.0, 256),
             cluster.DenStream(
@@ -64,8 +55,8 @@ def _clusters(patterns: Floats) -> list[Row]:
     as_dicts = [dict(enumerate(pattern)) for pattern in patterns.tolist()]
     return [
         speedup(
-            f"{name}, one subsequence",
-            _per_item(ours(mine), list(patterns)),
+            f"{name}, learning one subsequence",
+            _per_item(mine.learn, list(patterns)),
             "River",
             _per_item(theirs.learn_one, as_dicts),
             5,

@@ -1,15 +1,14 @@
 """SALAD+ on NYC beside River's HalfSpaceTrees, and the size of its state."""
 
-import tempfile
+import pickle
 import time
-from pathlib import Path
 
 import numpy as np
 from river import anomaly
 
 import salad
 from benchmarks.harness import Row, latencies, limit, speedup
-from salad.core.state import Floats
+from salad.core.state import Floats, encode
 
 _ROUNDS = 3
 
@@ -26,7 +25,7 @@ def measure() -> list[Row]:
         limit("SALAD+ on NYC, per point, mean", mean, 20e-6),
         limit("SALAD+ on NYC, per point, p99", float(np.quantile(best, 0.99)), 200e-6),
         speedup("SALAD+ on NYC, per point", mean, "River's HalfSpaceTrees", min(theirs), None),
-        Row("SALAD+'s checkpoint", f"{size / 1e6:.2f} MB", "", "", "< 1 MB", size < 1e6),
+        Row("SALAD+'s state, uncompressed", f"{size / 1e6:.2f} MB", "", "", "< 1 MB", size < 1e6),
     ]
 
 
@@ -45,6 +44,4 @@ def _state_bytes(values: Floats) -> int:
     detector = salad.load_detector("salad_plus")
     for value in values.tolist():
         detector.update(value)
-    with tempfile.TemporaryDirectory() as folder:
-        detector.save(Path(folder, "state.ckpt"))
-        return Path(folder, "state.ckpt").stat().st_size
+    return len(pickle.dumps(encode(detector)))

@@ -1,5 +1,7 @@
 """The `salad` command, which run.py also calls."""
 
+import atexit
+import gc
 import os
 import sys
 from pathlib import Path
@@ -10,6 +12,7 @@ from salad.config import locate, read_yaml
 from salad.core.errors import SaladError, choice
 from salad.runner.text import printable
 
+_YOUNG_OBJECTS = 50_000
 _HELP = """\
 SALAD: streaming time-series anomaly detection. `salad` and `python run.py` are the same.
 
@@ -36,6 +39,11 @@ Commands (each has --help):
 
 
 def main(argv: list[str] | None = None) -> None:
+    if argv is None:
+        # Importing MLflow and matplotlib makes a million lasting objects. Walking them over and
+        # over, and once more at exit, would cost a second.
+        gc.set_threshold(_YOUNG_OBJECTS)
+        atexit.register(gc.freeze)
     try:
         _dispatch(sys.argv[1:] if argv is None else argv)
     except BrokenPipeError:  # as in `salad list | head`

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from baselines.decomposition import loess
+from salad.core.jit import exact_kernel
 from salad.core.state import Floats
 
 _PLAIN_PASSES = 2
@@ -67,13 +68,13 @@ def trust_limit(residuals: Floats) -> float:
     return 3.0 * float(sizes[n // 2] + sizes[(n - 1) // 2])
 
 
+@exact_kernel
 def bisquare(residuals: Floats, limit: float) -> Floats:
     """STL's robustness weights, with the cut-offs of the original program."""
-    if not limit:
-        return np.ones(len(residuals))
-    u = np.minimum(np.abs(residuals), limit) / limit
-    weights = (1 - u * u) ** 2
-    weights[u <= 0.001], weights[u > 0.999] = 1.0, 0.0
+    weights = np.ones(len(residuals))
+    for i in range(len(residuals) if limit else 0):
+        u = abs(residuals[i]) / limit
+        weights[i] = 1.0 if u <= 0.001 else 0.0 if u > 0.999 else (1 - u * u) ** 2
     return weights
 
 
@@ -101,10 +102,14 @@ def newest_residual_weights(n: int, spans: Spans) -> Floats:
     return weights
 
 
+@exact_kernel
 def _moving_averages(values: Floats, period: int) -> Floats:
     """Averages over a period, a period again, and 3. The result is two periods shorter."""
     for length in (period, period, 3):
-        sums = np.zeros(len(values) + 1)
-        np.cumsum(values, out=sums[1:])
-        values = (sums[length:] - sums[:-length]) / length
+        total, means = values[: length - 1].sum(), np.empty(len(values) - length + 1)
+        for start in range(len(means)):
+            total += values[start + length - 1]
+            means[start] = total / length
+            total -= values[start]
+        values = means
     return values

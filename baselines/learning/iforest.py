@@ -1,10 +1,11 @@
 """Isolation forest (Liu, Ting and Zhou, 2008): scikit-learn grows it, a kernel walks it."""
 
+import math
 from typing import Any
 
 import numpy as np
 from sklearn import config_context
-from sklearn.ensemble import IsolationForest
+from sklearn.tree import ExtraTreeRegressor
 
 from baselines.learning.refitted import RefittedDetector
 from salad.core.errors import whole
@@ -13,19 +14,22 @@ from salad.core.state import Floats, Ints, Stateful
 
 
 class Forest(Stateful):
-    """A fitted ``IsolationForest`` as two arrays, which score one point without its overhead.
+    """The trees of an ``IsolationForest`` as two arrays, which score one point without overhead.
 
     The score is ``2 ** (-mean path length / c(n))``, which is ``-score_samples``.
 
+    >>> from sklearn.ensemble import IsolationForest
     >>> points = np.random.default_rng(0).normal(size=(100, 2))
     >>> model = IsolationForest(random_state=0).fit(points)
-    >>> bool(np.isclose(Forest(model).score(points[0]), -model.score_samples(points[:1])[0]))
+    >>> score = Forest(model.estimators_).score(points[0])
+    >>> bool(np.isclose(score, -model.score_samples(points[:1])[0]))
     True
     """
 
-    def __init__(self, model: IsolationForest) -> None:
-        trees = [estimator.tree_ for estimator in model.estimators_]
-        shape = len(trees), 2 * model.max_samples_ - 1  # the most nodes that a tree can have
+    def __init__(self, estimators: list[ExtraTreeRegressor]) -> None:
+        trees = [estimator.tree_ for estimator in estimators]
+        samples = trees[0].n_node_samples[0]
+        shape = len(trees), 2 * samples - 1  # the most nodes that a tree can have
         #: Per tree and node: the feature, the left child (-1 in a leaf) and the right child.
         self.links = np.zeros((*shape, 3), np.int32)
         #: The split value; in a leaf, the path length.
@@ -35,7 +39,7 @@ class Forest(Stateful):
             links[:size] = np.column_stack([tree.feature, tree.children_left, tree.children_right])
             path = tree.compute_node_depths() - 1 + _usual_path(tree.n_node_samples)
             values[:size] = np.where(tree.children_left < 0, path, tree.threshold)
-        self.usual = float(_usual_path(np.array(model.max_samples_)))
+        self.usual = float(_usual_path(np.array(samples)))
 
     def score(self, point: Floats) -> float:
         return 2.0 ** (-_mean_path(self.links, self.values, point) / self.usual)
@@ -55,16 +59,26 @@ class IForest(RefittedDetector):
         self.max_samples = whole("max_samples", max_samples, 2)
 
     def _fit(self, available: int) -> None:
-        model = IsolationForest(
-            n_estimators=self.trees,
-            max_samples=min(self.max_samples, available),
-            random_state=int(self.rng.integers(2**32)),
-        )
-        with config_context(assume_finite=True, skip_parameter_validation=True):
-            self.forest = Forest(model.fit(self._training_set(np.arange(available))))
+        patterns = self._training_set(np.arange(available))
+        self.forest = Forest(grow(patterns, self.trees, self.max_samples, self.rng))
 
     def _score(self) -> float:
         return self.forest.score(self.seen.pattern() / self.unit)
+
+
+def grow(
+    points: Floats, trees: int, max_samples: int, rng: np.random.Generator
+) -> list[ExtraTreeRegressor]:
+    """The trees that ``IsolationForest`` grows. It spends most of its time in cloning them."""
+    size, points = min(max_samples, len(points)), points.astype(np.float32)
+    state, grown = np.random.RandomState(rng.integers(2**32)), []
+    depth, targets = math.ceil(math.log2(max(size, 2))), rng.random(size)
+    with config_context(assume_finite=True, skip_parameter_validation=True):
+        for _ in range(trees):
+            tree = ExtraTreeRegressor(max_features=1, max_depth=depth, random_state=state)
+            sample = points[rng.choice(len(points), size, replace=False)]
+            grown.append(tree.fit(sample, targets, check_input=False))
+    return grown
 
 
 def _usual_path(sizes: Ints) -> Floats:

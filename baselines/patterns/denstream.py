@@ -43,11 +43,8 @@ class DenStreamClusters(MicroClusters):
 
     def learn(self, point: Floats, unit: float = 1.0) -> None:
         self.time += 1
-        fade(self.facts, self.decay)
-        limit = (self.epsilon * unit) ** 2
-        row = _merge(self.centres, self.facts, self.kinds, point, limit, self.time)
-        if self.facts[row, WEIGHT] > self.min_weight:
-            self.kinds[POTENTIAL, row], self.kinds[OUTLIER, row] = True, False
+        rules = (self.epsilon * unit) ** 2, self.decay, self.min_weight
+        _merge(self.centres, self.facts, self.kinds, point, rules, self.time)
         if self.time % self.prune_every == 0:
             self._prune()
 
@@ -83,8 +80,10 @@ class DenStream(ClusterDetector):
 
 @kernel
 def _merge(
-    centres: Floats, facts: Floats, kinds: Bools, point: Floats, limit: float, time: int
-) -> int:
+    centres: Floats, facts: Floats, kinds: Bools, point: Floats, rules: tuple[float, ...], time: int
+) -> None:
+    limit, decay, min_weight = rules
+    fade(facts, decay)
     for kind in (POTENTIAL, OUTLIER):
         row, distance = nearest(centres, kinds[kind], point)
         if row >= 0 and merged_radius(facts, row, 1.0, 0.0, distance) <= limit:
@@ -94,4 +93,5 @@ def _merge(
         facts[row, WEIGHT], facts[row, BORN] = 0.0, time
         kinds[POTENTIAL, row], kinds[OUTLIER, row] = False, True
     absorb(centres, facts, row, point, 1.0, 0.0)
-    return row
+    if facts[row, WEIGHT] > min_weight:
+        kinds[POTENTIAL, row], kinds[OUTLIER, row] = True, False

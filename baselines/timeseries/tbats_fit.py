@@ -115,9 +115,8 @@ def _optimised(fit: Fit, values: Floats) -> Fit:
         bounded = np.minimum(np.maximum(parameters, _LOW), _HIGH)
         errors = errors_of(bounded, fit.turns, fit.seed, z)
         total = float(errors @ errors)
-        if total < least * (
-            1 - 1e-9
-        ):  # eigenvalues cost more than a run, so only a record is checked
+        # Eigenvalues cost more than a run, so only a record is checked.
+        if total < least * (1 - 1e-9):
             if not forecastable(bounded, fit.turns):
                 return 1e300
             best, least = bounded, total

@@ -10,7 +10,7 @@ FORTY = """
     import multiprocessing
     import mlflow.store.tracking.sqlalchemy_store
     from salad import cli
-        from salad.runner import runs
+    from salad.runner import runs
 
     fork = multiprocessing.get_context("fork")  # forty fresh interpreters would only test imports
     arguments = [["detector=random", "figures=false", f"seed={seed}"] for seed in range(40)]

@@ -10,7 +10,7 @@ from sklearn.ensemble import IsolationForest
 from sklearn.svm import OneClassSVM
 
 import salad
-from baselines.learning.iforest import Forest
+from baselines.learning.iforest import Forest, grow
 from baselines.learning.mbkmeans import learn_batch
 from baselines.learning.robust_pca import pursue
 from tests.support import feed, seasonal
@@ -24,8 +24,17 @@ def test_the_forest_scores_as_scikit_learn_does(seed, count, tied):
     points = np.random.default_rng(seed).standard_normal((count + 10, 5))
     points = points.round() if tied else points
     model = IsolationForest(n_estimators=10, random_state=seed).fit(points[:count])
-    ours = [Forest(model).score(point) for point in points[-15:]]
+    ours = [Forest(model.estimators_).score(point) for point in points[-15:]]
     np.testing.assert_allclose(ours, -model.score_samples(points[-15:]), rtol=1e-12)
+
+
+def test_our_many_trees_converge_on_scikit_learns_scores():
+    rng = np.random.default_rng(0)
+    points = rng.standard_t(3, (500, 5))
+    forest = Forest(grow(points, 600, 256, rng))
+    model = IsolationForest(n_estimators=600, random_state=0).fit(points)
+    ours = [forest.score(point) for point in points]
+    np.testing.assert_allclose(ours, -model.score_samples(points), atol=0.03)
 
 
 def test_the_forest_is_refitted_at_the_chosen_interval():
