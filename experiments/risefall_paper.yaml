@@ -4,7 +4,7 @@ title: The rise-fall filter
 seeds: 3
 training: 6000
 test: 13660  # as many as the paper has
-epochs: 12
+epochs: 30
 # Ordinary, rise-fall and anomalous samples. The paper does not print these counts, but they follow
 # from its Tables III and IV, if each of its CNN's false alarms is a rise-fall.
 mix:

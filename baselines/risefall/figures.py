@@ -5,13 +5,16 @@ from matplotlib.figure import Figure
 
 from baselines.risefall import samples
 from baselines.risefall.shape import curves
+from baselines.risefall.tdfd import baseline
 from baselines.risefall.trials import trends
 from salad.runner.figures import style
 
 
 def baseline_figure(drawn: samples.Samples) -> Figure:
-    """The first rise-fall sample: two baselines, and the key points of what one of them leaves."""
-    row = int(np.argmax(drawn.kind == samples.RISE_FALL))
+    """Two baselines and the key points, for the rise-fall sample with TDFD's median error."""
+    rows = np.flatnonzero(drawn.kind == samples.RISE_FALL)
+    errors = [np.abs(baseline(drawn.today[row]) / drawn.trend[row] - 1).mean() for row in rows]
+    row = rows[np.argsort(errors)[len(rows) // 2]]
     today, day = drawn.today[row], drawn.references[row, 0]
     own, other = curves(today, [day])
     figure, (left, right) = style.new_figure(1, 2)

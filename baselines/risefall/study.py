@@ -125,7 +125,8 @@ class RiseFallPaper(GridStudy):
             "kind of STL has the best of five periods. The verdict compares the medians."
         )
         report.table("trends", table, caption)
-        report.figure("figure-3", figures.baseline_figure(drawn), "Figure 3.")
+        caption = "Figure 3, on the rise-fall sample with TDFD's median error."
+        report.figure("figure-3", figures.baseline_figure(drawn), caption)
         caption = "Figure 4, on the first six rise-fall samples."
         report.figure("figure-4", figures.trend_figure(drawn, rivals), caption)
 

@@ -22,7 +22,7 @@ def baseline(values: Floats, parts: int = 1, as_printed: bool = False) -> Floats
 
     The printed error is a root sum of squares over the chosen segments. That can only grow, so no
     second segment would ever join. As the prose says, ours is the error of the whole stretch:
-    the sum of the roots of the misses, in which a peak weighs little.
+    the sum of the misses, each at most twice the median step, so that a peak weighs little.
 
     >>> values = np.arange(30.0)
     >>> values[18:24] += 50
@@ -96,12 +96,15 @@ def _grow(values: Floats, width: int, as_printed: bool) -> Floats:
     level, middle = values.mean(), (len(values) - 1) / 2
     smooth = moving_average(values - level, width)
     times: Floats = (np.arange(len(smooth)) + (width - 1) / 2 - middle) / middle
+    cap = 2 * np.median(np.abs(np.diff(values)))
     core, best, least = np.zeros(len(smooth), np.bool_), np.zeros(3), math.inf
     for start, stop in segments(smooth, moving_deviation(smooth, min(width, len(smooth)))):
         core[start:stop] = True
         fit = _parabola(times, smooth, core)
         misses = np.abs(smooth - fit[0] - times * (fit[1] + times * fit[2]))
-        error = math.sqrt((misses[core] ** 2).sum()) if as_printed else np.sqrt(misses).sum()
+        error = (
+            math.sqrt((misses[core] ** 2).sum()) if as_printed else np.minimum(misses, cap).sum()
+        )
         if error < least * (1 - 1e-6):
             best, least = fit, error
         else:

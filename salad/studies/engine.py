@@ -135,7 +135,8 @@ def _report(study: Study, results: list[Result], plan: Composed) -> Report:
     rows = [r.labels | {"status": r.status, **r.metrics, "reason": r.reason} for r in results]
     cells = pd.DataFrame(rows)
     report.data("cells", cells)
-    unfinished = cells.loc[cells["status"] != OK, [*results[0].labels, "status", "reason"]]
+    labels = dict.fromkeys(key for result in results if not result.ok for key in result.labels)
+    unfinished = cells.loc[cells["status"] != OK, [*labels, "status", "reason"]]
     if len(unfinished):
         unfinished = unfinished.drop(columns="seed", errors="ignore").drop_duplicates()
         report.table("unfinished", unfinished, "Cells that did not finish, and why.")

@@ -47,8 +47,8 @@ def plain_tdfd(y):
     for piece in sorted(pieces, key=lambda p: (-len(p), np.abs(slopes[p]).mean())):
         rows = core + piece
         fit = np.polyfit(t[rows], smooth[rows], min(2, len(rows) - 1))
-        error = np.sqrt(np.abs(smooth - np.polyval(fit, t))).sum()
-        if error < least:
+        error = np.abs(smooth - np.polyval(fit, t)).clip(max=2 * np.median(abs(np.diff(y)))).sum()
+        if error < least * (1 - 1e-6):
             core, least, best = rows, error, fit
     return np.polyval(best, np.arange(len(y)))
 

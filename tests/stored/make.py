@@ -1,0 +1,63 @@
+"""Write one of everything that users store: ``python -m tests.stored.make NAME``.
+
+Do so when a format gains a version. Earlier folders are never written again.
+"""
+
+import json
+import sys
+from contextlib import chdir
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+import salad
+from baselines.atad import command, generated
+from baselines.risefall import weights
+from salad import paths, recipe
+from tests.support import feed, salad_command, seasonal
+
+SAVED_AT, FOLLOWING = 400, 5
+VALUES = seasonal(SAVED_AT + FOLLOWING, period=12).round(3)
+TIMES = pd.date_range("2024-01-01", periods=len(VALUES), freq="2h", tz="Europe/Berlin")
+LINES = [f"{time.isoformat()},{value}\n" for time, value in zip(TIMES, VALUES, strict=True)]
+
+
+def checkpoints():
+    names = paths.yaml_files("conf/detector")
+    recipes = {name: recipe.compose(name, period=12, b=24) for name in names}
+    recipes["auto-period"] = recipe.compose("gesd")
+    recipes["filtered"] = recipe.compose("sdar", {"filter": "rise_fall"}, period=12)
+    scores = {}
+    for name, plan in recipes.items():
+        if not recipe.is_offline(plan):
+            detector = recipe.build(plan)
+            feed(detector, VALUES[:SAVED_AT], TIMES[:SAVED_AT])
+            detector.save(f"detectors/{name}.ckpt")
+            scores[name] = feed(detector, VALUES[SAVED_AT:], TIMES[SAVED_AT:])[0].tolist()
+    Path("scores.json").write_text(json.dumps(scores) + "\n")
+
+
+def labels_and_model():
+    Path("series.csv").write_text("".join(LINES))
+    command.generated_series = lambda: generated.generated_series(4)
+    command.SETTINGS = command.Settings(trees=3, source_points=300)
+    command.main(["dataset=csv", "dataset.path=series.csv", "folder=labelled", "count=3"])
+    sheet = pd.read_csv("labelled/round-1.csv").assign(label=["1", "0", "?"])
+    sheet.to_csv("labelled/round-1.csv", index=False)
+    for picture in Path("labelled/round-1").iterdir():
+        picture.unlink()
+    detector = salad.load_detector("atad", period=12, model="labelled/atad.model")
+    np.savetxt("labelled/scores.dat", feed(detector, VALUES)[0][-50:], "%.6f")
+
+
+if __name__ == "__main__":
+    folder = Path(__file__).parent / sys.argv[1]
+    (folder / "detectors").mkdir(parents=True)
+    with chdir(folder):
+        checkpoints()
+        labels_and_model()
+        weights.save("rise-fall.json", weights.TABLE_I)
+    salad_command("stream", "checkpoint=stream.ckpt", cwd=folder, stdin="".join(LINES[:SAVED_AT]))
+    (folder / ".stream.ckpt.lock").unlink(missing_ok=True)
+    salad_command("detector=sdar", "figures=false", "tracking=none", "output_dir=run", cwd=folder)
