@@ -1,8 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
-STUDIES := salad_paper repad_paper salad_ablation salad_plus risefall_paper atad_paper \
-	runtime_efficacy nab
+TIMED := salad_paper repad_paper salad_ablation runtime_efficacy
+UNTIMED := salad_plus nab risefall_paper atad_paper
+PUBLISH := $(BIN)/python run.py publish=results
 
 .PHONY: run test lint ui bench results clean
 
@@ -26,8 +27,10 @@ ui: .venv/.base
 bench: .venv/.bench
 	$(BIN)/python -m benchmarks $(ARGS)
 
+# Studies that report latencies get one worker, so that no cell slows another.
 results: .venv/.base
-	for study in $(STUDIES); do $(BIN)/python run.py experiment=$$study publish=results || exit; done
+	for study in $(TIMED); do $(PUBLISH) experiment=$$study launcher.workers=1 || exit; done
+	for study in $(UNTIMED); do $(PUBLISH) experiment=$$study || exit; done
 
 # Forget compiled kernels.
 clean:

@@ -86,9 +86,14 @@ def newest_residual_weights(n: int, spans: Spans) -> Floats:
     passes backwards, each step transposed, gives that row for the price of one decomposition.
     The result is shared between callers and must not be changed.
     """
-    period, ones, weights = spans.period, np.ones(n), np.zeros(n)
-    weights[-1] = 1.0
-    on_seasonal = on_trend = -weights
+    newest = np.eye(1, n, n - 1)[0]
+    return newest - transposed(newest, newest, spans)
+
+
+def transposed(on_seasonal: Floats, on_trend: Floats, spans: Spans) -> Floats:
+    """The vector w for which ``w @ values`` is ``on_seasonal @ seasonal + on_trend @ trend``."""
+    n, period = len(on_trend), spans.period
+    ones, weights = np.ones(n), np.zeros(n)
     for _ in range(_PLAIN_PASSES):
         via_trend = loess.smooth_transposed(on_trend, ones, spans.trend, True)
         on_seasonal = on_seasonal - via_trend

@@ -95,7 +95,8 @@ def _grow(values: Floats, width: int, as_printed: bool) -> Floats:
     width = min(width, len(values) - 1)
     level, middle = values.mean(), (len(values) - 1) / 2
     smooth = moving_average(values - level, width)
-    times: Floats = (np.arange(len(smooth)) + (width - 1) / 2 - middle) / middle
+    rows: Floats = (np.arange(len(values)).astype(np.float64) - middle) / middle
+    times = moving_average(rows, width)
     cap = 2 * np.median(np.abs(np.diff(values)))
     core, best, least = np.zeros(len(smooth), np.bool_), np.zeros(3), math.inf
     for start, stop in segments(smooth, moving_deviation(smooth, min(width, len(smooth)))):
@@ -109,8 +110,7 @@ def _grow(values: Floats, width: int, as_printed: bool) -> Floats:
             best, least = fit, error
         else:
             core[start:stop] = False
-    times = (np.arange(len(values)) - middle) / middle
-    return level + best[0] + times * (best[1] + times * best[2])
+    return level + best[0] + rows * (best[1] + rows * best[2])
 
 
 @exact_kernel

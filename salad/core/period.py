@@ -76,8 +76,9 @@ def _cleaned(values: Floats) -> Floats | None:
     if len(rows) < 12:
         return None
     x, rows = values[rows] / (np.abs(values[rows]).max() or 1.0), rows - rows[0]
-    half = len(x) // 2
-    x -= rows * np.median((x[half:][:half] - x[:half]) / (rows[half:][:half] - rows[:half]))
+    slope, local = _slope(x, rows, len(x) // 2), _slope(x, rows, len(x) // 8)
+    if abs(local) > 0.5 * abs(slope):  # a step is no trend: less one, it would look like a sawtooth
+        x -= rows * slope
     spikes = 1 + len(x) // 200
     ordered = np.sort(x)
     x = x.clip(ordered[spikes], ordered[-1 - spikes])
@@ -88,9 +89,14 @@ def _cleaned(values: Floats) -> Floats | None:
     return spaced
 
 
+def _slope(x: Floats, rows: np.ndarray, lag: int) -> float:
+    return float(np.median((x[lag:] - x[:-lag]) / (rows[lag:] - rows[:-lag])))
+
+
 def _mismatch(x: Floats) -> Floats:
     """The mean squared difference at each lag to a little over half the length, gaps left out."""
-    lags, present, x = int(0.6 * len(x)), np.isfinite(x), np.nan_to_num(x)
+    lags, present = int(0.6 * len(x)), np.isfinite(x)
+    x = np.where(present, x, 0.0)
     size = _fft_size(len(x) + lags)
     ones, values, squares = np.fft.rfft([present, x, x * x], size)
     spectra = [np.abs(ones) ** 2, 2 * (squares * ones.conj()).real - 2 * np.abs(values) ** 2]
@@ -119,13 +125,15 @@ def _dips(mismatch: Floats, depth: Floats) -> np.ndarray:
 def _evidence(x: Floats, lag: int, depth: float) -> float:
     """Fisher's z of a dip. A smooth remainder, or a few bursts, count as few independent points."""
     change = x[lag:] - x[:-lag]
-    count = int(np.isfinite(change).sum())
+    known = np.isfinite(change)
+    count = int(known.sum())
     if count < 8:
         return 0.0
-    change = np.nan_to_num(change - np.nanmean(change))
+    change = np.where(known, change - change[known].mean(), 0.0)
     memory = np.fft.irfft(np.abs(np.fft.rfft(change, _fft_size(len(change) + lag))) ** 2)[:lag]
     memory = np.minimum.accumulate(memory / (memory[0] + 1e-6 * count)).clip(0)
-    independent = count / (1 + 2 * (memory[1:] ** 2).sum()) / max(np.nanmean((x * x) ** 2) / 3, 1)
+    kurtosis = (np.square(x[np.isfinite(x)]) ** 2).mean()
+    independent = count / (1 + 2 * (memory[1:] ** 2).sum()) / max(kurtosis / 3, 1)
     return math.atanh(min(depth, 0.9999)) * math.sqrt(max(independent - 3, 0))
 
 

@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 
 from salad.core.errors import SaladError, choice, whole
-from salad.core.period import window_for
+from salad.core.period import DAY, window_for
 from salad.data import catalogue
-from salad.data.series import DAY, Series, rows_between, tolerance_for, usual_step
+from salad.data.series import Series, rows_between, tolerance_for, usual_step
 
 
 def series_names(pattern: str = "*") -> list[str]:

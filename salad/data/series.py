@@ -11,7 +11,6 @@ from salad.config import Config, instantiate, resolve
 from salad.core.errors import SaladError, whole
 from salad.core.state import Floats, Ints
 
-DAY = 86_400
 _TOLERANCE_SECONDS = 3 * 3600  # the SALAD paper's rule
 
 

@@ -34,7 +34,7 @@ def print_run(result: Result, tracker: Tracker) -> None:
         rows += [("filter", f"{count:,} alarms: {reason}") for reason, count in counts.items()]
     if series.events is None:
         top = alerts.nlargest(_SHOWN_ALERTS, "peak_score").sort_index() if len(alerts) else alerts
-        rows += [("strongest", _describe(alert)) for _, alert in top.iterrows()]
+        rows += [("strongest", _describe(alert)) for _, alert in top.astype(object).iterrows()]
     rows += accuracy_rows(m)
     times = f"mean {microseconds(m['latency_mean_us'])}, p99 {microseconds(m['latency_p99_us'])}"
     busy = " (inflated: the machine was busy)" if m["cpu_share"] < QUIET_CPU_SHARE else ""

@@ -55,3 +55,11 @@ def test_the_mismatch_matches_its_definition(seed, n):
 
 def test_the_window_is_whole_seasons():
     assert [window_for(period) for period in (7, 21, 48, 288)] == [35, 42, 96, 288]
+
+
+@pytest.mark.parametrize("noise", [0, 0.05])
+@pytest.mark.parametrize("after", [700, 850, 1000, 1200])
+def test_one_step_is_no_season(after, noise):
+    values = np.repeat([5.0, 9.0], [1000, after])
+    values += noise * np.random.default_rng(0).standard_normal(len(values))
+    assert estimate_period(values) is None

@@ -7,11 +7,12 @@ import numpy as np
 import pandas as pd
 
 from salad.core.errors import SaladError
+from salad.core.period import DAY
 from salad.core.state import Floats, Ints
 from salad.data.files.limits import require_within
 from salad.data.files.options import Options, Report
 from salad.data.files.ordering import duration
-from salad.data.series import DAY, usual_step
+from salad.data.series import usual_step
 
 _SECONDS = {"ms": 1e-3, "s": 1, "min": 60, "h": 3600, "d": DAY, "w": 7 * DAY}
 

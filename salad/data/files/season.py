@@ -3,10 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from salad.core.period import estimate_period
+from salad.core.period import DAY, estimate_period
 from salad.core.state import Floats
 from salad.data.files.ordering import duration
-from salad.data.series import DAY
 
 DEFAULT = 24
 _STRETCH = (500, 10_000)  # the fewest and most rows in a week's stretch

@@ -70,14 +70,21 @@ class Seasons(Stateful):
 
     def _look(self, history: Floats, step_seconds: float | None) -> None:
         found = estimate_seasons(history, step_seconds) or [0]
-        self.main, self.longest = found[0], found[-1]
-        if self.main == self.longest >= 2 * _SHORTEST_DAY:
-            # A strong week hides the day within it, but not from the differences.
-            within = estimate_period(np.diff(history[-self.main :]), step_seconds)
-            if within and within >= _SHORTEST_DAY and self.longest % within == 0:
-                self.main = within
+        if len(found) > 1:
+            self.main, self.longest = found
+        elif found[0] != self.longest:
+            self.main, self.longest = _within(history, found[0], step_seconds), found[0]
         by_the_clock = step_seconds and self.longest * step_seconds % DAY == 0
         self.drifts = bool(self.main) and not by_the_clock and _drifts(history, self.longest)
+
+
+def _within(history: Floats, period: int, step_seconds: float | None) -> int:
+    """A strong week hides the day within it, but not from the differences."""
+    if period >= 2 * _SHORTEST_DAY:
+        day = estimate_period(np.diff(history[-period:]), step_seconds)
+        if day and day >= _SHORTEST_DAY and period % day == 0:
+            return day
+    return period
 
 
 def _drifts(history: Floats, period: int) -> bool:
