@@ -15,7 +15,7 @@ from salad.core.detector import Detector, OfflineDetector
 from salad.core.errors import SaladError, whole
 
 AUTO = "auto"
-_PARTS = ("detector", "filter")
+PARTS = ("detector", "filter")
 
 
 def compose(
@@ -60,13 +60,13 @@ def require_backend(name: str, detector: Config) -> None:
 def assemble(name: str, parts: Config, **context: Any) -> Config:
     """Resolve the ``detector`` and ``filter`` configs in ``parts`` into a recipe."""
     context["seed"] = whole("seed", context["seed"], 0, 2**32 - 1)
-    resolved = {part: resolve(parts[part], **parts, **context) or None for part in _PARTS}
+    resolved = {part: resolve(parts[part], **parts, **context) or None for part in PARTS}
     return {"name": name, **resolved}
 
 
 def build(recipe: Config) -> Detector | OfflineDetector:
     """A new detector. With ``auto`` for a period or b, it first estimates that from the stream."""
-    if any((recipe[part] or {}).get(key) == AUTO for part in _PARTS for key in ("period", "b")):
+    if any((recipe[part] or {}).get(key) == AUTO for part in PARTS for key in ("period", "b")):
         from salad.detectors.auto_period import AutoPeriod
 
         probe = _build_for(recipe, AutoPeriod.FALLBACK)  # a bad option fails now, not mid-stream
@@ -97,7 +97,7 @@ def require_known_classes(recipe: Config, source: str) -> None:
     """Refuse a stored recipe that names a class which no file in conf/ names."""
     known = {
         target
-        for group in (*_PARTS, "backend")
+        for group in (*PARTS, "backend")
         for name in paths.yaml_files(f"conf/{group}")
         for target in targets(read_option(group, name))
     }
@@ -112,7 +112,7 @@ def _build_for(recipe: Config, period: int) -> Any:
     found = {"period": period, "b": window_for(period)}
     filled = {
         part: {key: found.get(key, v) if v == AUTO else v for key, v in recipe[part].items()}
-        for part in _PARTS
+        for part in PARTS
         if recipe[part]
     }
     return _build(recipe | filled)

@@ -61,9 +61,9 @@ class FoldedDetector(Detector):
         residual = abs(value - expected)
         if residual <= 1e3 * ROUNDING * abs(value):
             residual = 0.0
-        verdict, scores = WARMING_UP, self.rule.scores
-        if scores.count >= self.calibration:
-            usual = (mean(scores.last()) * len(scores) + residual) / (len(scores) + 1)
+        verdict, scores = WARMING_UP, self.rule.scores.ordered
+        if len(scores) >= self.calibration:
+            usual = (mean(scores) * len(scores) + residual) / (len(scores) + 1)
             verdict = self.rule.judge(residual, usual, expected=expected)
         self.rule.add(residual)
         return verdict

@@ -12,6 +12,7 @@ from baselines.patterns.microclusters import (
     MicroClusters,
     absorb,
     fade,
+    lightest,
     nearest,
     squared_distance,
 )
@@ -126,10 +127,8 @@ def _descend(
 @kernel
 def _shrink_leaf(centres: Floats, facts: Floats, node: int, can_split: bool) -> bool:
     """Free the overflow row of a leaf by dropping or merging, unless it is better split."""
-    last, freed = node + FANOUT, node
-    for row in range(node, last):
-        if facts[row, WEIGHT] < facts[freed, WEIGHT]:
-            freed = row
+    last = node + FANOUT
+    freed = node + lightest(facts[node:last])
     if facts[freed, WEIGHT] >= IRRELEVANT:
         if can_split:
             return False

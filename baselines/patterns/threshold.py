@@ -2,13 +2,10 @@
 
 import math
 
-import numpy as np
-
+from baselines.statistics.order import SortedWindow
 from salad.core.detector import Verdict
 from salad.core.errors import number
-from salad.core.jit import exact_kernel
-from salad.core.ring import Ring
-from salad.core.state import Floats, Stateful
+from salad.core.state import Stateful
 
 _TIE = 1e-6  # a score this close to the threshold differs from it by rounding alone
 
@@ -28,19 +25,18 @@ class QuantileRule(Stateful):
 
     def __init__(self, window: int, contamination: float) -> None:
         self.contamination = number("contamination", contamination, 0, 0.5, closed=True)
-        self.scores = Ring(window)
-        self.ranked = np.zeros(window)
+        self.scores = SortedWindow(window)
 
     def add(self, score: float) -> None:
-        size = len(self.scores)
-        full = size == self.scores.capacity
-        _replace(self.ranked, size, full, self.scores.ago(size) if full else 0.0, float(score))
-        self.scores.push(score)
+        self.scores.push(float(score))
 
     def quantile(self) -> float:
         """Interpolated between two ranks, as NumPy does."""
-        rank = (1 - self.contamination) * max(len(self.scores) - 1, 0)
-        low, high = self.ranked.item(int(rank)), self.ranked.item(math.ceil(rank))
+        ordered = self.scores.ordered
+        if not len(ordered):
+            return 0.0
+        rank = (1 - self.contamination) * (len(ordered) - 1)
+        low, high = ordered.item(int(rank)), ordered.item(math.ceil(rank))
         return float(low + (rank - int(rank)) * (high - low))
 
     def judge(self, score: float, unit: float = 1.0, **traces: float) -> Verdict:
@@ -48,24 +44,3 @@ class QuantileRule(Stateful):
         unit = unit or 1.0
         score, threshold = score / unit, self.quantile() / unit * (1 + _TIE) + _TIE
         return Verdict(score, score > threshold, True, {"threshold": threshold, **traces})
-
-
-@exact_kernel
-def _replace(ranked: Floats, size: int, full: bool, old: float, new: float) -> None:
-    """Put ``new`` among ``size`` sorted values, in the place of ``old`` if they are ``full``."""
-    hole = size
-    if full:
-        hole, end = 0, size - 1
-        while hole < end:
-            middle = (hole + end) // 2
-            if ranked[middle] < old:
-                hole = middle + 1
-            else:
-                end = middle
-    while hole + 1 < size and ranked[hole + 1] < new:
-        ranked[hole] = ranked[hole + 1]
-        hole += 1
-    while hole > 0 and ranked[hole - 1] > new:
-        ranked[hole] = ranked[hole - 1]
-        hole -= 1
-    ranked[hole] = new

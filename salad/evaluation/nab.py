@@ -61,7 +61,7 @@ def corpus_score(
     files = list(zip(alarms, windows, strict=True))
     null = sum(raw_score(np.zeros(len(flags), bool), spans, profile) for flags, spans in files)
     raw = sum(raw_score(flags, spans, profile) for flags, spans in files)
-    return _scaled(raw - null, round(-null / _profile(profile).miss), _profile(profile))
+    return scaled(raw - null, round(-null / _profile(profile).miss), profile)
 
 
 def best_threshold(
@@ -86,15 +86,16 @@ def best_threshold(
     distinct, which = np.unique(np.concatenate(levels), return_inverse=True)
     totals = np.r_[0.0, np.bincount(which, np.concatenate(gains), len(distinct))[::-1].cumsum()]
     best = int(totals.argmax())
-    return float(distinct[-best]) if best else math.inf, _scaled(totals[best], count, weights)
+    return float(distinct[-best]) if best else math.inf, scaled(totals[best], count, profile)
+
+
+def scaled(gain: float, windows: int, profile: str = "standard") -> float:
+    """The score of a raw ``gain`` over raising no alarm, on files with that many ``windows``."""
+    return float(100 * gain / (windows * (1 + _profile(profile).miss))) if windows else math.nan
 
 
 def _profile(name: str) -> Profile:
     return PROFILES[choice("NAB profile", name, PROFILES)]
-
-
-def _scaled(gain: float, windows: int, weights: Profile) -> float:
-    return float(100 * gain / (windows * (1 + weights.miss))) if windows else math.nan
 
 
 def _sigmoid(position: Floats) -> Floats:

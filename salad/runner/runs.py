@@ -20,8 +20,6 @@ from salad.runner.provenance import stamp
 from salad.runner.text import printable
 from salad.runner.tracking import Tracker
 
-_PARTS = ("detector", "filter")
-
 
 def run_one(plan: Composed) -> None:
     if plan.gave("launcher"):
@@ -90,7 +88,7 @@ def load_dataset(plan: Composed) -> Series:
 
 def recipe_for(plan: Composed, series: Series) -> Config:
     """The command line's detector, with the period and b of its loaded series."""
-    parts = {part: plan.config[part] for part in _PARTS}
+    parts = {part: plan.config[part] for part in recipe.PARTS}
     return recipe.assemble(plan.choices["detector"], parts, **_context(plan.config, series))
 
 
@@ -114,7 +112,7 @@ def _job(plan: Composed, loaded: dict[str, Series], progress: bool) -> Job:
         return stamp(Job(refuse, {"reason": str(error)}, labels, {"dataset": config["dataset"]}))
     plain, context = recipe_for(plan, series), _context(config, series)
     resolved = {"seed": config["seed"], "dataset": resolve(context["dataset"], **context)}
-    resolved |= {part: plain[part] for part in _PARTS}
+    resolved |= {part: plain[part] for part in recipe.PARTS}
     if plan.choices["dataset"] in ("nab", "csv", "yahoo"):
         labels["dataset"] = series.name
     arguments = {"series": series, "recipe": plain, "progress": progress}

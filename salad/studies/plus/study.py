@@ -11,6 +11,7 @@ from salad.core.errors import number, whole
 from salad.data import nab
 from salad.data.series import Series
 from salad.detectors.plus.detector import PARTS
+from salad.evaluation.nab import scaled
 from salad.runner.jobs.job import Job
 from salad.runner.jobs.result import Result
 from salad.studies.cells import Cells
@@ -97,13 +98,13 @@ class PlusStudy(GridStudy):
         gains.index = [f"{label}, threshold {t:g}, quiet {q}" for label, t, q in gains.index]
         chosen = leave_one_out(gains)
         chosen["windows"] = table["windows"].groupby("category").first().round().astype(int)
-        chosen["NAB score"] = 50 * chosen["gain"] / chosen["windows"].where(chosen["windows"] > 0)
+        chosen["NAB score"] = list(map(scaled, chosen["gain"], chosen["windows"]))
         return chosen.reset_index(names="category")
 
     def _headline(
         self, ours: Config, held: pd.DataFrame, noise: Result | None, cells: Cells, report: Report
     ) -> None:
-        honest = 50 * held["gain"].sum() / held["windows"].sum()
+        honest = scaled(held["gain"].sum(), held["windows"].sum())
         report.metrics |= {"nab_standard": ours["nab"], "nab_standard_held_out": honest}
         rows = [
             ("NAB standard score, tuned on NAB", ours["nab"], "above 75", ours["nab"] > 75),
