@@ -1,10 +1,13 @@
 """The shipped studies on a small part of their grids, against figures worked out apart."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
 
 import salad
+from salad.data.nab import series_names
 from salad.evaluation import nab
 from tests.support import feed, seasonal
 
@@ -50,6 +53,28 @@ def test_nab(cli, tmp_path, shared):
     assert board.loc["random", "own: standard"] == pytest.approx(expected, rel=1e-5)
     assert board.loc["never", "own: standard"] == 0
     assert tables["ranks"]["mean rank"].sum() == pytest.approx(6, abs=1e-4)
+
+
+def test_salad_plus(cli, tmp_path, shared):
+    candidates = "{threshold:[0.8,1.2],quiet:[32],rank:[6],caution:[14]}"
+    arguments = ["experiment.series='*2_cp*[s3].csv'", f"experiment.candidates={candidates}"]
+    arguments += ["experiment.datasets=[mrt]", "experiment.detectors=[never]"]
+    tables = run(cli, tmp_path, "experiment=salad_plus", "experiment.noise_seeds=1", *arguments)
+
+    def score(names, **options):
+        loaded = [salad.load_dataset("nab", series=name) for name in names]
+        alarms = [feed(salad.load_detector("salad_plus", **options), s.values)[1] for s in loaded]
+        return nab.corpus_score(alarms, [series.windows for series in loaded])
+
+    names = series_names("*2_cp*[s3].csv")
+    assert tables["targets"]["SALAD+ (ours)"][0] == pytest.approx(score(names), rel=1e-5)
+    assert len(tables["held_out"]) == 2
+    for _, row in tables["held_out"].iterrows():
+        variant, threshold = re.match(r"(.*), threshold ([\d.]+)", row["setting"]).groups()
+        without = [variant.removeprefix("no ")] if variant.startswith("no ") else []
+        own = [name for name in names if name.startswith(row["category"])]
+        expected = score(own, threshold=float(threshold), quiet=32, without=without)
+        assert row["NAB score"] == pytest.approx(expected, rel=1e-5)
 
 
 def test_runtime_efficacy(cli, tmp_path, shared):
