@@ -4,6 +4,7 @@ import numpy as np
 
 from salad.core.state import Bools, Floats, Ints
 from salad.evaluation import fscores, nab
+from salad.evaluation.controls import control_scores
 from salad.evaluation.timeliness import first_alarms, search_spans
 from salad.evaluation.vus import vus
 
@@ -22,8 +23,12 @@ def accuracy(
     windows: Ints | None,
     tolerance: int,
     max_buffer: int = 100,
+    period: int = 1,
 ) -> dict[str, float]:
-    """The NAB score and VUS use ``windows``, where a source has them, and else the events."""
+    """The NAB score and VUS use ``windows``, where a source has them, and else the events.
+
+    ``period`` is the rows in a season, by which ``shifted_f1`` moves the alarms.
+    """
     paper = fscores.paper_counts(alarms, events, tolerance)
     first = first_alarms(alarms, search_spans(events, windows, tolerance))
     lag = (first - events[:, 0])[first >= 0]
@@ -37,7 +42,7 @@ def accuracy(
         "paper_precision": paper.precision,
         "paper_recall": paper.recall,
         "paper_f1": paper.f(),
-        "chance_f1": fscores.chance_f1(int(alarms.sum()), ready, events, tolerance),
+        **control_scores(alarms, ready, events, tolerance, period),
         "point_f1": fscores.point_counts(alarms, events).f(),
         "event_f1": fscores.event_counts(alarms, events, tolerance).f(),
         **{key: nab.corpus_score([alarms], [windows], name) for key, name in NAB_METRICS.items()},
