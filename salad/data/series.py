@@ -30,6 +30,8 @@ class Series:
     credit: str = ""  #: whose data and labels these are
     notes: list[str] = field(default_factory=list)  #: what the loader assumed
     warnings: list[str] = field(default_factory=list)  #: what it found wrong
+    vus_buffer: int = 100  #: the longest buffer of VUS
+    train_rows: int = 0  #: a benchmark's training prefix; metrics may know it, detectors never
 
     def __post_init__(self) -> None:
         self.values = np.array(self.values, dtype=np.float64)

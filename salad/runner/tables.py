@@ -35,14 +35,16 @@ def run_metrics(outcome: Outcome, series: Series) -> dict[str, float]:
     return metrics | label_metrics(points, series)
 
 
-def label_metrics(points: pd.DataFrame, series: Series, max_buffer: int = 100) -> dict[str, float]:
-    """The accuracy figures; none for an unlabelled series."""
+def label_metrics(
+    points: pd.DataFrame, series: Series, max_buffer: int | None = None
+) -> dict[str, float]:
+    """The accuracy figures; none for an unlabelled series. VUS's buffer defaults to the series'."""
     if series.events is None:
         return {}
     scores, alarms, ready = (points[name].to_numpy() for name in ("score", "alarm", "ready"))
-    return accuracy(
-        scores, alarms, ready, series.events, series.windows, series.tolerance, max_buffer
-    )
+    labels = (series.events, series.windows, series.tolerance)
+    buffer = series.vus_buffer if max_buffer is None else max_buffer
+    return accuracy(scores, alarms, ready, *labels, buffer, period=series.period)
 
 
 def alert_table(points: pd.DataFrame) -> pd.DataFrame:

@@ -23,7 +23,7 @@ from salad.studies.figures import name_rows
 from salad.studies.report import Report
 from salad.studies.study import Study
 
-_METRICS = ["paper_f1", "chance_f1", "event_f1", "vus_pr", "alarms"]
+_METRICS = ["paper_f1", "chance_f1", "blind_f1", "shifted_f1", "event_f1", "vus_pr", "alarms"]
 
 
 class GridStudy(Study):
@@ -97,8 +97,8 @@ class GridStudy(Study):
             for detector, printed in detectors.items():
                 for metric in (metric for metric in printed if metric in metrics):
                     ours = cells.values(dataset, detector, metric)
-                    chance = cells.median(dataset, detector, "chance_f1")
-                    level = chance if metric == "paper_f1" else None
+                    control = cells.median(dataset, detector, "control_f1")
+                    level = control if metric == "paper_f1" else None
                     rows.append(
                         {
                             "dataset": dataset,
@@ -106,7 +106,7 @@ class GridStudy(Study):
                             "metric": metric,
                             "paper": printed[metric],
                             "ours": verdicts.spread(ours),
-                            "chance": level,
+                            "best control": level,
                             "verdict": verdicts.verdict(printed[metric], ours, level),
                         }
                     )
@@ -136,7 +136,7 @@ def seed_figure(cells: Cells, metric: str, most_panels: int = 6) -> Figure:
             values = cells.values(dataset, detector, metric)
             axes.plot(values, np.full(len(values), row), "o", color=style.BLUE, alpha=0.4, ms=5)
         marks = [(metric, "median", "|", style.INK)]
-        marks += [("chance_f1", "chance", "x", style.RED)] if metric == "paper_f1" else []
+        marks += [("control_f1", "best control", "x", style.RED)] if metric == "paper_f1" else []
         for name, label, marker, colour in marks:
             medians = [cells.median(dataset, detector, name) for detector in detectors]
             rows, height = range(len(detectors)), 13 if marker == "|" else 6
