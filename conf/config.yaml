@@ -3,6 +3,7 @@ defaults:
   - detector: salad
   - backend: numba
   - filter: none
+  - alerts: none
   - tracking: mlflow
   - launcher: local
   - _self_

@@ -7,7 +7,7 @@ False
 """
 
 from salad.api import detect, load, load_dataset, load_detector
-from salad.core.detector import Detector, OfflineDetector, OfflineResult, Verdict
+from salad.core.detector import Detector, OfflineDetector, OfflineResult, Verdict, Verdicts
 from salad.core.errors import SaladError
 from salad.core.state import Stateful
 
@@ -19,6 +19,7 @@ __all__ = [
     "SaladError",
     "Stateful",
     "Verdict",
+    "Verdicts",
     "detect",
     "load",
     "load_dataset",

@@ -29,6 +29,7 @@ Sweep, or run a study (the same command resumes it):
 More options:
   backend=lightning      the LSTM in PyTorch Lightning instead of compiled code
   filter=rise_fall       suppress alarms on a fall that only ends a rise
+  alerts=episodes        one alarm per episode and a fading score, for any detector
   launcher=ray|slurm     where a sweep or study runs (default: local cores)
   tracking=none          do not log to MLflow
   figures=false          do not draw figures

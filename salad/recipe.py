@@ -2,7 +2,7 @@
 
 ::
 
-    {"name": "gesd", "detector": {"_target_": ..., "period": 48}, "filter": None}
+    {"name": "gesd", "detector": {"_target_": ..., "period": 48}, "filter": None, "alerts": None}
 """
 
 from collections.abc import Mapping
@@ -15,7 +15,7 @@ from salad.core.detector import Detector, OfflineDetector
 from salad.core.errors import SaladError, whole
 
 AUTO = "auto"
-PARTS = ("detector", "filter")
+PARTS = ("detector", "filter", "alerts")
 
 
 def compose(
@@ -27,13 +27,14 @@ def compose(
 ) -> Config:
     """The recipe for ``conf/detector/<name>.yaml``; ``period`` and ``b`` are the dataset's.
 
-    Besides the detector's own keys, ``overrides`` may hold ``seed``, ``backend``, ``filter``, and
-    dotted keys of the last two.
+    Besides the detector's own keys, ``overrides`` may hold ``seed``, ``backend``, ``filter``,
+    ``alerts``, and dotted keys of the last three.
     """
     own = dict(overrides or {})
     seed = own.pop("seed", 0)
     wants_backend = any(key.partition(".")[0] == "backend" for key in own)
     backend, wrapper = _take(own, "backend", "numba"), _take(own, "filter", "none")
+    alerts = _take(own, "alerts", "none")
     if wrapper and "period" in own:
         period = own["period"]
     detector = read_option("detector", name)
@@ -41,7 +42,8 @@ def compose(
         own.pop("period", None)
     if wants_backend:
         require_backend(name, detector)
-    parts = {"detector": override(detector, own, f"detector {name}"), "filter": wrapper}
+    detector = override(detector, own, f"detector {name}")
+    parts = {"detector": detector, "filter": wrapper, "alerts": alerts}
     return assemble(name, parts, seed=seed, backend=backend, dataset={"period": period, "b": b})
 
 
@@ -58,15 +60,15 @@ def require_backend(name: str, detector: Config) -> None:
 
 
 def assemble(name: str, parts: Config, **context: Any) -> Config:
-    """Resolve the ``detector`` and ``filter`` configs in ``parts`` into a recipe."""
+    """Resolve the configs in ``parts`` into a recipe."""
     context["seed"] = whole("seed", context["seed"], 0, 2**32 - 1)
-    resolved = {part: resolve(parts[part], **parts, **context) or None for part in PARTS}
+    resolved = {part: resolve(parts.get(part, {}), **parts, **context) or None for part in PARTS}
     return {"name": name, **resolved}
 
 
 def build(recipe: Config) -> Detector | OfflineDetector:
     """A new detector. With ``auto`` for a period or b, it first estimates that from the stream."""
-    if any((recipe[part] or {}).get(key) == AUTO for part in PARTS for key in ("period", "b")):
+    if any((recipe.get(part) or {}).get(key) == AUTO for part in PARTS for key in ("period", "b")):
         from salad.detectors.auto_period import AutoPeriod
 
         probe = _build_for(recipe, AutoPeriod.FALLBACK)  # a bad option fails now, not mid-stream
@@ -75,6 +77,8 @@ def build(recipe: Config) -> Detector | OfflineDetector:
         detector: Detector | OfflineDetector = AutoPeriod(partial(_build_for, recipe))
     else:
         detector = _build(recipe)
+    if recipe.get("alerts"):  # recipes stored by 0.1.0 have no such part
+        detector = instantiate(recipe["alerts"], detector)
     if isinstance(detector, Detector):
         detector.config = recipe
     return detector
@@ -113,7 +117,7 @@ def _build_for(recipe: Config, period: int) -> Any:
     filled = {
         part: {key: found.get(key, v) if v == AUTO else v for key, v in recipe[part].items()}
         for part in PARTS
-        if recipe[part]
+        if recipe.get(part)
     }
     return _build(recipe | filled)
 

@@ -6,8 +6,9 @@ labels, or the series' length or range. Its memory is bounded, and one seed give
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from itertools import islice, repeat
 from types import MappingProxyType
 from typing import Any, NamedTuple, Self
 
@@ -30,6 +31,70 @@ class Verdict(NamedTuple):
     traces: Mapping[str, Any] = MappingProxyType({})
 
 
+class Verdicts(NamedTuple):
+    """What a detector says of many points: the fields of :class:`Verdict`, as arrays."""
+
+    score: Floats
+    alarm: Bools
+    ready: Bools
+    #: One column for each trace. A point without that trace holds NaN, false or empty text.
+    traces: dict[str, np.ndarray]
+
+    @classmethod
+    def collect(cls, verdicts: Iterable[Verdict], count: int) -> Self:
+        """Gather ``count`` verdicts, a batch at a time, so that few objects live at once."""
+        found = cls(np.empty(count), np.empty(count, bool), np.empty(count, bool), {})
+        stream = iter(verdicts)
+        for first in range(0, count, _BATCH):
+            rows = slice(first, first + _BATCH)
+            score, alarm, ready, traces = zip(*islice(stream, _BATCH), strict=True)
+            found.score[rows], found.alarm[rows], found.ready[rows] = score, alarm, ready
+            blanks: dict[str, Any] = {}
+            for trace in traces:
+                if not trace.keys() <= blanks.keys():
+                    blanks = blanks | {k: _blank(v) for k, v in trace.items() if k not in blanks}
+            for name, blank in blanks.items():
+                if name not in found.traces:
+                    found.traces[name] = np.full(count, blank, object if blank == "" else None)
+                column = [trace.get(name, blank) for trace in traces]
+                try:
+                    found.traces[name][rows] = column
+                except (TypeError, ValueError):
+                    raise SaladError(
+                        f"the trace {name} must be a number, a flag or text, the same at each point"
+                    ) from None
+        return found
+
+
+def _blank(value: Any) -> Any:
+    if isinstance(value, str):
+        return ""
+    return False if isinstance(value, bool | np.bool_) else math.nan
+
+
+def read_points(values: Any, timestamps: Any = None) -> tuple[Floats, Any]:
+    """The arguments of :meth:`Detector.update_many`, checked before any point is learnt.
+
+    The values come back as a new array with NaN for each that is missing.
+    """
+    try:
+        given = values if hasattr(values, "__len__") else list(values)
+        if getattr(getattr(given, "dtype", None), "kind", "f") in "Mmc":
+            raise TypeError(f"they are {given.dtype}")  # type: ignore[union-attr]
+        numbers = np.array(given, float)
+    except (TypeError, ValueError, OverflowError) as error:
+        raise SaladError(f"the values must be numbers: {error}") from None
+    if numbers.ndim != 1:
+        raise SaladError(f"the values must be one series, not of the shape {numbers.shape}")
+    numbers[np.isinf(numbers)] = np.nan
+    if timestamps is not None and not hasattr(timestamps, "__len__"):
+        timestamps = list(timestamps)
+    if timestamps is not None and len(timestamps) != len(numbers):
+        raise SaladError(f"there are {len(numbers)} values and {len(timestamps)} timestamps")
+    return numbers, timestamps
+
+
+_BATCH = 4096
 WARMING_UP = Verdict(math.nan, False, False, {})
 _MISSING = Verdict(math.nan, False, True, {})
 
@@ -83,6 +148,18 @@ class Detector(Stateful, ABC):
         verdict = self._step(x)
         self.ready = verdict.ready
         return verdict
+
+    def update_many(self, values: Any, timestamps: Any = None) -> Verdicts:
+        """The verdicts that :meth:`update` would give these points one by one, as arrays.
+
+        This is a loop. A subclass may replace it with a compiled one.
+        """
+        numbers, timestamps = read_points(values, timestamps)
+        times = repeat(None) if timestamps is None or not self._reads_time() else timestamps
+        return Verdicts.collect(map(self.update, numbers.data, times), len(numbers))
+
+    def _reads_time(self) -> bool:
+        return self.clock is not None or type(self).update is not Detector.update
 
     @abstractmethod
     def _step(self, value: float) -> Verdict:

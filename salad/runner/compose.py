@@ -20,7 +20,7 @@ from salad import paths
 from salad.config import Config, read_option, read_yaml
 from salad.core.errors import SaladError, choice
 
-GROUPS = ("dataset", "detector", "backend", "filter", "tracking", "launcher")
+GROUPS = ("dataset", "detector", "backend", "filter", "alerts", "tracking", "launcher")
 _HYDRA_KEYS = ("hydra.run.dir", "hydra.sweep.dir")
 _FILE_DETECTOR = "detector=salad_plus"  # the default for users' own files
 

@@ -13,6 +13,7 @@ _KINDS = {
     "detectors": ("detector", "conf/detector"),
     "studies": ("experiment", "experiments"),
     "filters": ("filter", "conf/filter"),
+    "alerts": ("alerts", "conf/alerts"),
     "backends": ("backend", "conf/backend"),
     "launchers": ("launcher", "conf/launcher"),
 }

@@ -26,6 +26,7 @@ Detector:
   detector=salad_plus       any streaming detector of `salad list`
   detector.KEY=VALUE        such as detector.period=48; a period or b not given is estimated
   seed=0 backend=numba filter=none, backend.KEY=, filter.KEY=
+  alerts=episodes           one alarm per episode and a fading score, as SALAD+ has; alerts.KEY=
 
 Input:
   time_column= value_column=   by name, or by number from 1; time_column=none ignores the time
@@ -51,7 +52,7 @@ Checkpoints:
                               after   it overlaps; points up to each key's last time are skipped
                               auto    replay or live, by the first point; stops if in doubt
 """
-_GROUPS = ("detector", "backend", "filter")
+_GROUPS = ("detector", "backend", "filter", "alerts")
 _TEXT = ("checkpoint", "time_column", "value_column", "key_column", "timezone", "written_in")
 _CHOICES = {
     "date_order": stamps.ORDERS,

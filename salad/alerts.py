@@ -1,0 +1,136 @@
+"""The alerts stage, which any detector can take: one alarm per episode, and a score that fades.
+
+It reads only a verdict's score and alarm, so every detector gets the same treatment. What the
+detector itself said stays in the traces ``raw_score`` and ``raw_alarm``.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from salad.core.clock import Timestamp
+from salad.core.detector import Detector, OfflineDetector, OfflineResult, Verdict, Verdicts
+from salad.core.errors import number, whole
+from salad.core.jit import exact_kernel
+from salad.core.state import Bools, Floats, Stateful
+
+CALM, ESCALATION, HALF_LIFE = 16, 3.0, 32.0
+_RAW = ("raw_score", "raw_alarm")
+_CALM, _ESCALATION, _KEPT, _SINCE, _PEAK, _FADED = range(6)
+
+
+class Episodes(Stateful):
+    """An episode begins with an alarm, and ends when the series has been normal again for a while.
+
+    Args:
+        calm: How many points in a row without an alarm end an episode.
+        escalation: Within an episode, a score this many times its highest so far alarms again.
+        half_life: A score rises at once, and then fades half way to the present score in this
+            many points, so that a lasting event ranks high throughout. 0 is no fading.
+
+    >>> episodes = Episodes(calm=2, half_life=1)
+    >>> treated = [episodes.treat(Verdict(s, s > 3)) for s in (0.0, 4.0, 6.0, 0.0, 1.0, 4.0)]
+    >>> [v.alarm for v in treated], [v.score for v in treated]
+    ([False, True, False, False, False, True], [0.0, 4.0, 6.0, 3.0, 2.0, 4.0])
+    """
+
+    def __init__(
+        self, calm: int = CALM, escalation: float = ESCALATION, half_life: float = HALF_LIFE
+    ) -> None:
+        half_life = number("half_life", half_life, closed=True)
+        kept = 0.5 ** (1 / half_life) if half_life else 0.0
+        settings = whole("calm", calm, 0), number("escalation", escalation, 1), kept
+        self.state = np.array([*settings, math.inf, 0.0, -math.inf])
+
+    def treat(self, verdict: Verdict) -> Verdict:
+        """The next verdict. One that has had this treatment already does not get it twice."""
+        if not verdict.ready or (verdict.score != verdict.score and not verdict.alarm):
+            return verdict
+        traces = {"raw_score": verdict.score, "raw_alarm": bool(verdict.alarm), **verdict.traces}
+        score, alarm = treat_point(self.state, float(traces["raw_score"]), traces["raw_alarm"])
+        return Verdict(score, alarm, True, traces)
+
+    def treat_many(self, verdicts: Verdicts) -> Verdicts:
+        """The same as :meth:`treat` on each verdict."""
+        score, alarm, ready, traces = untreated(verdicts)
+        score, alarm = np.asarray(score, float), np.asarray(alarm, bool)
+        treated = _treat_many(self.state, score, alarm, np.asarray(ready, bool))
+        return Verdicts(*treated, ready, {"raw_score": score, "raw_alarm": alarm, **traces})
+
+
+def untreated(verdicts: Verdicts) -> Verdicts:
+    """The verdicts from before the stage, whether a detector has it built in or was given it."""
+    score, alarm, ready, traces = verdicts
+    rest = {name: column for name, column in traces.items() if name not in _RAW}
+    return Verdicts(traces.get("raw_score", score), traces.get("raw_alarm", alarm), ready, rest)
+
+
+def with_episodes(inner: Detector | OfflineDetector, **options: Any) -> Detector | OfflineDetector:
+    """``inner``, followed by :class:`Episodes` with these options."""
+    if isinstance(inner, OfflineDetector):
+        return _OfflineTreated(inner, Episodes(**options))
+    return Treated(inner, Episodes(**options))
+
+
+class Treated(Detector):
+    """A streaming detector, and the stage after it."""
+
+    def __init__(self, inner: Detector, episodes: Episodes) -> None:
+        self.inner, self.episodes = inner, episodes
+        self.warmup, self.warmup_hint = inner.warmup, inner.warmup_hint
+
+    def update(self, value: float | None, timestamp: Timestamp | None = None) -> Verdict:
+        verdict = self.inner.update(value, timestamp)
+        self._mirror()
+        return self.episodes.treat(verdict)
+
+    def update_many(self, values: Any, timestamps: Any = None) -> Verdicts:
+        verdicts = self.inner.update_many(values, timestamps)
+        self._mirror()
+        return self.episodes.treat_many(verdicts)
+
+    def _step(self, value: float) -> Verdict:
+        return self.update(value)
+
+    def _mirror(self) -> None:
+        inner = self.inner
+        self.ready, self.retrains, self.warmup = inner.ready, inner.retrains, inner.warmup
+
+
+class _OfflineTreated(OfflineDetector):
+    def __init__(self, inner: OfflineDetector, episodes: Episodes) -> None:
+        self.inner, self.episodes, self.start = inner, episodes, episodes.state.copy()
+
+    def detect(self, values: Floats, step_seconds: float | None = None) -> OfflineResult:
+        found = self.inner.detect(values, step_seconds)
+        self.episodes.state[:] = self.start
+        verdicts = Verdicts(found.scores, found.alarms, np.ones(len(values), bool), found.traces)
+        score, alarm, _, traces = self.episodes.treat_many(verdicts)
+        return OfflineResult(score, alarm, traces)
+
+
+@exact_kernel
+def treat_point(state: Floats, score: float, alarm: bool) -> tuple[float, bool]:
+    """One point through the stage whose ``state`` this is."""
+    raised = False
+    if alarm:
+        begins = state[_SINCE] >= state[_CALM]
+        raised = begins or score > state[_ESCALATION] * state[_PEAK] > 0
+        state[_PEAK] = score if begins else max(state[_PEAK], score)
+    state[_SINCE] = 0.0 if alarm else state[_SINCE] + 1
+    if not math.isfinite(score):
+        return score, raised
+    if state[_FADED] > score:
+        score += state[_KEPT] * (state[_FADED] - score)
+    state[_FADED] = score
+    return score, raised
+
+
+@exact_kernel
+def _treat_many(state: Floats, scores: Floats, alarms: Bools, ready: Bools) -> tuple[Floats, Bools]:
+    faded, raised = scores.copy(), alarms.copy()
+    for row in range(len(scores)):
+        if ready[row] and (alarms[row] or not math.isnan(scores[row])):
+            faded[row], raised[row] = treat_point(state, scores[row], alarms[row])
+    return faded, raised
