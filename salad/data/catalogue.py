@@ -1,7 +1,10 @@
-"""Find a catalogued file in a mirror or the cache, or download it. Always verify its checksum."""
+"""Find catalogued files in a mirror or the cache, or download them, and verify their checksums."""
 
 import hashlib
 import os
+import sys
+import zipfile
+from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
 
@@ -28,30 +31,71 @@ def mirrors(folders: list[str] | None = None) -> list[Path]:
 
 def fetch(entry: Config, file: str, folders: list[str] | None = None) -> Path:
     """The path of a verified copy of ``file``, one of the files in a catalogue entry."""
-    relative, digest = Path(entry["folder"], file), entry["files"][file]
-    url = f"{entry['url']}/{file}"
+    relative = Path(entry["folder"], file)
+    url = entry.get("urls", {}).get(file, f"{entry['url']}/{file}")
     places = [folder / relative for folder in mirrors(folders)]
-    copies = [place for place in places if place.is_file()]
-    for copy in copies:
-        if hashlib.sha256(copy.read_bytes()).hexdigest() == digest:
+    found = [place for place in places if place.is_file()]
+    for copy in found:
+        if is_intact(entry, file, copy.read_bytes()):
             return copy
-    reason = "SALAD_OFFLINE forbids the download"
-    if os.environ.get("SALAD_OFFLINE", "0") in ("", "0"):
-        try:
-            return _download(url, digest, places[-1])
-        except ValueError:
-            reason = "the download does not match its checksum"
-        except OSError as error:
-            reason = f"the download failed ({type(error).__name__})"
-    state = f"is corrupt at {copies[0]} (wrong checksum)" if copies else "was not found"
+    if not (reason := _download(url, entry["files"][file], places[-1])):
+        return places[-1]
+    state = f"is corrupt at {found[0]} (wrong checksum)" if found else "was not found"
     raise SaladError(
         f"{relative} {state}, and {reason}. Get it from {url} and put it at {places[0]}, "
         f"or set SALAD_DATA_DIR to a folder that holds {relative}"
     )
 
 
-def _download(url: str, digest: str, place: Path) -> Path:
+def is_intact(entry: Config, file: str, content: bytes) -> bool:
+    return bool(hashlib.sha256(content).hexdigest() == entry["files"][file])
+
+
+def mirrored(entry: Config, folders: list[str] | None = None) -> Iterator[list[Path]]:
+    """For each mirror that has a collection's folder: that folder and the zips in it.
+
+    The cache comes last. Asking for it downloads what it lacks, as far as that is possible.
+    """
+    *others, cached = (folder / entry["folder"] for folder in mirrors(folders))
+    for folder in (*others, cached):
+        if folder is cached:
+            _fill(entry, cached)
+        if folder.is_dir():
+            yield [folder, *sorted(folder.glob("*.zip"))]
+
+
+def _fill(entry: Config, folder: Path) -> None:
+    if url := entry.get("archive"):
+        wanted = {url.rpartition("/")[2]: (url, None)}
+    else:
+        wanted = {f: (f"{entry['url']}/{f}", sha) for f, sha in entry.get("files", {}).items()}
+    missing = [file for file in wanted if not (folder / file).exists()]
+    if missing and not _offline():
+        print(f"downloading {entry['title']} to {folder}", file=sys.stderr)
+        for file in missing:
+            if reason := _download(*wanted[file], folder / file):
+                print(f"warning: {wanted[file][0]}: {reason}", file=sys.stderr)
+                return
+
+
+def _offline() -> bool:
+    return os.environ.get("SALAD_OFFLINE", "0") not in ("", "0")
+
+
+def _download(url: str, digest: str | None, place: Path) -> str:
+    """Why it failed; empty if it did not. Only a zip may come without a checksum."""
+    if _offline():
+        return "SALAD_OFFLINE forbids the download"
     import pooch  # writes to a temporary file, and moves it into place once the checksum matches
 
     pooch.get_logger().setLevel("WARNING")
-    return Path(pooch.retrieve(url, f"sha256:{digest}", fname=place.name, path=place.parent))
+    try:
+        pooch.retrieve(url, digest and f"sha256:{digest}", fname=place.name, path=place.parent)
+    except ValueError:
+        return "the download does not match its checksum"
+    except OSError as error:
+        return f"the download failed ({type(error).__name__})"
+    if digest is None and not zipfile.is_zipfile(place):
+        place.unlink()
+        return "the download is not a whole zip file"
+    return ""

@@ -32,6 +32,7 @@ class Series:
     warnings: list[str] = field(default_factory=list)  #: what it found wrong
     vus_buffer: int = 100  #: the longest buffer of VUS
     train_rows: int = 0  #: a benchmark's training prefix; metrics may know it, detectors never
+    hindsight: bool = False  #: a run judges the warm-up rows afterwards; for unlabelled files
 
     def __post_init__(self) -> None:
         self.values = np.array(self.values, dtype=np.float64)

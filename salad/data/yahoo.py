@@ -1,6 +1,5 @@
 """Yahoo's S5 benchmark, for users who hold a licensed copy. It may not be redistributed."""
 
-import re
 from fnmatch import fnmatchcase
 from pathlib import Path
 
@@ -9,6 +8,7 @@ import pandas as pd
 
 from salad.core.errors import SaladError, choice, whole
 from salad.core.period import window_for
+from salad.data.collections.archive import natural
 from salad.data.series import Series
 from salad.evaluation.fscores import runs
 
@@ -24,7 +24,7 @@ def series_names(path: str | None, benchmark: str = "A*", pattern: str = "*") ->
     names = [f"{file.parent.name}/{file.name}" for file in files if not file.stem.endswith("_all")]
     if not (names := [name for name in names if fnmatchcase(name, pattern)]):
         raise SaladError(f"{path} holds no S5 series like {benchmark}Benchmark/{pattern}")
-    return sorted(names, key=lambda name: re.sub(r"\d+", lambda m: m[0].zfill(6), name))
+    return sorted(names, key=natural)
 
 
 def load_yahoo(

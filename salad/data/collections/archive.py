@@ -1,0 +1,82 @@
+"""The files of a folder and of a zip, alike."""
+
+import re
+import tempfile
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path, PurePosixPath
+
+from salad.core.errors import SaladError
+from salad.data.files.limits import require_within
+
+# RuntimeError: a password, or a method of packing that Python lacks.
+_DAMAGED = (zipfile.BadZipFile, zlib.error, EOFError, KeyError, RuntimeError)
+
+
+@dataclass(frozen=True)
+class File:
+    root: Path  #: a folder or a zip
+    inner: PurePosixPath  #: the path within it
+
+    def __str__(self) -> str:
+        return str(self.root / str(self.inner).lstrip("/"))
+
+    def beside(self, name: str) -> "File":
+        return File(self.root, self.inner.with_name(name))
+
+    def read(self) -> bytes:
+        try:
+            if self.root.is_dir():
+                require_within("bytes", (self.root / self.inner).stat().st_size, str(self))
+                return (self.root / self.inner).read_bytes()
+            with zipfile.ZipFile(self.root) as archive:
+                info = {PurePosixPath(i.filename): i for i in archive.infolist()}[self.inner]
+                require_within("bytes", info.file_size, str(self))
+                return archive.read(info)
+        except OSError as error:
+            raise SaladError(f"cannot read {self}: {error.strerror or error}") from None
+        except _DAMAGED as error:
+            raise SaladError(f"cannot unpack {self}: {error}") from None
+
+    @contextmanager
+    def on_disk(self) -> Iterator[Path]:
+        """A path to open. Errors name the file, not its unpacked copy."""
+        if self.root.is_dir():
+            yield self.root / self.inner
+            return
+        with tempfile.TemporaryDirectory(prefix="salad-") as scratch:
+            copy = Path(scratch, f"unpacked{self.inner.suffix}")
+            copy.write_bytes(self.read())
+            try:
+                yield copy
+            except SaladError as error:
+                raise SaladError(str(error).replace(str(copy), str(self))) from None
+
+
+def list_files(root: Path) -> list[File]:
+    """Every file but the hidden ones, at any depth, in natural order."""
+    if root.is_dir():
+        names = [path.relative_to(root).as_posix() for path in root.rglob("*") if not path.is_dir()]
+    else:
+        try:
+            with zipfile.ZipFile(root) as archive:
+                names = [info.filename for info in archive.infolist() if not info.is_dir()]
+        except OSError as error:
+            raise SaladError(f"cannot read {root}: {error.strerror or error}") from None
+        except _DAMAGED:
+            raise SaladError(f"{root} is neither a folder nor a whole zip file") from None
+    paths = map(PurePosixPath, sorted(set(names), key=natural))
+    hidden = (".", "__MACOSX", "~$")
+    return [File(root, p) for p in paths if not any(part.startswith(hidden) for part in p.parts)]
+
+
+def natural(name: str) -> tuple[str, str]:
+    """A key that sorts 9 before 10.
+
+    >>> sorted(["b10", "b9", "a"], key=natural)
+    ['a', 'b9', 'b10']
+    """
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(12), name), name

@@ -1,0 +1,136 @@
+"""One reader for each benchmark's files, and one for any table that ``dataset=csv`` reads."""
+
+import io
+import re
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+from pyarrow import csv
+
+from salad.core.errors import SaladError, whole
+from salad.core.period import window_for
+from salad.core.state import Floats, Ints
+from salad.data.collections.archive import File
+from salad.data.files.loader import load_file
+from salad.data.files.season import choose_period
+from salad.data.series import Series, usual_step
+from salad.evaluation.fscores import runs
+from salad.evaluation.window import tsb_ad_window
+
+TSB_AD_NAME = re.compile(r"\d+_(?P<source>[^_]+)_id_\d+_.*_tr_(?P<train>\d+)_1st_\d+\.csv")
+UCR_NAME = re.compile(
+    r"\d+_UCR_Anomaly_(?P<recording>.+)_(?P<train>\d+)_(?P<first>\d+)_(?P<last>\d+)\.txt"
+)
+AIOPS_NAME = "train.npy"
+TOLERANCE = 3  # rows, on every benchmark
+
+
+def read_tsb_ad(file: File, **keys: Any) -> Series:
+    """The columns Data and Label. The name holds the length of the training prefix."""
+    types = {"Data": pa.float64(), "Label": pa.float64()}
+    try:
+        table = csv.read_csv(
+            pa.BufferReader(file.read()),
+            csv.ReadOptions(use_threads=False),
+            convert_options=csv.ConvertOptions(column_types=types, include_columns=list(types)),
+        )
+    except pa.ArrowException as error:
+        raise SaladError(f"{file} is not a table of Data and Label: {str(error)[:120]}") from None
+    values, labels = (table[name].to_numpy() for name in types)
+    series = _series(file, values, None, _events(file, labels), **keys)
+    series.train_rows = int(_named(TSB_AD_NAME, file)["train"])
+    series.vus_buffer = tsb_ad_window(series.values)
+    return series
+
+
+def read_ucr(file: File, **keys: Any) -> Series:
+    """Numbers, on one line or many. The name ends in the training length and the anomaly's rows."""
+    train, first, last = map(int, _named(UCR_NAME, file).group("train", "first", "last"))
+    words = file.read().split()
+    try:
+        values = np.array(words, float)
+    except ValueError as error:
+        raise SaladError(f"{file} must hold only numbers: {str(error)[:120]}") from None
+    if not (1 <= first <= last <= len(values) and train < last):
+        raise SaladError(
+            f"{file} has {len(values):,} values, which does not fit its name: training to row "
+            f"{train:,}, and an anomaly from {first:,} to {last:,}"
+        )
+    series = _series(file, values, None, np.array([[first - 1, last - 1]]), **keys)
+    series.train_rows = train
+    return series
+
+
+def read_aiops(file: File, **keys: Any) -> Series:
+    """A KPI's training part and then its test part, as one stream. ``file`` is its train.npy."""
+    parts = [
+        [_array(file.beside(f"{part}{kind}.npy")) for kind in ("", "_label", "_timestamp")]
+        for part in ("train", "test")
+    ]
+    if any(len({len(array) for array in part}) > 1 for part in parts):
+        raise SaladError(f"the values, labels and times beside {file} differ in length")
+    values, labels, seconds = map(np.concatenate, zip(*parts, strict=True))
+    if not (np.abs(seconds) < 9e9).all():
+        raise SaladError(f"the times beside {file} are not all seconds since 1970")
+    times = pd.DatetimeIndex(seconds.astype(np.int64).astype("datetime64[s]"))
+    series = _series(file, values, times, _events(file, labels), **keys)
+    series.train_rows = len(parts[0][0])
+    return series
+
+
+def read_table(file: File, **keys: Any) -> Series:
+    """``keys`` are those of conf/dataset/csv.yaml. Labels that mark no anomaly are labels too."""
+    with file.on_disk() as path:
+        return load_file(str(path), keep_normal=True, **keys)
+
+
+def _named(pattern: re.Pattern[str], file: File) -> re.Match[str]:
+    match = pattern.fullmatch(file.inner.name)
+    assert match, "a reader is picked by the file's name"
+    return match
+
+
+def _array(file: File) -> Floats:
+    content = io.BytesIO(file.read())
+    try:
+        return np.asarray(np.lib.format.read_array(content, allow_pickle=False), float).ravel()
+    except (ValueError, TypeError, MemoryError) as error:
+        raise SaladError(f"{file} is not an array of numbers: {error}") from None
+
+
+def _events(file: File, labels: Floats) -> Ints:
+    if (wrong := (labels != 0) & (labels != 1)).any():
+        row = int(wrong.argmax())
+        raise SaladError(f"{file}: a label must be 0 or 1, and number {row + 1} is {labels[row]:g}")
+    return runs(labels == 1)
+
+
+def _series(
+    file: File,
+    values: Floats,
+    times: pd.DatetimeIndex | None,
+    events: Ints,
+    period: int | None = None,
+    b: int | None = None,
+    tolerance: int | None = None,
+) -> Series:
+    """The period comes from the leading values alone, as for any other file."""
+    if not np.isfinite(values).any():
+        raise SaladError(f"{file} holds no values")
+    notes = []
+    if period is None:
+        step = None if times is None else usual_step(times)
+        period, origin = choose_period(values, times, step, None)
+        notes.append(f"{origin} (dataset.period)")
+    return Series(
+        name=file.inner.stem,
+        values=values,
+        timestamps=times,
+        events=events,
+        period=period,
+        b=window_for(whole("dataset.period", period)) if b is None else b,
+        tolerance=TOLERANCE if tolerance is None else tolerance,
+        notes=notes,
+    )
