@@ -1,18 +1,17 @@
 """What a run or a sweep prints when it is done."""
 
-import math
 from pathlib import Path
 
 import pandas as pd
 
+from salad.pages.summary import MAIN_METRICS, accuracy_rows, speed_text
 from salad.runner.detection import read_detection
 from salad.runner.jobs.result import Result
 from salad.runner.tables import QUIET_CPU_SHARE
-from salad.runner.text import microseconds, printable, write_csv
+from salad.runner.text import printable, write_csv
 from salad.runner.tracking import Tracker
 
 _SHOWN_ALERTS = 5
-_SWEEP_METRICS = ("alarms", "paper_f1", "chance_f1", "event_f1", "vus_pr", "latency_mean_us")
 
 
 def print_run(result: Result, tracker: Tracker) -> None:
@@ -28,7 +27,10 @@ def print_run(result: Result, tracker: Tracker) -> None:
     rows = [("data", f"{m['points']:,} points, {warmup}. {series.credit}")]
     rows += [("assumed", note) for note in series.notes]
     retrains = f"; {m['retrains']:,} retrainings" if m["retrains"] else ""
-    rows.append(("alarms", f"{m['alarms']:,} in {len(alerts):,} alerts{retrains}"))
+    later = int(alerts["hindsight"].sum()) if "hindsight" in alerts else 0
+    rows.append(("alarms", f"{m['alarms']:,} in {len(alerts) - later:,} alerts{retrains}"))
+    if later:
+        rows.append(("alarms", f"{later:,} more in the warm-up, found in hindsight"))
     if "filter" in points:
         counts = points["filter"][points["filter"] != ""].value_counts()
         rows += [("filter", f"{count:,} alarms: {reason}") for reason, count in counts.items()]
@@ -36,31 +38,10 @@ def print_run(result: Result, tracker: Tracker) -> None:
         top = alerts.nlargest(_SHOWN_ALERTS, "peak_score").sort_index() if len(alerts) else alerts
         rows += [("strongest", _describe(alert)) for _, alert in top.astype(object).iterrows()]
     rows += accuracy_rows(m)
-    times = f"mean {microseconds(m['latency_mean_us'])}, p99 {microseconds(m['latency_p99_us'])}"
-    busy = " (inflated: the machine was busy)" if m["cpu_share"] < QUIET_CPU_SHARE else ""
-    rows.append(("speed", f"{m['stream_seconds']:.2f} s in all; per point {times}{busy}"))
+    rows.append(("speed", speed_text(m)))
+    if "report.html" in result.stored:
+        rows.append(("page", str(result.folder / "report.html")))
     print_rows(rows + where_rows(result.folder, tracker))
-
-
-def accuracy_rows(m: dict[str, float]) -> list[tuple[str, str]]:
-    if "paper_f1" not in m:
-        return []
-    others = {"event F": "event_f1", "point F": "point_f1", "VUS-PR": "vus_pr"}
-    figures = [f"{name} {m[key]:.3f}" for name, key in others.items() if math.isfinite(m[key])]
-    if math.isfinite(m["nab_standard"]):
-        figures.append(f"NAB {m['nab_standard']:.1f}")
-    return [
-        (
-            "events",
-            f"{m['events_found']} of {m['events']} found; {m['false_alarms']:,} false alarms",
-        ),
-        (
-            "paper F",
-            f"{m['paper_f1']:.3f} (precision {m['paper_precision']:.3f}, recall "
-            f"{m['paper_recall']:.3f}); as many random alarms score {m['chance_f1']:.3f}",
-        ),
-        ("stricter", ", ".join(figures)),
-    ]
 
 
 def where_rows(folder: Path, tracker: Tracker) -> list[tuple[str, str]]:
@@ -85,7 +66,7 @@ def print_sweep(results: list[Result], folder: Path, tracker: Tracker) -> None:
     )
     write_csv(table, folder / "summary.csv")
     labels = ("run", "dataset", "detector", "seed", "variant", "status")
-    shown = table[[name for name in (*labels, *_SWEEP_METRICS) if name in table]]
+    shown = table[[name for name in (*labels, *MAIN_METRICS) if name in table]]
     print(shown.to_string(index=False, na_rep="", float_format=lambda x: f"{x:.4g}"))
     rows = [(f"run {index}", r.reason) for index, r in enumerate(results) if not r.ok]
     if busy := sum(r.metrics.get("cpu_share", 1) < QUIET_CPU_SHARE for r in results):
@@ -97,4 +78,6 @@ def _describe(alert: pd.Series) -> str:
     text = f"{alert['start']}: value {alert['value']:.6g}"
     if pd.notna(alert.get("expected")):
         text += f", expected {alert['expected']:.6g}"
-    return text + (f" ({alert['kind']})" if pd.notna(alert.get("kind")) else "")
+    remarks = [str(alert["kind"])] if pd.notna(alert.get("kind")) else []
+    remarks += ["in hindsight"] if alert.get("hindsight") else []
+    return text + (f" ({', '.join(remarks)})" if remarks else "")

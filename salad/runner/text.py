@@ -44,6 +44,13 @@ def printable(text: str) -> str:
     return "".join(c if c.isprintable() else " " for c in text)
 
 
+def table_text(head: list[str], rows: list[list[str]]) -> str:
+    """Aligned columns, for a terminal."""
+    widths = [max(map(len, column)) for column in zip(head, *rows, strict=True)]
+    lines = (zip(row, widths, strict=True) for row in [head, *rows])
+    return "\n".join("  ".join(printable(c).ljust(w) for c, w in line).rstrip() for line in lines)
+
+
 def slug(text: str) -> str:
     """A short name that is safe for a file.
 

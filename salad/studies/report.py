@@ -1,38 +1,59 @@
 """A study's report, written three ways: self-contained HTML, Markdown, and CSV and PNG files."""
 
 import base64
-import html
 import math
 import re
-from collections.abc import Collection
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterable
+from dataclasses import dataclass, field
 from typing import Any
 
 import pandas as pd
+from markupsafe import Markup
 from matplotlib.figure import Figure
 
+from salad.data.series import Series
+from salad.pages import html
+from salad.pages.chart import PAGE_BYTES
+from salad.pages.html import tag
+from salad.pages.run import run_view
+from salad.runner.detection import read_detection
 from salad.runner.figures.style import png
-from salad.runner.text import csv_text, markdown_safe, printable, slug
+from salad.runner.jobs.result import Result
+from salad.runner.text import csv_text, markdown_safe, printable, slug, table_text
 
-_CSS = """
-body { font: 15px/1.5 system-ui, sans-serif; color: #22262b; max-width: 1180px; margin: 2em auto;
-       padding: 0 1em; background: #fff }
-h2 { margin-top: 2em; border-bottom: 1px solid #ddd } p { max-width: 60em }
-nav a { margin-right: 1.2em; color: #0072b2; text-decoration: none; display: inline-block }
-code { background: #f3f4f6; padding: 0 .25em; border-radius: 3px }
-figure { margin: 1.4em 0 } img { max-width: 100% } .scroll { overflow-x: auto }
-figcaption { color: #555; margin: .4em 0; max-width: 60em }
-table { border-collapse: collapse; font-size: 13.5px; font-variant-numeric: tabular-nums }
-th, td { padding: .25em .8em; text-align: left; border-bottom: 1px solid #e5e5e5 }
-th { background: #f3f4f6 } tr:hover td { background: #fafafa }
-.number { text-align: right; white-space: nowrap }
-.good { color: #00714f; font-weight: 600 } .bad { color: #b3400a; font-weight: 600 }
-"""
 _GOOD = {"reproduced", "better than claimed", "holds", "met"}
-_BAD = {"not reproduced", "does not hold", "missed", "failed"}
+_BAD = {
+    "not reproduced",
+    "does not hold",
+    "missed",
+    "failed",
+    "no better than its control",
+    "higher than the paper's",
+    "lower than the paper's",
+}
+_LINKED_BYTES = 2 * PAGE_BYTES  # shared among the series that a report links to
+
+#: Gives the series and the per-point table of a cell that stored none.
+Points = Callable[[Result], tuple[Series, pd.DataFrame]]
+
+
+@dataclass(frozen=True)
+class Link:
+    """A table's cell that opens a series in the HTML report. Elsewhere it is its text."""
+
+    text: str
+    target: str = field(compare=False)
+
+    def __str__(self) -> str:
+        return self.text
 
 
 class Report:
-    """All text is taken as plain, apart from `backticks` in prose, which mark code."""
+    """All text is taken as plain, apart from `backticks` in prose, which mark code.
+
+    Parts appear in the order of the calls, but the conclusion and the lead figure come first.
+    """
 
     def __init__(self, title: str) -> None:
         self.title = title
@@ -40,15 +61,23 @@ class Report:
         self.metrics: dict[str, float] = {}  #: headline figures, for the study's MLflow run
         self.headline: list[str] = []  #: what the command prints
         self._sections: list[str] = []
-        self._html: list[str] = []
-        self._markdown: list[str] = []
+        self._conclusion: list[tuple[Markup, str]] = []  # each part as HTML and as Markdown
+        self._lead: list[tuple[Markup, str]] = []
+        self._body: list[tuple[Markup, str]] = []
+        self._linked: dict[str, tuple[Result, Points]] = {}
+
+    def conclusion(self, text: str) -> None:
+        """What the study found, in a few sentences. The command prints it, and MLflow shows it."""
+        self.headline.insert(len(self._conclusion), printable(text))
+        paragraph = tag("p", html.prose(text), class_="conclusion")
+        self._conclusion.append((paragraph, _prose_markdown(text)))
 
     def heading(self, text: str) -> None:
         self._sections.append(text)
-        self._add(f'<h2 id="{slug(text)}">{html.escape(text)}</h2>', f"## {markdown_safe(text)}")
+        self._body.append((tag("h2", text, id=slug(text)), f"## {markdown_safe(text)}"))
 
     def text(self, text: str) -> None:
-        self._add(f"<p>{_prose_html(text)}</p>", _prose_markdown(text))
+        self._body.append((tag("p", html.prose(text)), _prose_markdown(text)))
 
     def table(
         self,
@@ -68,7 +97,8 @@ class Report:
         self.data(name, table)
         shown = table.drop(columns=list(hide), errors="ignore")
         head = [str(column) for column in shown.columns]
-        rows = [list(map(cell_text, row)) for row in shown.astype(object).itertuples(index=False)]
+        values = list(shown.astype(object).itertuples(index=False))
+        rows = [list(map(cell_text, row)) for row in values]
         lines = [
             map(markdown_safe, head),
             ["---"] * len(head),
@@ -76,44 +106,88 @@ class Report:
         ]
         markdown = "\n".join(f"| {' | '.join(line)} |" for line in lines)
         self.files[f"tables/{slug(name)}.md"] = f"{markdown}\n".encode()
-        self._add(
-            f"<figure><figcaption>{_prose_html(caption)}</figcaption>"
-            f'<div class="scroll">{_table_html(head, rows)}</div></figure>',
-            f"{_prose_markdown(caption)}\n\n{markdown}",
-        )
+        sortable = html.table(head, [list(map(_cell_html, row)) for row in values])
+        figure = tag("figure", tag("figcaption", html.prose(caption)), sortable)
+        self._body.append((figure, f"{_prose_markdown(caption)}\n\n{markdown}"))
         if headline:
-            self.headline.append(_table_text(head, rows))
+            self.headline.append(table_text(head, rows))
 
     def data(self, name: str, table: pd.DataFrame) -> None:
         """Write tables/NAME.csv without showing it."""
-        self.files[f"tables/{slug(name)}.csv"] = csv_text(table, "%.6g").encode()
+        plain = table.copy()
+        for column in plain.columns[plain.dtypes == "object"]:
+            plain[column] = plain[column].map(lambda v: v.text if isinstance(v, Link) else v)
+        self.files[f"tables/{slug(name)}.csv"] = csv_text(plain, "%.6g").encode()
 
-    def figure(self, name: str, figure: Figure, caption: str) -> None:
+    def figure(self, name: str, figure: Figure, caption: str, *, lead: bool = False) -> None:
+        """Show a figure and write figures/NAME.png. The first ``lead`` follows the conclusion."""
         path, image = f"figures/{slug(name)}.png", png(figure)
         self.files[path] = image
         source = f"data:image/png;base64,{base64.b64encode(image).decode()}"
-        self._add(
-            f'<figure><img alt="{html.escape(name)}" src="{source}">'
-            f"<figcaption>{_prose_html(caption)}</figcaption></figure>",
-            f"![{slug(name)}]({path})\n\n{_prose_markdown(caption)}",
+        parts = tag("img", alt=name, src=source), tag("figcaption", html.prose(caption))
+        place = self._lead if lead and not self._lead else self._body
+        place.append(
+            (tag("figure", *parts), f"![{slug(name)}]({path})\n\n{_prose_markdown(caption)}")
         )
+
+    def link(self, text: str, result: Result, points: Points | None = None) -> Link | str:
+        """A value for a table's cell that opens the chart, alerts and events of a study's cell.
+
+        A cell that stored no per-point table needs ``points``; without it, this is just the text.
+        """
+        if result.ok and "points.parquet" in result.stored:
+            points = _stored_points
+        if points is None or not result.ok:
+            return text
+        target = f"series-{result.id}"
+        self._linked[target] = result, points
+        return Link(text, target)
+
+    def worst_series(
+        self, results: Iterable[Result], metric: str, most: int = 3, points: Points | None = None
+    ) -> None:
+        """Add a section that links each detector to the ``most`` series of its lowest ``metric``.
+
+        Results have the labels "dataset" and "detector". Of several seeds the median one counts.
+        ``points`` is as for :meth:`link`.
+        """
+        seeds: dict[str, dict[str, list[Result]]] = defaultdict(lambda: defaultdict(list))
+        for result in results:
+            if result.ok and math.isfinite(result.metrics.get(metric, math.nan)):
+                seeds[result.labels["detector"]][result.labels["dataset"]].append(result)
+        rows = []
+        for detector, by_series in seeds.items():
+            ranked = (sorted(each, key=lambda r: r.metrics[metric]) for each in by_series.values())
+            typical = [each[(len(each) - 1) // 2] for each in ranked]
+            for run in sorted(typical, key=lambda r: r.metrics[metric])[:most]:
+                series = self.link(str(run.labels["dataset"]), run, points)
+                rows.append({"detector": detector, "series": series, metric: run.metrics[metric]})
+        if rows:
+            self.heading("Where each detector does worst")
+            caption = f"The series with its lowest `{metric}`. In report.html, a click opens one."
+            self.table("worst_series", pd.DataFrame(rows), caption)
 
     def render(self) -> dict[str, bytes]:
         """Every file of the report, by its path in the study's folder."""
-        title = html.escape(self.title)
-        links = "".join(f'<a href="#{slug(s)}">{html.escape(s)}</a>' for s in self._sections)
-        page = (
-            '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">'
-            '<meta name="viewport" content="width=device-width, initial-scale=1">'
-            f"<title>{title}</title><style>{_CSS}</style></head><body><h1>{title}</h1>"
-            f"<nav>{links}</nav>\n" + "\n".join(self._html) + "\n</body></html>\n"
-        )
-        markdown = "\n\n".join([f"# {markdown_safe(self.title)}", *self._markdown]) + "\n"
-        return self.files | {"report.html": page.encode(), "report.md": markdown.encode()}
+        top = self._conclusion + self._lead
+        links = tag("nav", *(tag("a", s, href=f"#{slug(s)}") for s in self._sections))
+        body = [tag("h1", self.title), *(part for part, _ in top), links]
+        body += [part for part, _ in self._body] + list(map(self._dialog, self._linked))
+        page = html.document(self.title, *body, charts=bool(self._linked))
+        parts = [f"# {markdown_safe(self.title)}", *(part for _, part in top + self._body)]
+        markdown = "\n\n".join(parts) + "\n"
+        return self.files | {"report.html": page, "report.md": markdown.encode()}
 
-    def _add(self, as_html: str, as_markdown: str) -> None:
-        self._html.append(as_html)
-        self._markdown.append(as_markdown)
+    def _dialog(self, target: str) -> Markup:
+        """Linked series are inside the report, so they share its library and open in MLflow too."""
+        result, points = self._linked[target]
+        view = run_view(*points(result), size=min(_LINKED_BYTES // len(self._linked), PAGE_BYTES))
+        close = tag("button", "Close", class_="close")
+        return tag("dialog", close, tag("h1", result.name), view, id=target)
+
+
+def _stored_points(result: Result) -> tuple[Series, pd.DataFrame]:
+    return read_detection(result.folder)
 
 
 def cell_text(value: Any) -> str:
@@ -130,36 +204,12 @@ def cell_text(value: Any) -> str:
     return f"{value:,}" if isinstance(value, int) else str(value)
 
 
-def _is_numeric(rows: list[list[str]], column: int) -> bool:
-    return all(re.fullmatch(r"([-+]?\d[\d.,]*( [^ ]{1,2})?( \(.*\))?)?", r[column]) for r in rows)
-
-
-def _tone(cell: str) -> str:
-    return "good" if cell in _GOOD else "bad" if cell.partition(",")[0] in _BAD else ""
-
-
-def _table_html(head: list[str], rows: list[list[str]]) -> str:
-    numeric = [_is_numeric(rows, column) for column in range(len(head))]
-
-    def line(tag: str, cells: list[str]) -> str:
-        kinds = [
-            "number" if number else _tone(cell) for cell, number in zip(cells, numeric, strict=True)
-        ]
-        opened = [f'<{tag} class="{kind}">' if kind else f"<{tag}>" for kind in kinds]
-        pairs = zip(opened, cells, strict=True)
-        return "<tr>" + "".join(f"{o}{html.escape(cell)}</{tag}>" for o, cell in pairs) + "</tr>"
-
-    return "\n".join(["<table>", line("th", head), *(line("td", r) for r in rows), "</table>"])
-
-
-def _table_text(head: list[str], rows: list[list[str]]) -> str:
-    widths = [max(map(len, column)) for column in zip(head, *rows, strict=True)]
-    lines = (zip(row, widths, strict=True) for row in [head, *rows])
-    return "\n".join("  ".join(printable(c).ljust(w) for c, w in line).rstrip() for line in lines)
-
-
-def _prose_html(text: str) -> str:
-    return re.sub(r"`([^`]+)`", r"<code>\1</code>", html.escape(text))
+def _cell_html(value: Any) -> str:
+    if isinstance(value, Link):
+        return tag("a", value.text, href=f"#{value.target}")
+    text = cell_text(value)
+    tone = "good" if text in _GOOD else "bad" if text.partition(",")[0] in _BAD else ""
+    return tag("span", text, class_=tone) if tone else text
 
 
 def _prose_markdown(text: str) -> str:

@@ -17,7 +17,7 @@ from salad.core.state import Floats
 from salad.data.series import Series
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
-INK, GREY = "#30343a", "#9aa0a6"
+INK, SLATE, GREY = "#30343a", "#666d76", "#9aa0a6"
 BLUE, ORANGE, GREEN, RED, PURPLE = "#0072b2", "#e69f00", "#009e73", "#d55e00", "#cc79a7"
 _MOST_POINTS = 24_000
 

@@ -1,0 +1,250 @@
+"""The page of one run."""
+
+import math
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from markupsafe import Markup
+
+from salad.core.state import Floats, Ints
+from salad.data.series import Series
+from salad.evaluation.fscores import hits, runs, span_mask
+from salad.pages import html
+from salad.pages.chart import (
+    PAGE_BYTES,
+    Line,
+    Marks,
+    Panel,
+    chart,
+    positions,
+    wall_milliseconds,
+    zoom_to,
+)
+from salad.pages.html import tag
+from salad.pages.summary import accuracy_rows, speed_text
+from salad.runner.detection import read_detection
+from salad.runner.figures import style
+from salad.runner.tables import alert_table
+from salad.runner.text import microseconds
+
+_BYTES_PER_LISTED = 4_600  # so a whole page lists 1,000 alerts
+
+
+def run_page(folder: Path, detector: str, metrics: dict[str, float], command: str) -> bytes:
+    """report.html, from the tables in a run's folder. ``command`` repeats the run."""
+    series, points = read_detection(folder)
+    alerts = pd.read_csv(folder / "alerts.csv")
+    title = f"{detector} on {series.name}"
+    body = [
+        tag("h1", title),
+        _tiles(metrics, len(alerts) - int(_flags(alerts, "suppressed").sum())),
+        run_view(series, points, alerts),
+        tag("h2", "What was assumed"),
+        html.facts(_assumptions(series, points)),
+        tag("h2", "Accuracy and speed"),
+        html.facts([*accuracy_rows(metrics), ("speed", speed_text(metrics))]),
+        tag("h2", "Repeat this run"),
+        tag("pre", command) if command else tag("p", "Its settings are in config.yaml."),
+    ]
+    return html.document(title, *body, charts=True)
+
+
+def run_view(
+    series: Series, points: pd.DataFrame, alerts: pd.DataFrame | None = None, size: int = PAGE_BYTES
+) -> Markup:
+    """The chart, in about ``size`` bytes, and the lists of alerts and events that zoom it."""
+    alerts = alert_table(points) if alerts is None else alerts
+    x, most = positions(series), max(size // _BYTES_PER_LISTED, 20)
+    listed = alerts if len(alerts) <= most else alerts.nlargest(most, "peak_score").sort_index()
+    places = np.column_stack([_places(listed[edge], series) for edge in ("start", "end")])
+    spans = np.maximum.accumulate(x).searchsorted(places).clip(max=len(x) - 1)
+    lists = [_alert_list(series, points, listed, places, spans, len(alerts))]
+    focus = spans.ravel()
+    if series.events is not None and len(series.events):
+        found = hits(points["alarm"].to_numpy(), series.events, series.tolerance)
+        order = np.argsort(found, kind="stable")[:most]
+        lists.append(_event_list(series, x, found, order))
+        focus = np.r_[focus, series.events[order].ravel()]
+    alarms = alarm_marks(points, "alarm")
+    marks = [alarms]
+    if (suppressed := _flags(points, "suppressed")).any():
+        marks.append(Marks("suppressed", suppressed, alarms.strength, style.BLUE, "x"))
+    if (hindsight := _flags(listed, "hindsight")).any():
+        later = span_mask(spans[hindsight], len(series))
+        marks.append(Marks("in hindsight", later, series.values, style.PURPLE, "diamond"))
+    panels = [_value_panel(series, points, marks), score_panel(points, "score", alarms)]
+    warmup = int(points["ready"].to_numpy().argmax())
+    shaded = {"warm-up": (runs(np.arange(len(series)) < warmup), style.GREY)} | event_shade(series)
+    drawn = chart(series, panels, shaded, np.unique(focus), size)
+    return tag("div", drawn, tag("div", *lists, class_="lists"), class_="view")
+
+
+def _value_panel(series: Series, points: pd.DataFrame, marks: list[Marks]) -> Panel:
+    lines = [Line("value", series.values, style.INK)]
+    if (expected := _numbers(points, "expected")) is not None:
+        lines.append(Line("expected", expected, style.BLUE, "side"))
+    low, high = _numbers(points, "low"), _numbers(points, "high")
+    if low is not None and high is not None:
+        lines += [
+            Line("expected range", low, style.BLUE, "low"),
+            Line("expected range", high, style.BLUE, "high"),
+        ]
+    return Panel("value", 240, lines, marks)
+
+
+def score_panel(points: pd.DataFrame, title: str, alarms: Marks, height: int = 130) -> Panel:
+    lines = [Line("score", points["score"].to_numpy(float), style.SLATE)]
+    if (threshold := _numbers(points, "threshold")) is not None:
+        lines.append(Line("threshold", threshold, style.GREEN, "side"))
+    return Panel(title, height, lines, [alarms])
+
+
+def alarm_marks(points: pd.DataFrame, name: str) -> Marks:
+    return Marks(name, points["alarm"].to_numpy(), points["score"].to_numpy(float), style.RED)
+
+
+def event_shade(series: Series) -> dict[str, tuple[Ints, str]]:
+    return {} if series.events is None else {"labelled event": (series.events, style.ORANGE)}
+
+
+def moments(series: Series, rows: Ints) -> list[str]:
+    """Rows as a reader knows them: by local time, as finely as the series needs, or by number."""
+    if series.timestamps is None:
+        return [str(row) for row in rows]
+    x = positions(series)
+    unit = next((u for u, ms in (("D", 864e5), ("m", 6e4), ("s", 1e3)) if not (x % ms).any()), "ms")
+    times = x[rows].astype("datetime64[ms]").astype(f"datetime64[{unit}]")
+    return [str(time).replace("T", " ") for time in times]
+
+
+def on_event(series: Series, spans: Ints) -> list[bool]:
+    """Whether each span of rows comes within the tolerance of a labelled event."""
+    assert series.events is not None
+    return list(hits(span_mask(series.events, len(series)), spans, series.tolerance))
+
+
+def _numbers(points: pd.DataFrame, name: str) -> Floats | None:
+    """A trace to draw. A user's detector may give the same name to text."""
+    drawable = name in points and points[name].dtype.kind in "fiu"
+    return points[name].to_numpy(float) if drawable else None
+
+
+def _flags(table: pd.DataFrame, name: str) -> np.ndarray:
+    return table[name].eq(True).to_numpy(bool) if name in table else np.zeros(len(table), bool)
+
+
+def _places(column: pd.Series, series: Series) -> Floats:
+    """Where on the axis the times of an alert table lie, be they still times or read as text."""
+    if series.timestamps is None:
+        return np.asarray(column, float)
+    zone = series.timestamps.tz
+    times = pd.DatetimeIndex(pd.to_datetime(column, format="ISO8601", utc=zone is not None))
+    return wall_milliseconds(times if zone is None else times.tz_convert(zone))
+
+
+def _alert_list(
+    series: Series,
+    points: pd.DataFrame,
+    alerts: pd.DataFrame,
+    places: Floats,
+    spans: Ints,
+    total: int,
+) -> Markup:
+    if not total:
+        return tag("section", tag("h2", "No alerts"))
+    threshold, scores = _numbers(points, "threshold"), points["score"].to_numpy()
+    peaks = [first + scores[first : last + 1].argmax() for first, last in spans]
+    limits = [math.nan] * len(peaks) if threshold is None else threshold[peaks]
+    columns: dict[str, list[Any]] = {
+        "start": moments(series, spans[:, 0]),
+        "points": [f"{count:,}" for count in alerts["points"]],
+        "score": [_number(score, 3) for score in alerts["peak_score"]],
+        "reason": list(map(_reason, alerts.to_dict("records"), limits)),
+    }
+    if series.events is not None:
+        columns["on an event"] = ["yes" if hit else "no" for hit in on_event(series, spans)]
+    rows = list(zip(*columns.values(), strict=True))
+    count = f"{total:,}" if len(rows) == total else f"the strongest {len(rows):,} of {total:,}"
+    table = html.table(list(columns), rows, [zoom_to(*place) for place in places])
+    return tag("section", tag("h2", f"Alerts: {count}"), table, class_="alerts")
+
+
+def _reason(alert: dict[str, Any], threshold: float) -> str:
+    """
+    >>> _reason({"value": 9.0, "low": 1.0, "high": 2.5, "kind": "spike"}, 3.0)
+    'spike: 9 where 1 to 2.5 was expected'
+    >>> _reason({"value": 9.0, "suppressed": True, "filter": "ends a rise"}, 3.0)
+    'suppressed, ends a rise: value 9; the threshold was 3'
+    """
+    known = {key: value for key, value in alert.items() if pd.notna(value) and value != ""}
+    words = ["in hindsight"] if known.get("hindsight") else []
+    words += ["suppressed"] if known.get("suppressed") else []
+    words += [str(known[key]) for key in ("kind", "filter") if key in known]
+    value = _number(known.get("value", math.nan))
+    if "low" in known and "high" in known:
+        text = f"{value} where {_number(known['low'])} to {_number(known['high'])} was expected"
+    elif "expected" in known:
+        text = f"{value} where {_number(known['expected'])} was expected"
+    else:
+        limit = "" if math.isnan(threshold) else f"; the threshold was {_number(threshold, 3)}"
+        text = f"value {value}{limit}"
+    return f"{', '.join(words)}: {text}" if words else text
+
+
+def _number(value: Any, digits: int = 5) -> str:
+    """
+    >>> _number(1234567.8), _number(0.000123456), _number(1e300), _number(math.nan)
+    ('1,234,568', '0.00012346', '1e+300', '')
+    """
+    if isinstance(value, str) or math.isnan(value):
+        return value if isinstance(value, str) else ""
+    return f"{value:,.0f}" if 10 ** (digits - 1) <= abs(value) < 1e15 else f"{value:,.{digits}g}"
+
+
+def _event_list(series: Series, x: Floats, found: np.ndarray, order: Ints) -> Markup:
+    """The missed events come first."""
+    assert series.events is not None
+    spans = series.events[order]
+    rows = [
+        (start, f"{last - first + 1:,}", "found" if hit else tag("span", "missed", class_="bad"))
+        for start, (first, last), hit in zip(
+            moments(series, spans[:, 0]), spans, found[order], strict=True
+        )
+    ]
+    table = html.table(["start", "points", "outcome"], rows, [zoom_to(*x[s]) for s in spans])
+    part = "" if len(rows) == len(found) else f" ({len(rows):,} listed)"
+    heading = f"Events: {(~found).sum():,} of {len(found):,} missed{part}"
+    return tag("section", tag("h2", heading), table, class_="events")
+
+
+def _tiles(m: dict[str, float], alerts: int) -> Markup:
+    tiles = [(f"{alerts:,}", f"alerts in {m['points']:,} points")]
+    if "paper_f1" in m:
+        chance = f"by chance {m['chance_f1']:.3f}"
+        chance += f", evenly spaced {m['blind_f1']:.3f}" if "blind_f1" in m else ""
+        tiles += [
+            (f"{m['events_found']} of {m['events']}", "events found"),
+            (f"{m['false_alarms']:,}", "false alarms"),
+            (f"{m['paper_f1']:.3f}", f"paper F; {chance}"),
+            (f"{m['event_f1']:.3f}", "event F"),
+        ]
+        tiles += [(f"{m['vus_pr']:.3f}", "VUS-PR")] if math.isfinite(m["vus_pr"]) else []
+    tiles.append((microseconds(m["latency_mean_us"]), "per point"))
+    shown = (tag("div", tag("b", figure), tag("span", label)) for figure, label in tiles)
+    return tag("div", *shown, class_="tiles")
+
+
+def _assumptions(series: Series, points: pd.DataFrame) -> list[tuple[str, str]]:
+    first, last = moments(series, np.array([0, len(series) - 1]))
+    span = f"{'rows' if series.timestamps is None else 'from'} {first} to {last}"
+    missing, warmup = int(np.isnan(series.values).sum()), points["ready"].to_numpy().argmax()
+    rows = [("data", f"{len(series):,} points, {span}; {missing:,} missing, {warmup:,} of warm-up")]
+    rows += [("data", series.credit)] if series.credit else []
+    rows += [("assumed", note) for note in series.notes]
+    rows += [("warning", warning) for warning in series.warnings]
+    rows.append(("season", f"{series.period:,} points, for detectors that are told one"))
+    if series.events is not None:
+        rows.append(("tolerance", f"an alarm may miss an event by {series.tolerance:,} points"))
+    return rows
