@@ -1,0 +1,1 @@
+"""Matrix profiles: each subsequence's z-normalised distance from its nearest match."""
