@@ -9,6 +9,7 @@ from pathlib import Path
 import salad
 from salad import paths
 from salad.config import locate, read_yaml
+from salad.core import signals
 from salad.core.errors import SaladError, choice
 from salad.runner.text import printable
 
@@ -52,6 +53,8 @@ def main(argv: list[str] | None = None) -> None:
     except (SaladError, OSError) as error:
         print(f"error: {printable(str(error))}", file=sys.stderr)
         sys.exit(2)
+    except signals.Terminated as stop:
+        sys.exit(128 + stop.args[0])
     except KeyboardInterrupt:
         print("interrupted", file=sys.stderr)
         sys.exit(130)
@@ -68,7 +71,8 @@ def _dispatch(argv: list[str]) -> None:
     elif "--version" in argv:
         print(salad.__version__)
     else:
-        _run(argv)
+        with signals.unwinding():
+            _run(argv)
 
 
 def _run(argv: list[str]) -> None:

@@ -8,3 +8,7 @@ timeout_minutes: 60
 memory_gb: 4
 partition: null
 account: null
+qos: null
+constraint: null  # features that a node must have
+setup: []  # shell commands before each job, such as "module load python"
+sbatch: null  # any other options of sbatch, such as {exclude: node7}

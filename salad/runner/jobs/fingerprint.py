@@ -30,7 +30,7 @@ def fingerprint(job: Job) -> str:
     for leaf in _leaves([job.function, job.arguments, job.labels, job.config]):
         digest.update(leaf if isinstance(leaf, bytes) else repr(leaf).encode())
     for file in named_files(job):
-        digest.update(_file_digest(Path(file)))
+        digest.update(_file_digest(Path(file).expanduser()))
     return digest.hexdigest()
 
 
@@ -47,7 +47,9 @@ def source_files(job: Job) -> dict[str, Path]:
 def named_files(job: Job) -> list[str]:
     """Arguments that are paths of files, such as a trained model."""
     texts = {leaf for leaf in _leaves(job.arguments) if isinstance(leaf, str)}
-    return sorted(filter(os.path.isfile, (text for text in texts if "." in text or "/" in text)))
+    likely = (text for text in texts if "." in text or "/" in text)
+    # Unlike Path's methods, these take any text, however long or odd.
+    return sorted(t for t in likely if os.path.isfile(os.path.expanduser(t)))  # noqa: PTH111, PTH113
 
 
 def is_own(file: Path) -> bool:

@@ -12,6 +12,7 @@ from typing import Any
 
 from threadpoolctl import threadpool_limits
 
+from salad.core import optional
 from salad.core.errors import SaladError
 from salad.runner.jobs.result import FAILED, OK, REFUSED, TIMED_OUT, Result
 from salad.runner.loop import TimedOut
@@ -79,7 +80,7 @@ def perform(job: Job) -> Result:
             frame = traceback.extract_tb(error.__traceback__)[-1]
             result.status = FAILED
             place = f"{Path(frame.filename).name}, line {frame.lineno}"
-            result.reason = f"{type(error).__name__}: {error} ({place})"
+            result.reason = f"{type(error).__name__}: {error} ({place}){optional.advice(error)}"
             result.files = {"error.txt": traceback.format_exc().encode()}
     result.ended = time.time()
     return result

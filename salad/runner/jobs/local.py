@@ -9,8 +9,10 @@ from concurrent.futures.process import BrokenProcessPool
 
 from salad.core.errors import whole
 from salad.runner.jobs.job import Job, perform
-from salad.runner.jobs.launcher import Arrivals, Launcher
+from salad.runner.jobs.launcher import Arrivals, Launcher, Lost
 from salad.runner.jobs.result import Result
+
+_KILLED = Lost("the process crashed or was killed, as when memory runs out")
 
 
 class LocalLauncher(Launcher):
@@ -22,6 +24,11 @@ class LocalLauncher(Launcher):
 
             workers = cpu_count()
         self.workers = whole("launcher.workers", workers)
+        self._idle: list[ProcessPoolExecutor] = []
+
+    def _release(self) -> None:
+        while self._idle:
+            self._idle.pop().shutdown(wait=False)
 
     def _attempt(self, jobs: list[Job], again: bool) -> Arrivals:
         waiting = list(enumerate(jobs))[::-1]
@@ -29,7 +36,7 @@ class LocalLauncher(Launcher):
 
         def hand_out(worker: ProcessPoolExecutor) -> None:
             if not waiting:
-                worker.shutdown(wait=False)
+                self._idle.append(worker)
                 return
             index, job = waiting.pop()
             try:
@@ -40,13 +47,13 @@ class LocalLauncher(Launcher):
 
         try:
             for _ in range(min(self.workers, len(jobs))):
-                hand_out(_new_worker())
+                hand_out(self._idle.pop() if self._idle else _new_worker())
             while running:
                 for future in wait(running, return_when=FIRST_COMPLETED).done:
                     index, worker = running.pop(future)
                     hand_out(worker)
                     lost = isinstance(future.exception(), BrokenProcessPool)
-                    yield index, None if lost else future.result()
+                    yield index, _KILLED if lost else future.result()
         finally:
             if running:
                 for process in multiprocessing.active_children():

@@ -3,6 +3,7 @@
 import logging
 import os
 import pickle
+import re
 import socket
 import sys
 import tempfile
@@ -15,13 +16,16 @@ from typing import Any
 from unittest import mock
 
 import salad
+from salad.core import optional
 from salad.core.errors import SaladError
 from salad.runner.jobs import fingerprint
 from salad.runner.jobs.job import Job, perform
-from salad.runner.jobs.launcher import Arrivals, Launcher
+from salad.runner.jobs.launcher import Arrivals, Launcher, Lost
 from salad.runner.jobs.result import REFUSED, Result
 
 _QUEUED_PER_CORE = 2  # keeps cores busy without copying every series into the object store
+#: The oldest and the newest release in whose source the patch below was checked.
+_PATCHABLE = (2, 40), (2, 61)
 
 
 @contextmanager
@@ -29,11 +33,22 @@ def private_cluster() -> Iterator[None]:
     """Ray nodes started within listen on loopback only, and contact nobody.
 
     Ray's API server asks cloud metadata addresses where it runs, even with usage statistics off.
-    Jobs do not need that server, so it is not started.
+    Jobs do not need that server, so it is not started. That takes a patch of Ray's private API,
+    which another release might bypass without a sign.
     """
     os.environ.update(RAY_USAGE_STATS_ENABLED="0", RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER="0")
+    import ray
     from ray._private import node, ray_constants
 
+    release = tuple(map(int, re.findall(r"\d+", ray.__version__)[:2]))
+    intact = hasattr(ray_constants, "ENABLE_RAY_CLUSTER") and hasattr(node.Node, "start_api_server")
+    if not (intact and _PATCHABLE[0] <= release <= _PATCHABLE[1]):
+        known = " to ".join(f"{major}.{minor}" for major, minor in _PATCHABLE)
+        raise SaladError(
+            f"SALAD can keep a cluster of Ray {known} to this machine, but not one of Ray "
+            f"{ray.__version__}; install one of those, or start a cluster yourself and give "
+            "launcher.address=HOST:PORT, or use launcher=local"
+        )
     with (
         mock.patch.object(ray_constants, "ENABLE_RAY_CLUSTER", False),
         mock.patch.object(node.Node, "start_api_server"),
@@ -44,16 +59,23 @@ def private_cluster() -> Iterator[None]:
 class RayLauncher(Launcher):
     def __init__(self, address: str | None = None) -> None:
         os.environ.setdefault("RAY_USAGE_STATS_ENABLED", "0")
-        try:
-            import ray  # noqa: F401
-        except ImportError:
-            raise SaladError("launcher=ray needs Ray: install the extra `ray`") from None
+        optional.require("ray", "launcher=ray")
         self.address = address or os.environ.get("RAY_ADDRESS")
+        self._connected = False
+
+    def _release(self) -> None:
+        import ray
+
+        if self._connected:
+            self._connected = False
+            ray.shutdown()
 
     def _attempt(self, jobs: list[Job], again: bool) -> Arrivals:
         import ray
 
-        self._connect()
+        if not self._connected:
+            self._connect()
+            self._connected = True
         remote = ray.remote(num_cpus=1, max_retries=0, scheduling_strategy="SPREAD")(_work)
         waiting = list(enumerate(jobs))[::-1]
         running: dict[Any, int] = {}
@@ -66,20 +88,21 @@ class RayLauncher(Launcher):
                 (done,), _ = ray.wait(list(running))
                 index = running.pop(done)
                 try:
-                    result = ray.get(done)
+                    result: Result | Lost = ray.get(done)
                 except ray.exceptions.RayTaskError as error:
                     result = jobs[index].result(REFUSED, f"the worker cannot run it: {error.cause}")
-                except ray.exceptions.RayError:
-                    result = None
+                except ray.exceptions.RayError as error:
+                    result = Lost(" ".join(str(error).split())[:200], str(error))
                 yield index, result
         finally:
-            ray.shutdown()
+            if running:
+                self._release()
 
     def _connect(self) -> None:
         import ray
 
         quiet = {"logging_level": logging.ERROR, "log_to_driver": False}
-        if not self.address:
+        if not self.address or self.address == "local":  # Ray's own word for a new cluster
             with private_cluster():
                 ray.init("local", include_dashboard=False, **quiet)
             return
@@ -107,7 +130,7 @@ def _luggage(job: Job) -> tuple[dict[str, bytes], dict[str, bytes], str]:
         for name, file in fingerprint.source_files(job).items()
         if name.partition(".")[0] not in fingerprint.OUR_PACKAGES and fingerprint.is_own(file)
     }
-    files = {name: Path(name).read_bytes() for name in fingerprint.named_files(job)}
+    files = {name: Path(name).expanduser().read_bytes() for name in fingerprint.named_files(job)}
     return {name: file.read_bytes() for name, file in modules.items()}, files, salad.__version__
 
 
@@ -141,4 +164,8 @@ def _unpack(folder: str, files: dict[str, bytes]) -> None:
 def _renamed(value: Any, names: dict[str, str]) -> Any:
     if isinstance(value, dict):
         return {key: _renamed(item, names) for key, item in value.items()}
-    return names.get(value, value) if isinstance(value, str) else value
+    if type(value) in (list, tuple):
+        return type(value)(_renamed(item, names) for item in value)
+    if isinstance(value, str | Path) and str(value) in names:
+        return type(value)(names[str(value)])
+    return value
