@@ -1,15 +1,25 @@
 PYTHON ?= python3
 BIN := .venv/bin
-PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
+# Compiling every module of every library would take most of the time. Python compiles on import.
+PIP := $(BIN)/python -m pip install --disable-pip-version-check --no-compile -c constraints.txt
+# PyPI's PyTorch for Linux brings gigabytes of CUDA. Name another index here to get a GPU build.
+TORCH_INDEX ?= https://download.pytorch.org/whl/cpu
 TIMED := salad_paper repad_paper salad_ablation runtime_efficacy
-UNTIMED := salad_plus nab risefall_paper atad_paper
+UNTIMED := salad_plus nab tsb_ad ucr operations risefall_paper atad_paper
 PUBLISH := $(BIN)/python run.py publish=results
 
-.PHONY: run test lint ui bench results clean
+.PHONY: run install lightning test lint ui bench results clean
 
 # SALAD on the generated demo. Pass other settings as in: make run ARGS="dataset=nyc"
-run: .venv/.base
+run: .venv/.base $(if $(findstring lightning,$(ARGS)),.venv/.lightning)
 	$(BIN)/python run.py $(ARGS)
+
+# Add extras, as in: make install EXTRAS=tune,slurm
+install: .venv/.base
+	$(call install,$(EXTRAS))
+
+# PyTorch and Lightning, for backend=lightning.
+lightning: .venv/.lightning
 
 test: lint
 	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal $(ARGS)
@@ -28,7 +38,7 @@ bench: .venv/.bench
 	$(BIN)/python -m benchmarks $(ARGS)
 
 # Studies that report latencies get one worker, so that no cell slows another.
-results: .venv/.base
+results: .venv/.results
 	for study in $(TIMED); do $(PUBLISH) experiment=$$study launcher.workers=1 || exit; done
 	for study in $(UNTIMED); do $(PUBLISH) experiment=$$study || exit; done
 
@@ -36,11 +46,29 @@ results: .venv/.base
 clean:
 	find salad baselines -name __pycache__ -prune -exec rm -r {} +
 
-.venv/.dev: EXTRAS := [dev,ray,slurm]
-.venv/.bench: EXTRAS := [bench]
-.venv/.base .venv/.dev .venv/.bench: pyproject.toml constraints.txt
+# Installs pyproject.toml's dependencies and the given extras, but for Lightning.
+define install
+	$(BIN)/python .ci/requirements.py $(1) > .venv/requirements.txt
+	$(PIP) -r .venv/requirements.txt
+endef
+
+.venv/.base: pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("SALAD needs Python 3.11 or newer; name one: make PYTHON=python3.11")'
-	@echo "Installing into .venv; the first time takes a few minutes."
+	@echo "Installing into .venv, which takes a minute or two the first time."
 	test -x $(BIN)/python || $(PYTHON) -m venv .venv
-	$(PIP) -e '.$(EXTRAS)'
-	@touch $@ .venv/.base
+	$(call install)
+	$(PIP) --no-deps -e .
+	@touch $@
+
+# A PyTorch that is installed already, or that pip is set up to find on disk, comes first.
+.venv/.lightning: .venv/.base
+	$(PIP) --no-deps --no-index torch 2>/dev/null || $(PIP) --no-deps --index-url $(TORCH_INDEX) torch
+	$(PIP) pytorch-lightning
+	@touch $@
+
+.venv/.dev: WANTED := dev,ray,slurm,tune,river,pyod,bench
+.venv/.bench: WANTED := bench,pyod
+.venv/.results: WANTED := river,pyod
+.venv/.dev .venv/.bench .venv/.results: .venv/.lightning
+	$(call install,$(WANTED))
+	@touch $@
