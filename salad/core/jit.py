@@ -1,6 +1,9 @@
 """The one way in which kernels are compiled."""
 
+import multiprocessing
+import sys
 from collections.abc import Callable
+from functools import cache
 from typing import Any, TypeVar, cast
 
 from numba import njit
@@ -17,9 +20,29 @@ def kernel(function: F) -> F:
     The cache watches only the kernel's own file. After editing a kernel that kernels in other
     files call, run ``make clean``.
     """
-    return cast(F, njit(cache=True, fastmath=_FAST_MATH, error_model="numpy")(function))
+    return _compiled(function, fastmath=_FAST_MATH)
 
 
 def exact_kernel(function: F) -> F:
     """Like :func:`kernel`, in strict IEEE arithmetic: for ties, ranks and compensated sums."""
-    return cast(F, njit(cache=True, error_model="numpy")(function))
+    return _compiled(function)
+
+
+def _compiled(function: F, **options: Any) -> F:
+    try:
+        return cast(F, njit(cache=True, error_model="numpy", **options)(function))
+    except RuntimeError as error:
+        if "no locator available" not in str(error):
+            raise
+    _say_uncached()
+    return cast(F, njit(error_model="numpy", **options)(function))
+
+
+@cache
+def _say_uncached() -> None:
+    if multiprocessing.current_process().name == "MainProcess":  # not once for each worker
+        print(
+            "warning: no folder can be written to cache compiled code, so each start compiles it "
+            "again; name one in NUMBA_CACHE_DIR",
+            file=sys.stderr,
+        )
