@@ -18,7 +18,9 @@ def series_names(pattern: str = "*") -> list[str]:
     """The series that match a pattern such as ``realTweets/*``, as ``category/name.csv``."""
     files = catalogue.source("nab")["files"]
     names = [file.removeprefix("data/") for file in files if file.startswith("data/")]
-    return [name for name in names if fnmatchcase(name, pattern)]
+    if matches := [name for name in names if fnmatchcase(name, str(pattern))]:
+        return matches
+    raise SaladError(f"no NAB series matches {pattern!r}; try realTweets/*")
 
 
 def load_nab(

@@ -77,6 +77,15 @@ class Series:
             return [None] * len(self)
         return list(self.timestamps.to_pydatetime())
 
+    def batch_times(self) -> np.ndarray | None:
+        """The same for ``Detector.update_many``: epoch seconds, unless the clocks may change."""
+        times = self.timestamps
+        if times is None or self.by_row:
+            return None
+        if times.tz is not None and str(times.tz) != "UTC":
+            return np.asarray(times.to_pydatetime())
+        return np.asarray((times.tz_localize(None) - pd.Timestamp(0).as_unit("s")).total_seconds())
+
 
 def load_series(config: Config) -> Series:
     """Call the loader that a dataset's config names."""

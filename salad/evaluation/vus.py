@@ -10,7 +10,8 @@ import math
 import numpy as np
 
 from salad.core.errors import whole
-from salad.core.state import Floats, Ints
+from salad.core.jit import exact_kernel
+from salad.core.state import Bools, Floats, Ints
 from salad.evaluation.fscores import runs, span_mask
 
 _THRESHOLDS = 250
@@ -28,21 +29,15 @@ def vus(scores: Floats, events: Ints, max_buffer: int = 100) -> tuple[float, flo
     truth = span_mask(np.reshape(events, (-1, 2)), len(scores))
     if truth.all() or not truth.any():
         return math.nan, math.nan
-    spans, level = runs(truth), _levels(np.asarray(scores, float))
-    nearest, second = _distances(spans, len(truth))
-    near = ~truth & (nearest <= max_buffer // 2)
-    nearest, second, near_level = nearest[near], second[near], level[near]
+    spans = runs(truth)
+    near = span_mask(spans, len(truth), max_buffer // 2)
+    alarms, level = _levels(np.asarray(scores, float), near)
+    around = np.flatnonzero(near & ~truth)
 
     # One row per buffer, one column per threshold.
-    partial, found = np.empty((2, buffers, _THRESHOLDS))
-    for buffer in range(buffers):
-        reach = buffer // 2
-        label = np.sqrt(1 - np.minimum(nearest, reach) / max(buffer, 1)) * (nearest <= reach)
-        label[second <= reach] = 1.0  # two partial labels always add up to the cap
-        partial[buffer] = _reached(near_level, label)
-        found[buffer] = found[buffer - 1] if buffer % 2 else _share_found(level, spans, reach)
-
-    alarms, hits = _reached(level), _reached(level[truth]) + partial
+    partial = _partial_labels(level[around], *_distances(spans, around), buffers).cumsum(axis=1)
+    found = _share_found(level, spans, buffers).cumsum(axis=1)
+    hits = np.bincount(level[truth], minlength=_THRESHOLDS).cumsum() + partial
     positives = truth.sum() + partial / 2
     recall = np.minimum(hits / positives, 1) * found
     fallout = (alarms - hits) / (len(truth) - positives)
@@ -52,33 +47,54 @@ def vus(scores: Floats, events: Ints, max_buffer: int = 100) -> tuple[float, flo
     return float(roc.mean()), float(pr.mean())
 
 
-def _levels(scores: Floats) -> Ints:
-    """For each row, the first of the falling thresholds at which it alarms."""
+def _levels(scores: Floats, wanted: Bools) -> tuple[Ints, Ints]:
+    """The alarms at each of the falling thresholds, and the first at which a wanted row alarms."""
     falling = np.where(np.isnan(scores), np.inf, -scores)
-    picks = np.linspace(0, len(scores) - 1, _THRESHOLDS).astype(int)
-    return np.sort(falling)[picks].searchsorted(falling)
+    ordered = np.sort(falling)
+    thresholds = ordered[np.linspace(0, len(scores) - 1, _THRESHOLDS).astype(int)]
+    level = np.zeros(len(scores), np.int64)
+    level[wanted] = thresholds.searchsorted(falling[wanted])
+    return ordered.searchsorted(thresholds, "right"), level
 
 
-def _reached(levels: Ints, weights: Floats | None = None) -> Floats:
-    """The weight of these rows that alarms at each threshold."""
-    return np.bincount(levels, weights, _THRESHOLDS).cumsum(dtype=float)
-
-
-def _distances(spans: Ints, length: int) -> tuple[Floats, Floats]:
-    """From each row outside the events to the nearest event, and to the second nearest."""
-    rows, far = np.arange(length), [np.inf, np.inf]
-    starts, ends = np.r_[spans[:, 0], far], np.r_[np.negative(far), spans[:, 1]]
+def _distances(spans: Ints, rows: Ints) -> tuple[Ints, Ints]:
+    """From each of these unlabelled rows to the nearest event, and to the second nearest."""
+    far = np.full(2, 1 << 60)
+    starts, ends = np.concatenate([spans[:, 0], far]), np.concatenate([-far, spans[:, 1]])
     following = spans[:, 0].searchsorted(rows)
     ahead, behind = starts[following] - rows, rows - ends[following + 1]
     beyond = np.minimum(starts[following + 1] - rows, rows - ends[following])
     return np.minimum(ahead, behind), np.minimum(np.maximum(ahead, behind), beyond)
 
 
-def _share_found(level: Ints, spans: Ints, reach: int) -> Floats:
-    """The share of events with an alarm, once widened by ``reach`` and merged on overlap."""
-    starts, stops = spans[:, 0] - reach, spans[:, 1] + reach + 1
-    apart = stops[:-1] <= starts[1:]
-    edges = np.column_stack([starts[np.append(True, apart)], stops[np.append(apart, True)]])
-    padded = np.append(level, _THRESHOLDS - 1)
-    first = np.minimum.reduceat(padded, edges.clip(0, len(level)).ravel())[::2]
-    return _reached(first) / len(first)
+@exact_kernel
+def _partial_labels(level: Ints, nearest: Ints, second: Ints, buffers: int) -> Floats:
+    """The sum of the partial labels that first alarm at each threshold."""
+    sums = np.zeros((buffers, _THRESHOLDS))
+    for row in range(len(level)):
+        for buffer in range(2 * nearest[row], buffers):
+            alone = second[row] > buffer // 2  # two partial labels always add up to the cap
+            sums[buffer, level[row]] += math.sqrt(1 - nearest[row] / buffer) if alone else 1.0
+    return sums
+
+
+@exact_kernel
+def _share_found(level: Ints, spans: Ints, buffers: int) -> Floats:
+    """The share of events first found at each threshold, once widened and merged on overlap."""
+    shares, first = np.zeros((buffers, _THRESHOLDS)), np.full(len(spans), _THRESHOLDS)
+    for event in range(len(spans)):
+        for row in range(spans[event, 0], spans[event, 1] + 1):
+            first[event] = min(first[event], level[row])
+    for buffer in range(buffers):
+        reach, merged, count = buffer // 2, _THRESHOLDS, 0
+        for event in range(len(spans)):
+            start, end = spans[event, 0] - reach, spans[event, 1] + reach
+            edges = min(level[max(start, 0)], level[min(end, len(level) - 1)])
+            first[event] = min(first[event], edges)
+            merged = min(merged, first[event])
+            if event + 1 == len(spans) or end < spans[event + 1, 0] - reach:
+                shares[buffer, merged] += 1
+                merged, count = _THRESHOLDS, count + 1
+        for threshold in range(_THRESHOLDS):
+            shares[buffer, threshold] /= count
+    return shares

@@ -8,7 +8,7 @@ import pandas as pd
 from salad.config import Config
 from salad.core.errors import SaladError
 from salad.data.series import Series
-from salad.runner.loop import run_recipe
+from salad.runner.loop import Outcome, run_recipe
 from salad.runner.tables import alert_table, event_table, run_metrics
 from salad.runner.text import write_csv
 
@@ -22,6 +22,11 @@ def detect(
 ) -> dict[str, float]:
     """Write the per-point table, alerts and events into ``folder``; return the metrics."""
     outcome = run_recipe(recipe, series, progress=progress, budget_seconds=budget_seconds)
+    store(folder, outcome, series, recipe)
+    return run_metrics(outcome, series)
+
+
+def store(folder: Path, outcome: Outcome, series: Series, recipe: Config) -> None:
     outcome.points.to_parquet(folder / "points.parquet", index=False)
     write_csv(alert_table(outcome.points), folder / "alerts.csv")
     if series.events is not None:
@@ -32,7 +37,6 @@ def detect(
         if key not in ("values", "timestamps")
     }
     (folder / "series.json").write_text(json.dumps(facts), "utf-8")
-    return run_metrics(outcome, series)
 
 
 def read_detection(folder: Path) -> tuple[Series, pd.DataFrame]:

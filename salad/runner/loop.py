@@ -1,9 +1,9 @@
-"""Feed a series to a detector, point by point, and time each verdict."""
+"""Feed a series to a detector: point by point, timing each verdict, or untimed in batches."""
 
 import gc
 import math
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
@@ -14,12 +14,15 @@ from numba.core import event
 from tqdm import tqdm
 
 from salad.config import Config
-from salad.core.detector import Detector, OfflineDetector, Verdict
+from salad.core.detector import Detector, OfflineDetector, Verdict, Verdicts
 from salad.core.errors import SaladError
+from salad.core.state import Floats
 from salad.data.series import Series
 from salad.recipe import build
 
 _CHUNK = 256  # points between updates of the progress bar
+_BATCHES = (16, 1 << 16)  # the first and the largest batch of an untimed run
+_QUICK_SECONDS = 0.05  # a batch that takes less is followed by a larger one
 _OWN_COLUMNS = {"timestamp", "value", "score", "alarm", "ready", "latency_us"}
 
 
@@ -39,21 +42,42 @@ class Outcome:
     cpu_share: float = 1.0
 
 
+@dataclass
+class Batch:
+    """What one detector said of one series, with no timing of single points."""
+
+    verdicts: Verdicts
+    seconds: float  #: wall time, without compilation
+    cpu_seconds: float  #: processor time, likewise; other work on the machine hardly changes it
+    retrains: int = 0
+
+    @property
+    def cpu_share(self) -> float:
+        return min(1.0, self.cpu_seconds / self.seconds)
+
+
 class _Compilation(event.Listener):
     """Adds up the time that Numba spends compiling kernels or loading them from its cache."""
 
     def __init__(self) -> None:
         self.nanoseconds = self._depth = self._start = 0
+        self._cpu_seconds = self._cpu_start = 0.0
 
     def on_start(self, _: object) -> None:
         if not self._depth:
-            self._start = time.perf_counter_ns()
+            self._start, self._cpu_start = time.perf_counter_ns(), time.process_time()
         self._depth += 1
 
     def on_end(self, _: object) -> None:
         self._depth -= 1
         if not self._depth:
             self.nanoseconds += time.perf_counter_ns() - self._start
+            self._cpu_seconds += time.process_time() - self._cpu_start
+
+    def clocks(self) -> Floats:
+        """Wall and processor seconds, on clocks that stand still during compilation."""
+        wall = (time.perf_counter_ns() - self.nanoseconds) / 1e9
+        return np.array([wall, time.process_time() - self._cpu_seconds])
 
 
 def run_detector(
@@ -64,31 +88,110 @@ def run_detector(
     budget_seconds: float | None = None,
 ) -> Outcome:
     """Run to the end of the series, or raise :class:`TimedOut`."""
+    if isinstance(detector, OfflineDetector):
+        run = run_batch(detector, series)
+        return Outcome(point_table(series, run), run.seconds, offline=True, cpu_share=run.cpu_share)
     compilation = _Compilation()
     wall, cpu = time.perf_counter(), time.process_time()
     with event.install_listener("numba:compiler_lock", compilation):
-        if isinstance(detector, OfflineDetector):
-            outcome = _run_offline(detector, series, compilation)
-        else:
-            outcome = _run_streaming(detector, series, compilation, progress, budget_seconds)
+        outcome = _run_streaming(detector, series, compilation, progress, budget_seconds)
     outcome.cpu_share = min(1.0, (time.process_time() - cpu) / (time.perf_counter() - wall))
     return outcome
 
 
+def run_batch(
+    detector: Detector | OfflineDetector,
+    series: Series,
+    *,
+    budget_seconds: float | None = None,
+    traces: Collection[str] | None = None,
+) -> Batch:
+    """The same verdicts, through ``update_many``. ``traces`` names those to keep; None is all."""
+    compilation = _Compilation()
+    with event.install_listener("numba:compiler_lock", compilation):
+        began = compilation.clocks()
+        if isinstance(detector, OfflineDetector):
+            found = detector.detect(series.values.copy(), series.step_seconds)
+            scores, alarms = np.asarray(found.scores, float), np.asarray(found.alarms, bool)
+            parts = [Verdicts(scores, alarms, np.ones(len(series), bool), found.traces)]
+        else:
+            parts = list(_in_batches(detector, series, compilation, budget_seconds, traces))
+        seconds, cpu_seconds = map(float, compilation.clocks() - began)
+    verdicts = _joined(parts)
+    if any(column.shape != (len(series),) for column in verdicts[:3]):
+        raise SaladError(f"{type(detector).__name__} must give one verdict for each point")
+    return Batch(verdicts, seconds, cpu_seconds, getattr(detector, "retrains", 0))
+
+
 def run_recipe(recipe: Config, series: Series, **options: Any) -> Outcome:
     """Build a detector and run it. A series that ends within the warm-up is refused."""
-    detector = build(recipe)
-    present = int(np.isfinite(series.values).sum())
-    if not present:
-        raise SaladError(f"{series.name} holds no value")
+    detector = _built_for(recipe, series)
     outcome = run_detector(detector, series, **options)
-    if isinstance(detector, Detector) and not outcome.points["ready"].any():
+    _require_ready(outcome.points["ready"].any(), detector, recipe, series)
+    return outcome
+
+
+def run_recipe_untimed(recipe: Config, series: Series, **options: Any) -> Batch:
+    """Like :func:`run_recipe`, with :func:`run_batch`."""
+    detector = _built_for(recipe, series)
+    run = run_batch(detector, series, **options)
+    _require_ready(bool(run.verdicts.ready.any()), detector, recipe, series)
+    return run
+
+
+def _built_for(recipe: Config, series: Series) -> Detector | OfflineDetector:
+    detector = build(recipe)
+    if not np.isfinite(series.values).any():
+        raise SaladError(f"{series.name} holds no value")
+    return detector
+
+
+def _require_ready(
+    ready: bool, detector: Detector | OfflineDetector, recipe: Config, series: Series
+) -> None:
+    if isinstance(detector, Detector) and not ready:
+        present = int(np.isfinite(series.values).sum())
         hint = f"; to need fewer, {detector.warmup_hint}" if detector.warmup_hint else ""
         raise SaladError(
             f"{series.name} is too short for {recipe['name']}: it has {present} values, and the "
             f"minimum is {max(detector.warmup, present) + 1}{hint}"
         )
-    return outcome
+
+
+def _in_batches(
+    detector: Detector,
+    series: Series,
+    compilation: _Compilation,
+    budget_seconds: float | None,
+    traces: Collection[str] | None,
+) -> Iterator[Verdicts]:
+    """Batches grow while they are quick, so that a slow detector cannot pass its budget by far."""
+    times, (size, largest) = series.batch_times(), _BATCHES
+    row, began = 0, compilation.clocks()[0]
+    while row < len(series):
+        rows, start = slice(row, row + size), compilation.clocks()[0]
+        if budget_seconds is not None and start - began > budget_seconds:
+            raise TimedOut(f"past {budget_seconds:g} s at point {row} of {len(series)}")
+        part = detector.update_many(
+            series.values[rows].copy(), None if times is None else times[rows]
+        )
+        kept = {k: v for k, v in part.traces.items() if traces is None or k in traces}
+        yield part._replace(traces=kept)
+        row += size
+        if compilation.clocks()[0] - start < _QUICK_SECONDS:
+            size = min(4 * size, largest)
+
+
+def _joined(parts: list[Verdicts]) -> Verdicts:
+    """A trace that a part lacks, as in the warm-up, is NaN, false or empty text there."""
+    kinds = {name: np.asarray(c).dtype.kind for part in parts for name, c in part.traces.items()}
+    blanks = {name: {"b": False, "O": "", "U": ""}.get(k, np.nan) for name, k in kinds.items()}
+    traces = {
+        name: np.concatenate([p.traces.get(name, np.full(len(p.score), blank)) for p in parts])
+        for name, blank in blanks.items()
+    }
+    score, alarm, ready = (np.concatenate([part[field] for part in parts]) for field in range(3))
+    return Verdicts(score, alarm, ready, traces)
 
 
 def _run_streaming(
@@ -121,7 +224,7 @@ def _run_streaming(
             gc.collect(0)
         seconds = (clock() - began - compilation.nanoseconds) / 1e9
     scores, alarms, ready, traces = zip(*verdicts, strict=True)
-    points = _table(series, scores, alarms, ready, latency / 1e3, _columns(traces))
+    points = _table(series, (scores, alarms, ready, _columns(traces)), latency / 1e3)
     return Outcome(points, seconds, detector.retrains)
 
 
@@ -137,16 +240,6 @@ def _collector_paused() -> Iterator[None]:
             gc.enable()
 
 
-def _run_offline(detector: OfflineDetector, series: Series, compilation: _Compilation) -> Outcome:
-    start = time.perf_counter_ns()
-    result = detector.detect(series.values.copy(), series.step_seconds)
-    seconds = (time.perf_counter_ns() - start - compilation.nanoseconds) / 1e9
-    latency = np.full(len(series), seconds * 1e6 / len(series))
-    ready = np.ones(len(series), bool)
-    points = _table(series, result.scores, result.alarms, ready, latency, result.traces)
-    return Outcome(points, seconds, offline=True)
-
-
 def _columns(traces: tuple[Mapping[str, Any], ...]) -> dict[str, Any]:
     """One column per trace. A row without it holds NaN, false or empty text."""
     blanks: dict[str, Any] = {}
@@ -158,9 +251,13 @@ def _columns(traces: tuple[Mapping[str, Any], ...]) -> dict[str, Any]:
     return {name: [trace.get(name, blank) for trace in traces] for name, blank in blanks.items()}
 
 
-def _table(
-    series: Series, scores: Any, alarms: Any, ready: Any, latency_us: Any, traces: Mapping[str, Any]
-) -> pd.DataFrame:
+def point_table(series: Series, run: Batch) -> pd.DataFrame:
+    """The per-point table of an untimed run. Every point has the mean latency."""
+    return _table(series, run.verdicts, np.full(len(series), run.seconds * 1e6 / len(series)))
+
+
+def _table(series: Series, verdicts: tuple[Any, ...], latency_us: Floats) -> pd.DataFrame:
+    scores, alarms, ready, traces = verdicts
     if clash := _OWN_COLUMNS & traces.keys():
         raise SaladError(f"a detector's trace may not be called {', '.join(sorted(clash))}")
     return pd.DataFrame(

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from salad.core.detector import Verdicts
 from salad.data.series import Series
 from salad.evaluation.accuracy import accuracy
 from salad.evaluation.fscores import hits, runs
@@ -39,12 +40,21 @@ def label_metrics(
     points: pd.DataFrame, series: Series, max_buffer: int | None = None
 ) -> dict[str, float]:
     """The accuracy figures; none for an unlabelled series. VUS's buffer defaults to the series'."""
+    scores, alarms, ready = (points[name].to_numpy() for name in ("score", "alarm", "ready"))
+    return _accuracy(Verdicts(scores, alarms, ready, {}), series, max_buffer)
+
+
+def verdict_metrics(verdicts: Verdicts, series: Series) -> dict[str, float]:
+    """The figures of a run that follow from its verdicts alone."""
+    return {"alarms": int(verdicts.alarm.sum())} | _accuracy(verdicts, series, None)
+
+
+def _accuracy(verdicts: Verdicts, series: Series, max_buffer: int | None) -> dict[str, float]:
     if series.events is None:
         return {}
-    scores, alarms, ready = (points[name].to_numpy() for name in ("score", "alarm", "ready"))
     labels = (series.events, series.windows, series.tolerance)
     buffer = series.vus_buffer if max_buffer is None else max_buffer
-    return accuracy(scores, alarms, ready, *labels, buffer, period=series.period)
+    return accuracy(*verdicts[:3], *labels, buffer, period=series.period)
 
 
 def alert_table(points: pd.DataFrame) -> pd.DataFrame:

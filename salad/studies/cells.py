@@ -1,6 +1,7 @@
 """The results of a grid, looked up by dataset and detector."""
 
 import math
+import statistics
 from collections import defaultdict
 
 import numpy as np
@@ -38,7 +39,12 @@ class Cells:
 
     def median(self, dataset: str, detector: str, metric: str) -> float:
         values = self.values(dataset, detector, metric)
-        return float(np.median(values)) if values else math.nan
+        return float(statistics.median(values)) if values else math.nan
+
+    def table(self, metric: str) -> pd.DataFrame:
+        """The medians, with a row per dataset and a column per detector."""
+        columns = {d: [self.median(s, d, metric) for s in self.datasets] for d in self.detectors}
+        return pd.DataFrame(columns, self.datasets)
 
     def typical(self, dataset: str, detector: str, metric: str = "paper_f1") -> Result | None:
         """The seed with the median figure (the lower of two), so that a picture is no lucky one."""
@@ -75,7 +81,8 @@ class Cells:
     def text(self, dataset: str, detector: str, metric: str) -> str:
         if metric.startswith("latency_"):
             return self.time(dataset, detector, metric)
-        digits = 0 if metric in _COUNTS else 1 if metric.startswith("nab_") else 3
+        plain = metric.removeprefix("un").removeprefix("treated_")
+        digits = 0 if plain in _COUNTS else 1 if plain.startswith("nab_") else 3
         return spread(self.values(dataset, detector, metric), digits)
 
 

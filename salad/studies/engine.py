@@ -28,10 +28,10 @@ from salad.studies.report import Report
 from salad.studies.study import Study
 
 _GRID = "salad.studies.grid.GridStudy"
-_HINTS = {
-    "dataset": "experiment.datasets=[a,b]",
-    "detector": "experiment.detectors=[a,b]",
-    "seed": "experiment.seeds=[0,1]",
+_HINTS = {  # for a stray option: the study's own keys that may be meant
+    "dataset": {"datasets": "[a,b]"},
+    "detector": {"detectors": "[a,b]", "detector": "NAME"},
+    "seed": {"seeds": "[0,1]"},
 }
 
 
@@ -44,8 +44,12 @@ def run_study(plan: Composed) -> None:
     _refuse_stray_options(plan, study)
     if study.takes_dataset:
         study.series = load_dataset(plan)
+    elif plan.gave("dataset"):
+        study.collection = resolve(plan.config["dataset"], **plan.config)
     launcher, tracker = instantiate(plan.config["launcher"]), tracker_for(plan, name)
     jobs = [stamp(job) for job in study.jobs()]
+    if not jobs:
+        raise SaladError("the study has no cell to run: no series or detector matches its lists")
     if len({job.name for job in jobs}) < len(jobs):
         raise SaladError("two cells of the study have the same name; give each entry its own label")
     folder = make_folder(Path(str(plan.config["output_dir"] or f"outputs/studies/{name}")))
@@ -54,12 +58,16 @@ def run_study(plan: Composed) -> None:
     except Timeout:
         raise SaladError(f"another study is running in {folder}") from None
     with lock:
-        places = [folder / "cells" / f"{slug(job.name)}-{fingerprint(job)[:16]}" for job in jobs]
+        places = _places(jobs, folder)
         parent = _parent(name, {"experiment": config}, places)
         log = (lambda _: None) if study.timed else tracker.log_child
         tracker.open_parent(parent)
         try:
-            results = _complete(jobs, places, launcher, log)
+            with launcher:
+                results = _complete(jobs, places, launcher, log, announce=True)
+                while jobs := [stamp(job) for job in study.more(results)]:
+                    places += _places(jobs, folder)
+                    results += _complete(jobs, places[-len(jobs) :], launcher, log)
             report = _report(study, results, plan)
             parent.files, parent.metrics = report.render(), report.metrics
             parent.files[CELL_INDEX] = "".join(f"{place.name}\n" for place in places).encode()
@@ -78,12 +86,19 @@ def run_study(plan: Composed) -> None:
 
 
 def _refuse_stray_options(plan: Composed, study: Study) -> None:
-    for group in ("dataset", "detector", "seed", "backend", "filter", "figures", "hydra"):
-        if plan.gave(group) and not (group == "dataset" and study.takes_dataset):
-            hint = _HINTS.get(group, "")
-            known = hint.partition("=")[0].partition(".")[2] in plan.config["experiment"]
-            advice = f"use {hint}" if known else "--cfg shows the study's options"
+    takes_dataset = study.takes_dataset or study.takes_collection
+    for group in ("dataset", "detector", "seed", "backend", "filter", "alerts", "figures", "hydra"):
+        if plan.gave(group) and not (group == "dataset" and takes_dataset):
+            known, own = _HINTS.get(group, {}), plan.config["experiment"]
+            hints = (f"use experiment.{key}={form}" for key, form in known.items() if key in own)
+            advice = next(hints, "--cfg shows the study's options")
+            if group == "alerts" and getattr(study, "equal_terms", False):
+                advice = "it scores every detector both with and without alerts=episodes"
             raise SaladError(f"{group} does not apply to this study; {advice}")
+
+
+def _places(jobs: list[Job], folder: Path) -> list[Path]:
+    return [folder / "cells" / f"{slug(job.name)}-{fingerprint(job)[:16]}" for job in jobs]
 
 
 def _parent(name: str, config: dict[str, object], places: list[Path]) -> Result:
@@ -94,13 +109,18 @@ def _parent(name: str, config: dict[str, object], places: list[Path]) -> Result:
 
 
 def _complete(
-    jobs: list[Job], places: list[Path], launcher: Launcher, log: Callable[[Result], None]
+    jobs: list[Job],
+    places: list[Path],
+    launcher: Launcher,
+    log: Callable[[Result], None],
+    announce: bool = False,
 ) -> list[Result]:
     """A stored cell stands, unless it crashed: that may have been bad luck."""
     stored = {index: Result.find(place) for index, place in enumerate(places)}
     results = {index: r for index, r in stored.items() if r and r.status != FAILED}
     missing = [index for index in stored if index not in results]
-    print(f"{len(jobs):,} cells: {len(results):,} stored, {len(missing):,} to run", flush=True)
+    if announce:
+        print(f"{len(jobs):,} cells: {len(results):,} stored, {len(missing):,} to run", flush=True)
     for result in results.values():
         log(result)
     try:

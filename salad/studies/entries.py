@@ -1,17 +1,23 @@
 """The ``datasets`` and ``detectors`` lists of a study's YAML file."""
 
 import sys
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
+from tqdm import tqdm
+
 from salad import paths, recipe
-from salad.config import Config, read_option
+from salad.config import Config, read_option, resolve
 from salad.core.errors import SaladError
 from salad.data import nab, yahoo
+from salad.data.collections import Collection, open_collection
 from salad.data.series import Series, load_series
 from salad.runner.text import printable
+from salad.studies.deferred import Deferred, arrived
 
 Entries = list[str | Config]
+_LOAD_MEMBER = "salad.data.collections.load_member"
 
 
 @dataclass
@@ -19,23 +25,50 @@ class DetectorEntry:
     name: str
     label: str
     overrides: Config
+    _recipes: dict[str, Config] = field(default_factory=dict, repr=False, compare=False)
 
-    def recipe(self, series: Series, seed: int, shared: Config | None = None) -> Config:
-        """``shared`` are a dataset's settings for whichever detector has those keys."""
-        keys = read_option("detector", self.name)
-        options = {key: value for key, value in (shared or {}).items() if key in keys}
-        options |= self.overrides | {"seed": seed}
-        return recipe.compose(self.name, options, period=series.period, b=series.b)
+    def recipe(self, series: Series | Deferred, seed: int, shared: Config | None = None) -> Config:
+        """``shared`` are a dataset's settings for whichever detector has those keys.
+
+        Of the series, a detector is told only the period and b.
+        """
+        key = repr((self.overrides, series.period, series.b, seed, shared))
+        if key not in self._recipes:
+            keys = read_option("detector", self.name) if shared else {}
+            options = {key: value for key, value in (shared or {}).items() if key in keys}
+            options |= self.overrides | {"seed": seed}
+            made = recipe.compose(self.name, options, period=series.period, b=series.b)
+            self._recipes[key] = made
+        return self._recipes[key]
 
 
-@dataclass
 class DatasetEntry:
-    label: str
-    config: Config
-    group: str = ""
-    detector_options: Config | None = None
-    series: Series | None = None
-    problem: str = ""  #: why there is no series
+    """One series of a study, or why it is missing.
+
+    Args:
+        group: A heading that several entries share. In a collection it is the series' source.
+        cluster: Shared by series that overlap, which a bootstrap draws together.
+    """
+
+    def __init__(
+        self,
+        label: str,
+        config: Config,
+        group: str = "",
+        detector_options: Config | None = None,
+        series: Series | Deferred | None = None,
+        problem: str = "",
+        cluster: str = "",
+    ) -> None:
+        self.label, self.config, self.detector_options = label, config, detector_options
+        self.group, self.cluster = group, cluster or label
+        self.handle = series  #: what goes into a job's arguments
+        self.problem = problem
+
+    @property
+    def series(self) -> Series | None:
+        """A collection's series is read now, and not kept."""
+        return None if self.handle is None else arrived(self.handle)
 
 
 def detector_entries(entries: Entries) -> list[DetectorEntry]:
@@ -55,13 +88,20 @@ def detector_entries(entries: Entries) -> list[DetectorEntry]:
 
 
 def dataset_entries(entries: Entries) -> list[DatasetEntry]:
-    """Load each dataset. For NAB and Yahoo, a ``*`` in ``series`` gives an entry per match."""
+    """Load each dataset. A collection, or ``*`` in a ``series``, gives an entry per series."""
     found = []
     for entry in _listed(entries, "datasets"):
         name, label, overrides = _parse(entry, "datasets")
         group, options = overrides.pop("group", ""), overrides.pop("detector_options", None)
         config = read_option("dataset", name, overrides)
-        if "*" in str(config.get("series")):
+        if is_collection(config):
+            members = collection_entries(config, group, options)[1]
+            for member in members:
+                if label:
+                    member.label = f"{label} {member.label}" if len(members) > 1 else label
+                _warn(member.handle)
+            found += members
+        elif "*" in str(config.get("series")):
             configs = [config | {"series": series} for series in _matches(name, config)]
             found += [_load("", each, group, options) for each in configs]
         else:
@@ -71,12 +111,49 @@ def dataset_entries(entries: Entries) -> list[DatasetEntry]:
     return found
 
 
+def dataset_configs(entries: Entries) -> list[Config]:
+    """The config of each entry, with nothing loaded."""
+    parsed = (_parse(entry, "datasets") for entry in _listed(entries, "datasets"))
+    return [read_option("dataset", name, overrides) for name, _, overrides in parsed]
+
+
+def is_collection(config: Config) -> bool:
+    """``dataset=csv`` is one too, if its path is a folder or a zip."""
+    loader, path = str(config.get("_target_")), Path(str(config.get("path"))).expanduser()
+    many = path.is_dir() or path.suffix.lower() == ".zip"
+    return loader.endswith(".load_member") or (loader.endswith(".load_file") and many)
+
+
+def collection_entries(
+    config: Config, group: str = "", options: Config | None = None
+) -> tuple[Collection, list[DatasetEntry]]:
+    """Read each series once, to learn its period and checksum or what is wrong with it."""
+    keys = {key: v for key, v in resolve(config, dataset=config).items() if key != "_target_"}
+    collection, found = open_collection(**keys), []
+    given = {key: value for key, value in keys.items() if value is not None}
+    for member in tqdm(collection, unit=" series", leave=False, disable=None):
+        own = given | {"_target_": _LOAD_MEMBER, "series": member.name}
+        entry = DatasetEntry(
+            member.name, own, group or member.source, options, cluster=member.group
+        )
+        try:
+            entry.handle = Deferred(member)
+        except SaladError as error:
+            entry.problem = str(error)
+        found.append(entry)
+    return collection, found
+
+
 def _matches(name: str, config: Config) -> list[str]:
     if name == "yahoo":
         return yahoo.series_names(config["path"], pattern=config["series"])
-    if names := nab.series_names(config["series"]):
-        return names
-    raise SaladError(f"no NAB series matches {config['series']!r}; try realTweets/*")
+    return nab.series_names(config["series"])
+
+
+def _warn(series: Series | Deferred | None) -> None:
+    if series is not None:
+        for warning in series.warnings:
+            print(f"warning: {printable(f'{series.name}: {warning}')}", file=sys.stderr)
 
 
 def _load(label: str, config: Config, group: str, options: Config | None) -> DatasetEntry:
@@ -85,8 +162,7 @@ def _load(label: str, config: Config, group: str, options: Config | None) -> Dat
     except SaladError as error:
         label = label or str(config.get("series") or config.get("path"))
         return DatasetEntry(label, config, group, options, problem=str(error))
-    for warning in series.warnings:
-        print(f"warning: {printable(f'{series.name}: {warning}')}", file=sys.stderr)
+    _warn(series)
     return DatasetEntry(label or series.name, config, group, options, series)
 
 

@@ -7,10 +7,16 @@ from matplotlib.figure import Figure
 from salad.runner.detection import read_detection
 from salad.runner.figures import style
 from salad.studies.cells import Cells, points_of
+from salad.studies.scoring import verdicts_of, versions
 
 
 def comparison_figure(
-    cells: Cells, dataset: str, title: str, rows: slice = slice(None), only: list[str] | None = None
+    cells: Cells,
+    dataset: str,
+    title: str,
+    rows: slice = slice(None),
+    only: list[str] | None = None,
+    treated: bool = False,
 ) -> Figure:
     """The series, and under it a row of ticks with each detector's alarms (its median seed)."""
     runs = {name: cells.typical(dataset, name) for name in only or cells.detectors}
@@ -24,7 +30,8 @@ def comparison_figure(
     style.line(top, x[rows], series.values[rows], color=style.INK, linewidth=0.6)
     labels = []
     for position, (name, run) in enumerate(finished.items()):
-        alarms = points_of(run, "alarm")["alarm"].to_numpy()[rows]
+        verdicts = verdicts_of(points_of(run))
+        alarms = (versions(verdicts)["treated"] if treated else verdicts).alarm[rows]
         ticks.plot(x[rows][alarms], np.full(alarms.sum(), position), "|", ms=9, color=style.RED)
         labels.append(f"{cells.marked(name)}: {alarms.sum():,}")
     for axes in (top, ticks):

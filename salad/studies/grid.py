@@ -6,10 +6,11 @@ from matplotlib.figure import Figure
 
 from salad.config import Config
 from salad.core.errors import SaladError, choice, flag, number, whole
-from salad.runner.detection import detect
+from salad.recipe import PARTS
 from salad.runner.figures import style
 from salad.runner.jobs.job import Job, refuse
 from salad.runner.jobs.result import Result
+from salad.runner.tables import verdict_metrics
 from salad.studies import verdicts
 from salad.studies.cells import Cells
 from salad.studies.entries import (
@@ -21,13 +22,20 @@ from salad.studies.entries import (
 )
 from salad.studies.figures import name_rows
 from salad.studies.report import Report
+from salad.studies.scoring import EQUAL_TERMS, Measure, score_cell
 from salad.studies.study import Study
 
 _METRICS = ["paper_f1", "chance_f1", "blind_f1", "shifted_f1", "event_f1", "vus_pr", "alarms"]
 
 
 class GridStudy(Study):
-    """``paper`` holds printed figures as ``{dataset: {detector: {metric: figure}}}``, by label."""
+    """The arguments are the keys of a study's file, which docs/studies.md lists.
+
+    Args:
+        paper: Printed figures, as ``{dataset: {detector: {metric: figure}}}``, by label.
+        points: False leaves out the per-point tables and timings, and runs ``update_many``.
+        equal_terms: Score each run with and without the alerts stage too.
+    """
 
     def __init__(
         self,
@@ -40,6 +48,8 @@ class GridStudy(Study):
         budget_seconds: float | None = None,
         timed: bool = False,
         notes: list[str] | None = None,
+        points: bool = True,
+        equal_terms: bool = False,
     ) -> None:
         super().__init__(title)
         self.seeds = seed_list(seeds)
@@ -48,6 +58,8 @@ class GridStudy(Study):
         self.budget = None if budget_seconds is None else number("budget_seconds", budget_seconds)
         self.timed = flag("timed", timed)
         self.notes = notes or []
+        self.points, self.equal_terms = flag("points", points), flag("equal_terms", equal_terms)
+        self.measure: Measure = verdict_metrics
         self.detectors = detector_entries(detectors)
         self.datasets = self._load(datasets)
 
@@ -61,16 +73,19 @@ class GridStudy(Study):
     def _seeded_jobs(self, dataset: DatasetEntry, detector: DetectorEntry) -> list[Job]:
         """One job per seed; a detector that takes no seed runs once."""
         labels: Config = {"dataset": dataset.label, "detector": detector.label}
-        if dataset.series is None:
+        series = dataset.handle
+        if series is None:
             return [Job(refuse, {"reason": dataset.problem}, labels | {"seed": self.seeds[0]})]
         jobs: list[Job] = []
+        scoring = {"points": self.points, "equal_terms": self.equal_terms, "measure": self.measure}
         for seed in self.seeds:
-            recipe = detector.recipe(dataset.series, seed, dataset.detector_options)
+            recipe = detector.recipe(series, seed, dataset.detector_options)
             if jobs and recipe == jobs[0].arguments["recipe"]:
                 break
-            arguments = {"series": dataset.series, "recipe": recipe, "budget_seconds": self.budget}
-            config = {"dataset": dataset.config} | {k: recipe[k] for k in ("detector", "filter")}
-            jobs.append(Job(detect, arguments, labels | {"seed": seed}, config))
+            arguments = {"series": series, "recipe": recipe, "budget_seconds": self.budget}
+            config = {"dataset": dataset.config} | {part: recipe[part] for part in PARTS}
+            tags = {"data_checksum": series.checksum}
+            jobs.append(Job(score_cell, arguments | scoring, labels | {"seed": seed}, config, tags))
         return jobs
 
     def report(self, results: list[Result], report: Report) -> None:
@@ -85,8 +100,17 @@ class GridStudy(Study):
         metrics = [choice("metric", metric, known) for metric in metrics]
         report.heading("Results")
         caption = "The median over seeds, with the range where they differ."
-        report.table("summary", cells.summary(metrics, self.timed), caption, headline=True)
-        report.figure("summary", seed_figure(cells, metrics[0]), "Each dot is one seed.")
+        shown = list(metrics)
+        if self.equal_terms:
+            both = (f"{kind}_{metric}" for metric in metrics for kind in ("treated", "untreated"))
+            shown = [m for m in both if m in known] + [
+                m for m in metrics if f"treated_{m}" not in known
+            ]
+            caption += f" {EQUAL_TERMS}"
+        report.table("summary", cells.summary(shown, self.timed), caption, headline=True)
+        report.figure("summary", seed_figure(cells, shown[0]), "Each dot is one seed.", lead=True)
+        if len(cells.datasets) > 1:
+            report.worst_series(cells.results, shown[0], most=1)
         if self.paper:
             report.heading("Against the published figures")
             report.table("claims", self.claims(cells, metrics), verdicts.RULE)

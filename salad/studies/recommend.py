@@ -12,6 +12,7 @@ from salad.studies.entries import DatasetEntry, Entries
 from salad.studies.figures import comparison_figure
 from salad.studies.grid import GridStudy
 from salad.studies.report import Report
+from salad.studies.scoring import EQUAL_TERMS
 from salad.studies.verdicts import spread
 
 _LATENCIES = {"mean": "latency_mean_us", "p99": "latency_p99_us", "max": "latency_max_us"}
@@ -31,7 +32,7 @@ class Recommend(GridStudy):
         metric: str,
         trials: int,
     ) -> None:
-        super().__init__(title, [], detectors, timed=True)
+        super().__init__(title, [], detectors, timed=True, equal_terms=True)
         self.budget_us = number("experiment.budget_us", budget_us)
         self.latency = choice("experiment.latency", latency, _LATENCIES)
         self.metric = choice("experiment.metric", metric, _METRICS)
@@ -70,25 +71,38 @@ class Recommend(GridStudy):
         ranked = table[fits].assign(rank=range(1, fits.sum() + 1))
         limit = f"a {self.latency} of {microseconds(self.budget_us)} a point"
         if len(ranked):
-            advice = f"For {self.series.name}, within {limit}: {ranked['detector'].iloc[0]}."
+            first = ranked.iloc[0]
+            built_in = first["label"].startswith("salad_plus")
+            stage = "" if built_in else ", with `alerts=episodes`"
+            advice = f"For {self.series.name}, within {limit}: {first['detector']}{stage}."
         else:
             advice = f"No detector fits {limit}; raise experiment.budget_us."
-        report.headline.append(f"{advice}\nRanked by {self.metric} on {basis}.")
+        report.conclusion(f"{advice} Ranked by treated `{self.metric}` on {basis}.")
         report.heading("Recommendation")
-        report.text(f"{advice} Ranked by `{self.metric}` on {basis}.")
-        shown = ["detector", *dict.fromkeys([self.metric, "vus_pr", "alarms"]), "time"]
+        shown = ["detector", *self._figures(), "time"]
         if len(ranked):
             caption = (
-                "The detectors that fit, by their mean over the trials; median and range shown."
+                "The detectors that fit, by their mean over the trials; median and range shown. "
+                f"{EQUAL_TERMS} Columns that do not say otherwise are treated."
             )
             report.table("ranking", ranked[["rank", *shown]], caption, headline=True)
             best = list(ranked["label"][:8])
-            figure = comparison_figure(cells, cells.datasets[0], "The first ones", only=best)
-            report.figure(
-                "alarms", figure, "The alarms of the first detectors, in the first trial."
-            )
+            trial = cells.datasets[0]
+            figure = comparison_figure(cells, trial, "The first ones", only=best, treated=True)
+            caption = "The treated alarms of the first detectors, in the first trial."
+            report.figure("alarms", figure, caption, lead=True)
         caption = "The controls, and the detectors that do not fit or did not finish."
         report.table("others", table.loc[~fits, [*shown, "status"]], caption)
+
+    def _figures(self) -> dict[str, str]:
+        """The tables' columns, and the metric in each. The paper's F-score needs its controls."""
+        controls = ["chance_f1", "blind_f1"] if self.metric == "paper_f1" else []
+        columns = {}
+        for name in (self.metric, *controls, "vus_pr", "alarms"):
+            columns[name] = f"treated_{name}"
+            if name not in controls:
+                columns[f"untreated {name}"] = f"untreated_{name}"
+        return columns
 
     def _row(self, cells: Cells, detector: str) -> dict[str, object]:
         runs = [run for dataset in cells.datasets for run in cells.finished(dataset, detector)]
@@ -98,9 +112,11 @@ class Recommend(GridStudy):
         return {
             "label": detector,
             "detector": cells.marked(detector),
-            "score": np.mean([run.metrics[self.metric] for run in runs] or np.nan),
-            **{name: spread([r.metrics[name] for r in runs]) for name in (self.metric, "vus_pr")},
-            "alarms": spread([run.metrics["alarms"] for run in runs], 0),
+            "score": np.mean([run.metrics[f"treated_{self.metric}"] for run in runs] or np.nan),
+            **{
+                column: spread([run.metrics[key] for run in runs], 0 if "alarms" in key else 3)
+                for column, key in self._figures().items()
+            },
             "time_us": time,
             "time": marked_time(float(time), runs) if runs else "",
             "fits": fits,

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from typing import ClassVar
 
+from salad.config import Config
 from salad.data.series import Series
 from salad.runner.jobs.job import Job
 from salad.runner.jobs.result import Result
@@ -17,6 +18,9 @@ class Study(ABC):
     #: Whether the study runs on the command line's ``dataset=``, which then is in :attr:`series`.
     takes_dataset: ClassVar[bool] = False
     series: Series
+    #: Whether ``dataset=`` may name a collection, whose config then is in :attr:`collection`.
+    takes_collection: ClassVar[bool] = False
+    collection: Config | None = None
 
     def __init__(self, title: str) -> None:
         self.title = str(title)
@@ -24,6 +28,10 @@ class Study(ABC):
     @abstractmethod
     def jobs(self) -> list[Job]:
         """Every cell. Each one's labels must differ from the others'."""
+
+    def more(self, results: list[Result]) -> list[Job]:
+        """Further cells that depend on the results so far. It is asked until it gives none."""
+        return []
 
     @abstractmethod
     def report(self, results: list[Result], report: Report) -> None:

@@ -47,7 +47,7 @@ def open_collection(
     if choice("collection", collection, (*BENCHMARKS, OWN)) != OWN:
         found = _benchmark(collection, root, folders, keys)
     elif root is None:
-        raise SaladError("give the folder or zip of your series as dataset.path=FOLDER")
+        raise SaladError("give your folder or zip as experiment.path=FOLDER or dataset.path=FOLDER")
     else:
         found = _own(root, keys)
     if collection == "tsb_ad" and choice("split", split, (*published.SPLITS, "all")) != "all":

@@ -1,0 +1,16 @@
+# Top-1 accuracy on your copy of the UCR anomaly archive: experiment.detectors=[a,b]
+_target_: salad.studies.field.ucr.UcrStudy
+title: The UCR anomaly archive
+detectors: [salad_plus, salad_plus_v1, four_sigma, random, matrix_profile, damp, spectral_residual, spot, rrcf]
+datasets: [ucr]
+path: null  # your copy, a folder or zip; null searches the mirrors
+series: null  # only these names or patterns, such as '*Bleeding*'
+period: null  # for detectors that need one; null estimates it from the leading rows, auto from the stream
+points: false  # true keeps each cell's per-point table
+seeds: 1
+budget_seconds: 600
+published: {TimeVQVAE-AD: 0.708, Matrix profile: 0.512, MERLIN: 0.424}
+fitted:
+  salad_plus: >-
+    `salad_plus` was fitted on the open files of these benchmarks, so on them its figure is a tuned
+    one; the `salad_plus` study holds its estimate with each source left out.

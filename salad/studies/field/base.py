@@ -1,0 +1,234 @@
+"""What the studies over collections share: their series, coverage, tables and ranking."""
+
+import math
+import sys
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from salad.config import Config
+from salad.core.errors import SaladError, whole
+from salad.data.collections import Collection
+from salad.data.series import Series
+from salad.evaluation.bootstrap import mean_interval
+from salad.recipe import AUTO, PARTS
+from salad.runner.jobs.job import Job
+from salad.runner.jobs.result import Result
+from salad.runner.loop import point_table, run_recipe_untimed
+from salad.runner.text import microseconds, printable
+from salad.studies.cells import Cells
+from salad.studies.entries import (
+    DatasetEntry,
+    Entries,
+    collection_entries,
+    dataset_configs,
+    is_collection,
+)
+from salad.studies.grid import GridStudy
+from salad.studies.report import Report
+
+INTERVALS = "Intervals are 95%, from a bootstrap that draws whole groups of overlapping series."
+_RERUN_SECONDS = 2.0  # a cell without a per-point table runs again for its chart, if this quick
+_PERIODS = {
+    None: "A detector that needs a period gets the one that `dataset=csv` would estimate from the "
+    "leading values (at most 16,000), without labels. That is its only look ahead, and "
+    "`experiment.period=auto` removes it.",
+    AUTO: "A detector that needs a period estimates it from the stream.",
+}
+
+
+class FieldStudy(GridStudy):
+    """A grid over collections, on equal terms, that keeps only metrics.
+
+    Args:
+        datasets: The collections, as names in conf/dataset/ or a ``name`` with overrides.
+        path: Your copy, a folder or zip. None searches the mirrors.
+        series: Names or patterns, to run only some of the series.
+        period: For detectors that need one: a number, ``auto`` to estimate it from the stream, or
+            None to estimate it from the leading rows.
+        fitted: For each detector that was fitted on these series, what the report says of that.
+    """
+
+    takes_collection = True
+
+    def __init__(
+        self,
+        datasets: Entries,
+        path: str | None = None,
+        series: str | list[str] | None = None,
+        period: int | str | None = None,
+        fitted: Config | None = None,
+        points: bool = False,
+        **grid: Any,
+    ) -> None:
+        super().__init__(datasets=datasets, points=points, equal_terms=True, **grid)
+        self.configs, self.fitted = dataset_configs(datasets), fitted or {}
+        self.period = period if period in (None, AUTO) else whole("experiment.period", period)
+        given = {"path": path, "series": series, "period": None if period == AUTO else period}
+        self.overrides = {key: value for key, value in given.items() if value is not None}
+        self.collections: list[tuple[Collection, list[DatasetEntry]]] = []
+        self.absent: list[str] = []  #: why a collection takes no part
+
+    def _load(self, datasets: Entries) -> list[DatasetEntry]:
+        return []  # jobs() does, once the command line has had its say
+
+    def jobs(self) -> list[Job]:
+        configs = [self.collection] if self.collection else self.configs
+        self.configs = [config | self.overrides for config in configs]
+        if "path" in self.overrides and len(self.configs) > 1:
+            raise SaladError(
+                "experiment.path names one collection, and this study has several; pick one, as in "
+                "dataset=aiops dataset.path=FOLDER, or set SALAD_DATA_DIR"
+            )
+        options = {"period": AUTO, "b": AUTO} if self.period == AUTO else None
+        for config in self.configs:
+            if not is_collection(config):
+                raise SaladError("this study needs a folder or zip of series: experiment.path=DIR")
+            try:
+                self.collections.append(collection_entries(config, options=options))
+            except SaladError as error:
+                self.absent.append(str(error))
+        if not self.collections:
+            raise SaladError(". ".join(self.absent))
+        self.datasets = [entry for _, entries in self.collections for entry in entries]
+        self._require_labels()
+        for reason in self.absent:
+            print(f"warning: {printable(reason)}", file=sys.stderr)
+        return super().jobs()
+
+    def _require_labels(self) -> None:
+        for entry in self.datasets:
+            if entry.handle is not None and entry.handle.events is None:
+                entry.handle = None
+                entry.problem = f"{entry.label} has no labels; name them with dataset.label_column"
+        if not self.usable:
+            raise SaladError(f"none of the series can be scored: {self.datasets[0].problem}")
+        if not any(self.facts()["events"]):
+            raise SaladError("the labels mark no anomaly in any series, so nothing can be ranked")
+
+    @property
+    def usable(self) -> list[DatasetEntry]:
+        """The series that were read. A bad file counts for no detector."""
+        return [entry for entry in self.datasets if entry.handle is not None]
+
+    def facts(self) -> pd.DataFrame:
+        """A row for each usable series."""
+        rows = {
+            entry.label: {
+                "source": entry.group,
+                "group": entry.cluster,
+                "points": len(series),
+                "events": len(series.events),
+                "anomalous": int((series.events[:, 1] - series.events[:, 0] + 1).sum()),
+                "period": series.period,
+                "warnings": "; ".join(series.warnings),
+            }
+            for entry in self.datasets
+            if (series := entry.handle) is not None and series.events is not None
+        }
+        return pd.DataFrame.from_dict(rows, orient="index")
+
+    def scores(self, cells: Cells, metric: str) -> pd.DataFrame:
+        """A row per usable series and a column per detector; NaN where a cell did not finish."""
+        return cells.table(metric).loc[[entry.label for entry in self.usable]]
+
+    def ranking(self, cells: Cells, treated: pd.DataFrame, raw: pd.DataFrame) -> pd.DataFrame:
+        """A row per detector, best first, from two tables of :meth:`scores`. Unfinished is 0."""
+        groups = list(self.facts().loc[treated.index, "group"])
+        treated, raw = treated.fillna(0), raw.fillna(0)
+        order = treated.mean().sort_values(ascending=False, kind="stable").index
+        rows = {}
+        for detector in order:
+            low, high = mean_interval(treated[detector].to_numpy(), groups)
+            behind = mean_interval((treated[order[0]] - treated[detector]).to_numpy(), groups)
+            rows[detector] = {
+                "detector": cells.marked(detector),
+                "treated": treated[detector].mean(),
+                "95% interval": span(low, high),
+                "behind the first by": "" if detector == order[0] else span(*behind),
+                "untreated": raw[detector].mean(),
+                "low": low,
+                "high": high,
+            } | self.effort(cells, detector)
+        return pd.DataFrame.from_dict(rows, orient="index")
+
+    def effort(self, cells: Cells, detector: str) -> Config:
+        """A detector's processor time per point, and how many series it finished."""
+        runs = [cells.finished(entry.label, detector) for entry in self.usable]
+        metrics = [run.metrics for each in runs for run in each]
+        seconds, points = (sum(m[key] for m in metrics) for key in ("cpu_seconds", "points"))
+        cost = 1e6 * seconds / points if points else math.nan
+        return {
+            "CPU per point": microseconds(cost) if points else "",
+            "cpu_us": cost,
+            "series": f"{sum(map(bool, runs))} of {len(runs)}",
+        }
+
+    def coverage(self) -> str:
+        """How much of each benchmark the figures rest on, as a phrase."""
+        parts = []
+        for collection, entries in self.collections:
+            count = sum(entry.handle is not None for entry in entries)
+            share = f"{count:,} of the {collection.size:,}" if collection.size else f"{count:,}"
+            parts.append(f"{share} series of {collection.title}")
+        return " and ".join(parts)
+
+    def caveats(self, cells: Cells) -> str:
+        """What a conclusion must add about detectors that were fitted on these series."""
+        names = {entry.name for entry in self.detectors if entry.label in cells.detectors}
+        return "".join(f" {text}" for name, text in self.fitted.items() if name in names)
+
+    def describe_series(
+        self, cells: Cells, report: Report, scores: pd.DataFrame, name: str
+    ) -> None:
+        """The closing sections: each detector's worst series by ``scores``, and the data."""
+        rows = []
+        for detector in cells.detectors:
+            for place, (series, score) in enumerate(scores[detector].dropna().nsmallest(3).items()):
+                run = cells.typical(series, detector)
+                assert run is not None
+                quick = not place and run.metrics["cpu_seconds"] < _RERUN_SECONDS
+                link = report.link(series, run, partial(_run_again, self.usable) if quick else None)
+                rows.append({"detector": cells.marked(detector), "series": link, name: score})
+        report.heading("Where each detector does worst")
+        caption = (
+            "In report.html a linked name opens its chart; `experiment.points=true` links all."
+        )
+        report.table("worst_series", pd.DataFrame(rows), caption)
+
+        facts, bad = self.facts(), len(self.datasets) - len(self.usable)
+        report.heading("The data")
+        report.text(
+            f"The figures rest on {self.coverage()}: {facts['points'].sum():,} points, in "
+            f"{facts['group'].nunique():,} groups. "
+            + (f"{bad:,} more could not be used, and count for no detector. " if bad else "")
+            + "A detector is told neither a file's name nor its training length. "
+            + _PERIODS.get(self.period, f"Every period is {self.period}.")
+        )
+        for collection, _ in self.collections:
+            if text := " ".join([collection.credit, *collection.notes]).strip():
+                report.text(text)
+        for reason in self.absent:
+            report.text(f"Left out: {reason}.")
+        if doubtful := int((facts["warnings"] != "").sum()):
+            report.text(
+                f"The reader warned of {doubtful:,} series; tables/series.csv has its words."
+            )
+        report.data("series", facts.reset_index(names="series"))
+
+
+def span(low: float, high: float) -> str:
+    """
+    >>> span(0.1234, 0.5), span(math.nan, math.nan)
+    ('0.123 to 0.500', '')
+    """
+    return "" if np.isnan(low) else f"{low:.3f} to {high:.3f}"
+
+
+def _run_again(entries: list[DatasetEntry], result: Result) -> tuple[Series, pd.DataFrame]:
+    series = next(entry.series for entry in entries if entry.label == result.labels["dataset"])
+    assert series is not None
+    recipe = {"name": result.labels["detector"]} | {part: result.config[part] for part in PARTS}
+    return series, point_table(series, run_recipe_untimed(recipe, series))
