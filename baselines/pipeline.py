@@ -8,13 +8,14 @@
 import math
 from abc import ABC, abstractmethod
 
+from baselines.compiled import LARGEST, LEAST_SPREAD
 from baselines.decomposition.streaming import StreamingSTL
+from baselines.decomposition.ties import is_repeat
 from salad.core.detector import WARMING_UP, Detector, Verdict
 from salad.core.errors import flag, whole
+from salad.core.ring import Ring
 from salad.core.state import Stateful
 
-_LARGEST = 1e100  # values are clipped here, so that sums of squares stay finite
-_LEAST_SPREAD = 1e-12  # as a share of the value: rounding is no anomaly, and scores stay finite
 FEWEST = 20  #: the smallest sample from which a spread is estimated
 
 
@@ -49,21 +50,27 @@ class Pipeline(Detector):
             self.warmup += stl.lead
 
     def _step(self, value: float) -> Verdict:
-        if abs(value) > _LARGEST:
-            value = math.copysign(_LARGEST, value)
+        if abs(value) > LARGEST:
+            value = math.copysign(LARGEST, value)
+        history = self._history()
+        repeat = history is not None and is_repeat(value, history.last(), self.season)
         x = value if self.stl is None else self.stl.residual(value)
         if math.isnan(x):
             return WARMING_UP
         scorer = self.scorer
-        centre, spread = scorer.judge(x)
+        centre, spread = scorer.judge(0.0 if repeat and self.stl else x)
         if self.unsettled:
             self.unsettled -= 1
             return WARMING_UP
-        error = x - centre
-        spread = max(spread, _LEAST_SPREAD * (abs(value) + abs(error)))
+        error = 0.0 if repeat else x - centre
+        spread = max(spread, LEAST_SPREAD * (abs(value) + abs(error)))
         score = abs(error) / spread if spread else 0.0
         traces = {"expected": value - error, "threshold": scorer.threshold}
         return Verdict(score, scorer.exceeds(score), True, traces)
+
+    def _history(self) -> Ring | None:
+        """The raw values that a seasonal model has learnt from."""
+        return None if self.stl is None else self.stl.values
 
     def _skip(self) -> None:
         if self.stl is not None:

@@ -7,8 +7,9 @@ the generalised ESD test with the median and MAD in place of the mean and deviat
 import numpy as np
 
 from baselines.decomposition.stl import ROUNDING, Spans, decompose
+from baselines.decomposition.ties import repeated_season
 from baselines.statistics.gesd import critical_values
-from baselines.statistics.order import MAD_TO_SIGMA, median_mad, robust_sigma
+from baselines.statistics.order import MAD_TO_SIGMA, fallback_sigma, median_mad, robust_sigma
 from salad.core.detector import OfflineResult
 from salad.core.state import Floats, Ints
 
@@ -25,7 +26,8 @@ def seasonal_hybrid_esd(
         return result
     level = np.median(values[rows])
     centred = _filled(values - level, period)
-    seasonal, trend = _periodic_stl(centred, period)
+    exact = repeated_season(values, period)
+    seasonal, trend = _periodic_stl(centred, period) if exact is None else (exact - level, 0.0)
     result.traces["expected"] = level + seasonal + trend
 
     residuals = (centred - seasonal)[rows]
@@ -47,8 +49,10 @@ def hybrid_esd(sample: Floats, most: int, direction: str, alpha: float) -> Ints:
     removed: list[int] = []
     low = high = outliers = 0
     for critical in critical_values(sizes, alpha, 2 if direction == "both" else 1):
-        median, mad = median_mad(ordered[low : n - high])
-        if not mad:
+        rest = ordered[low : n - high]
+        median, mad = median_mad(rest)
+        sigma = MAD_TO_SIGMA * mad or fallback_sigma(rest, median)
+        if not sigma:
             break
         below, above = median - ordered[low], ordered[n - 1 - high] - median
         upper_first = (above, rising[low]) > (below, falling[high])
@@ -58,7 +62,7 @@ def hybrid_esd(sample: Floats, most: int, direction: str, alpha: float) -> Ints:
         else:
             removed.append(rising[low])
             distance, low = below, low + 1
-        if distance > critical * MAD_TO_SIGMA * mad:
+        if distance > critical * sigma:
             outliers = len(removed)
     return np.array(removed[:outliers], dtype=np.int64)
 

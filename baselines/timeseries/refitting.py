@@ -81,6 +81,9 @@ class RefittedPipeline(Pipeline):
         if stl is None:
             self.follow_time(period)
 
+    def _history(self) -> Ring:
+        return self.scorer.history if self.stl is None else self.stl.values
+
     @property
     def retrains(self) -> int:  # type: ignore[override]
         return max(self.scorer.fits - 1, 0)
