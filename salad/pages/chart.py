@@ -106,7 +106,10 @@ def chart(
             for panel in panels
         ],
     }
-    hint = "Drag or scroll to zoom, Shift-drag to pan, double-click for the whole series."
+    hint = (
+        "Drag or scroll to zoom, Shift-drag to pan, double-click for the whole series. "
+        "A click on a row below zooms to it."
+    )
     if series.timestamps is not None and series.timestamps.tz is not None:
         hint += f" Times are in {series.timestamps.tz}."
     if len(rows) < len(series):

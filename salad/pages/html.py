@@ -66,8 +66,9 @@ def table(
     row_attributes: Sequence[Mapping[str, object]] | None = None,
 ) -> Markup:
     """A table that sorts by a click on a heading."""
-    number = re.compile(r"([-+−]?(\d[\d.,]*(e[-+]\d+)?%?|inf)( [^ ]{1,2})?†?( \(.*\))?)?")
-    numeric = [all(number.fullmatch(row[c]) for row in rows) for c in range(len(head))]
+    number = re.compile(r"([-+−]?(\d[\d.,]*(e[-+]\d+)?%?|inf)( [^ ]{1,2})?†?( \(.*\))?)")
+    columns = [[row[index] for row in rows if row[index]] for index in range(len(head))]
+    numeric = [2 * sum(bool(number.fullmatch(c)) for c in each) > len(each) for each in columns]
 
     def cell(text: str, is_number: bool) -> Markup:
         if isinstance(text, Markup) or len(text) <= _SHORT or is_number:

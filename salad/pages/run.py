@@ -160,7 +160,7 @@ def _alert_list(
     columns: dict[str, list[Any]] = {
         "start": moments(series, spans[:, 0]),
         "points": [f"{count:,}" for count in alerts["points"]],
-        "score": [_number(score, 3) for score in alerts["peak_score"]],
+        "score": [f"{s:.2f}" if 1 <= s < 1e3 else _number(s, 3) for s in alerts["peak_score"]],
         "reason": list(map(_reason, alerts.to_dict("records"), limits)),
     }
     if series.events is not None:
@@ -176,19 +176,22 @@ def _reason(alert: dict[str, Any], threshold: float) -> str:
     >>> _reason({"value": 9.0, "low": 1.0, "high": 2.5, "kind": "spike"}, 3.0)
     'spike: 9 where 1 to 2.5 was expected'
     >>> _reason({"value": 9.0, "suppressed": True, "filter": "ends a rise"}, 3.0)
-    'suppressed, ends a rise: value 9; the threshold was 3'
+    'suppressed, ends a rise: value 9; the score passed 3'
     """
     known = {key: value for key, value in alert.items() if pd.notna(value) and value != ""}
+    known.setdefault("value", math.nan)
     words = ["in hindsight"] if known.get("hindsight") else []
     words += ["suppressed"] if known.get("suppressed") else []
     words += [str(known[key]) for key in ("kind", "filter") if key in known]
-    value = _number(known.get("value", math.nan))
-    if "low" in known and "high" in known:
+    value = _number(known["value"])
+    limit = "" if math.isnan(threshold) else f"; the score passed {_number(threshold, 3)}"
+    if "low" in known and "high" in known and known["low"] <= known["value"] <= known["high"]:
+        text = f"{value} is within the expected range{limit}"
+    elif "low" in known and "high" in known:
         text = f"{value} where {_number(known['low'])} to {_number(known['high'])} was expected"
     elif "expected" in known:
         text = f"{value} where {_number(known['expected'])} was expected"
     else:
-        limit = "" if math.isnan(threshold) else f"; the threshold was {_number(threshold, 3)}"
         text = f"value {value}{limit}"
     return f"{', '.join(words)}: {text}" if words else text
 

@@ -20,12 +20,13 @@ _CONTROLS = {
     "blind_f1": "evenly spaced",
     "shifted_f1": "shifted by seasons",
 }
+_PAPER = {"paper_f1", "paper_precision", "paper_recall", "events", "events_found", "false_alarms"}
 _STRICTER = {"event_f1": "event F", "point_f1": "point F", "vus_pr": "VUS-PR"}
 
 
 def accuracy_rows(m: dict[str, float]) -> list[tuple[str, str]]:
     """Labelled lines; none for an unlabelled series. Older runs lack some of the controls."""
-    if "paper_f1" not in m:
+    if not m.keys() >= _PAPER:
         return []
     known = {key: value for key, value in m.items() if math.isfinite(value)}
     controls = [f"{known[key]:.3f} {name}" for key, name in _CONTROLS.items() if key in known]
@@ -45,6 +46,9 @@ def accuracy_rows(m: dict[str, float]) -> list[tuple[str, str]]:
 
 
 def speed_text(m: dict[str, float]) -> str:
+    """Empty for a study's cell that is no run of a detector."""
+    if not m.keys() >= {"stream_seconds", "latency_mean_us"}:
+        return ""
     names = {"latency_mean_us": "mean", "latency_p99_us": "p99"}
     times = [f"{n} {microseconds(m[k])}" for k, n in names.items() if m.get(k, math.nan) >= 0]
     busy = " (inflated: the machine was busy)" if m.get("cpu_share", 1) < QUIET_CPU_SHARE else ""

@@ -46,7 +46,7 @@ def print_run(result: Result, tracker: Tracker) -> None:
 
 def where_rows(folder: Path, tracker: Tracker) -> list[tuple[str, str]]:
     rows = [("files", str(folder))]
-    if tracker.working:
+    if tracker.flush():
         rows.append(("MLflow", f"experiment {tracker.experiment}; browse it with `salad ui`"))
     return rows
 

@@ -120,7 +120,7 @@ class Chart {
     if (low > high) return [0, 1];
     const height = high - low || Math.abs(high) || 1;
     const [below, above] = span(panel.lines);
-    const reach = panel.lines.some(({ role }) => role === "low") ? height : Infinity;
+    const reach = panel.lines.some(({ role }) => role === "low") ? height / 4 : Infinity;
     [low, high] = [Math.max(below, low - reach), Math.min(above, high + reach)];
     const edge = (high - low || height) * 0.06;
     return [low - edge, high + edge];
@@ -135,6 +135,7 @@ class Chart {
     const height = (value) =>
       value === Infinity ? range[1] - edge : value === -Infinity ? range[0] + edge : value;
     const x = rows.map((row) => this.toAxis(this.x[row]));
+    const owner = panel.title === panel.lines[0].name ? "" : `${plain(panel.title)}, `;
     const traces = panel.lines.map((line, index) => {
       const values = this.columns[line.column];
       const trace = {
@@ -147,7 +148,7 @@ class Chart {
         legendrank: inLegend.size,
         line: { color: line.colour, width: line.role === "main" ? 1 : 1.2, simplify: false },
         opacity: line.name === "expected" ? 0.65 : 1,
-        hovertemplate: "%{text}",
+        hovertemplate: `%{text}<extra>${owner}${plain(line.name)}</extra>`,
         showlegend: line.role !== "low" && !inLegend.has(line.name),
       };
       if (trace.showlegend) inLegend.add(line.name);
@@ -167,7 +168,7 @@ class Chart {
       traces.push({ ...trace, showlegend: !inLegend.has(marks.name) });
       inLegend.add(marks.name);
     }
-    return [traces, { range, title: { text: plain(panel.title), font: { size: 12 } } }];
+    return [traces, { range }];
   }
 
   lanes(panel, view) {
@@ -224,12 +225,13 @@ class Chart {
     const grid = { gridcolor: "#ececec", zeroline: false, automargin: true };
     const layout = {
       font: { family: "system-ui, sans-serif", size: 12, color: "#30343a" },
-      margin: { l: 64, r: 8, t: 30, b: 40 },
+      margin: { l: 48, r: 8, t: 30, b: 40 },
       legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom", traceorder: "normal" },
       hovermode: "x unified",
       hoversubplots: "axis",
       hoverlabel: { namelength: -1 },
       dragmode: this.element.layout?.dragmode ?? "zoom",
+      annotations: [],
       shapes: this.shaded.map((kind) => this.shade(kind, view)),
       xaxis: {
         ...grid,
@@ -249,6 +251,13 @@ class Chart {
       const [traces, axis] = draw.call(this, panel, view, inLegend);
       const domain = [(top - panel.height) / total, (top - (index ? GAP : 0)) / total];
       layout[`yaxis${number}`] = { ...grid, ...axis, domain, fixedrange: true };
+      layout.annotations.push({
+        text: plain(panel.title),
+        ...{ xref: "paper", x: 0, xanchor: "left", yref: "paper", y: domain[1], yanchor: "top" },
+        showarrow: false,
+        bgcolor: "rgba(255, 255, 255, 0.8)",
+        visible: Boolean(panel.title),
+      });
       data.push(...traces.map((trace) => ({ ...trace, yaxis: `y${number}` })));
       top -= panel.height;
     });
@@ -281,7 +290,8 @@ class Chart {
       view.querySelector("tr[aria-current]")?.removeAttribute("aria-current");
       row.setAttribute("aria-current", "true");
       const [from, to] = [Number(row.dataset.from), Number(row.dataset.to)];
-      const margin = Math.max(Math.min(this.margin, (this.whole[1] - this.whole[0]) / 8), (to - from) / 2);
+      const usual = Math.min(this.margin, (this.whole[1] - this.whole[0]) / 8);
+      const margin = Math.max(usual, (to - from) / 2);
       this.show([from - margin, to + margin]);
       this.element.scrollIntoView({ block: "nearest" });
     };

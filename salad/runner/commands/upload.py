@@ -28,6 +28,6 @@ def main(argv: list[str]) -> None:
             cells, tracker = stored_runs(folder), Tracker(options["uri"], options["experiment"])
             for run in cells:
                 tracker.log(run)
-        if tracker.problem:
+        if not tracker.flush():
             raise SaladError(f"could not log {folder} to MLflow: {tracker.problem}")
         print(f"{folder}: {len(cells):,} in the MLflow experiment {tracker.experiment}")

@@ -1,0 +1,115 @@
+"""A store in an SQLite file: make it, bring its schema up to date, and follow it when it moves."""
+
+import re
+import sqlite3
+import subprocess
+import sys
+import tempfile
+from contextlib import closing
+from pathlib import Path
+from urllib.parse import urlsplit
+from urllib.request import url2pathname
+
+from salad.core.errors import SaladError
+
+_ARTIFACTS = "mlruns"
+_LOCAL = re.compile(rf"((?:file:|/|[A-Z]:).*[/\\]{_ARTIFACTS})((?:[/\\]\w+)*)")
+
+
+def artifact_root(file: Path) -> Path:
+    return file.parent / _ARTIFACTS
+
+
+def uri_of(file: Path, like: str = "sqlite://") -> str:
+    """A URI with the options of ``like``. Whether a path is escaped depends on the SQLAlchemy."""
+    from sqlalchemy.engine import make_url
+
+    url = make_url(like)
+    path = file.as_uri() if url.query.get("uri") == "true" else str(file)
+    return url.set(database=path).render_as_string()
+
+
+def prepare(file: Path) -> None:
+    """Make the file fit for the installed MLflow. The caller holds the store's lock."""
+    try:
+        with closing(sqlite3.connect(file, timeout=60)) as database:
+            tables = {name for (name,) in database.execute("SELECT name FROM sqlite_master")}
+            if not tables:
+                _create(database, file)
+            elif "alembic_version" in tables:
+                _upgrade(database, file)
+                _follow(database, artifact_root(file))
+    except sqlite3.Error as error:
+        raise SaladError(f"cannot use {file}: {error}") from None
+
+
+def _create(database: sqlite3.Connection, file: Path) -> None:
+    """Built aside and copied in as one transaction, so that a kill cannot leave half a schema."""
+    from mlflow.store.tracking.sqlalchemy_store import SqlAlchemyStore
+
+    with tempfile.TemporaryDirectory(prefix="salad-") as scratch:
+        draft = Path(scratch, "draft.db")
+        SqlAlchemyStore(uri_of(draft), artifact_root(file).as_uri()).engine.dispose()
+        with closing(sqlite3.connect(draft)) as source:
+            source.backup(database)
+
+
+def _upgrade(database: sqlite3.Connection, file: Path) -> None:
+    """MLflow's migrations are no transaction, so they run on a copy. The old file is kept."""
+    import mlflow.store
+    from alembic.script import ScriptDirectory
+
+    migrations = ScriptDirectory(str(Path(mlflow.store.__path__[0], "db_migrations")))
+    (revision,) = database.execute("SELECT max(version_num) FROM alembic_version").fetchone()
+    if revision == migrations.get_current_head():
+        return
+    if revision not in {each.revision for each in migrations.walk_revisions()}:
+        raise SaladError(f"{file} comes from a newer MLflow than {mlflow.__version__}; upgrade it")
+    kept = file.with_name(f"{file.name}.{revision}.backup")
+    with tempfile.TemporaryDirectory(prefix="salad-") as scratch:
+        draft = Path(scratch, "draft.db")
+        for copy in (kept, draft):
+            with closing(sqlite3.connect(copy)) as target:
+                database.backup(target)
+        command = [sys.executable, "-m", "mlflow", "db", "upgrade", uri_of(draft)]
+        done = subprocess.run(command, capture_output=True, text=True)
+        if done.returncode:
+            reason = done.stderr.strip().rpartition("\n")[2]
+            raise SaladError(f"MLflow cannot upgrade {file}, which is unchanged: {reason}")
+        with closing(sqlite3.connect(draft)) as source:
+            source.backup(database)
+    print(f"note: upgraded {file} to MLflow's current schema; the old is {kept}", file=sys.stderr)
+
+
+def _follow(database: sqlite3.Connection, root: Path) -> None:
+    """MLflow records absolute paths. Point them at the files that now lie beside the database.
+
+    A run follows if its files are here. An experiment follows if one of its runs did, or if its
+    folder is gone, so that no later run makes that folder again.
+    """
+    here, followed = root.as_uri(), set()
+    query = (
+        "SELECT run_uuid, experiment_id, artifact_uri FROM runs WHERE instr(artifact_uri, ?) != 1"
+    )
+    with database:
+        for run, experiment, uri in database.execute(query, [f"{here}/"]).fetchall():
+            old, rest = _split(uri, root)
+            if old and Path(f"{root}{rest}").is_dir():
+                change = "UPDATE runs SET artifact_uri = ? WHERE run_uuid = ?"
+                database.execute(change, [here + rest, run])
+                followed.add(experiment)
+        query = "SELECT experiment_id, artifact_location FROM experiments"
+        for experiment, uri in database.execute(query).fetchall():
+            old, rest = _split(uri, root)
+            if old and (experiment in followed or not old.exists()):
+                change = "UPDATE experiments SET artifact_location = ? WHERE experiment_id = ?"
+                database.execute(change, [here + rest, experiment])
+
+
+def _split(uri: str | None, root: Path) -> tuple[Path | None, str]:
+    """The local mlruns folder that a URI lies in, unless that is ``root``, and the rest."""
+    if not (found := _LOCAL.fullmatch(uri or "")):
+        return None, ""
+    is_uri = found[1].startswith("file:")
+    folder = Path(url2pathname(urlsplit(found[1]).path) if is_uri else found[1])
+    return None if folder == root else folder, found[2].replace("\\", "/")

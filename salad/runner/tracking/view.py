@@ -1,0 +1,55 @@
+"""The saved view that opens an experiment on its accuracy figures, as a table or as charts."""
+
+import json
+import time
+from collections.abc import Sequence
+from typing import Any
+
+from salad.pages.summary import MAIN_METRICS
+
+_KEY = "salad-1"  # a new layout takes a new number, so that existing stores get it too
+_TAG = f"mlflow.sharedViewState.{_KEY}"
+_LABELS = {"dataset": 130, "detector": 130, "variant": 150}
+_SIDE_METRICS = ("latency_", "points", "retrain", "stream_seconds", "cpu_share", "suppressed")
+
+
+def table_page(experiment: str, charts: bool = False) -> str:
+    """The address of an experiment's runs in the view, after the server's ``/#/``."""
+    page = f"experiments/{experiment}/runs?workflowType=machine_learning&viewStateShareKey={_KEY}"
+    return page + ("&compareRunsMode=CHART" if charts else "")
+
+
+def save_view(client: Any, experiment: Any, metrics: Sequence[str] = ()) -> None:
+    """Give an experiment the view, unless it has it: its user may have changed it since.
+
+    ``metrics`` are those of a study's cells. They are shown if they lack the usual ones.
+    """
+    if _TAG in experiment.tags:
+        return
+    own = [name for name in metrics if not name.startswith(_SIDE_METRICS)]
+    shown = list(dict.fromkeys([*([] if "paper_f1" in own else own[:6]), *MAIN_METRICS]))
+    state = _state(shown, [name for name in shown if not own or name in metrics][:6])
+    # Older releases of MLflow read the state itself, and newer ones a named wrapping of it.
+    wrapping = {"name": "SALAD", "createdAt": int(time.time() * 1000), "state": json.dumps(state)}
+    client.set_experiment_tag(experiment.experiment_id, _TAG, json.dumps(state | wrapping))
+
+
+def _state(metrics: list[str], charted: list[str]) -> dict[str, Any]:
+    widths = {f"params.`{name}`": width for name, width in _LABELS.items()}
+    widths |= {f"metrics.`{name}`": max(85, 35 + 7 * len(name)) for name in metrics}
+    pinned = {"attributes.`Run Name`": 230, "runDateAndNestInfo": 140}
+    card = {"type": "BAR", "metricSectionId": "main", "isGenerated": False, "deleted": False}
+    return {
+        # Any order but the default lists a study's cells unfolded. This one puts the study on top.
+        "orderByKey": "attributes.end_time",
+        "orderByAsc": False,
+        "selectedColumns": list(widths),
+        "columnOrder": [*pinned, *widths],
+        "columnWidths": pinned | widths,
+        "runsHiddenMode": "SHOW_ALL",
+        "isAccordionReordered": True,
+        "compareRunSections": [
+            {"uuid": "main", "name": "Main figures", "display": True, "isReordered": True}
+        ],
+        "compareRunCharts": [card | {"uuid": name, "metricKey": name} for name in charted],
+    }
