@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 
@@ -10,10 +11,11 @@ from salad.core.state import Floats
 DRAWS = 2000
 
 
-def resamples(groups: Sequence[str], seed: int = 0) -> Floats:
+@lru_cache(maxsize=2)
+def resamples(groups: tuple[str, ...], seed: int = 0) -> Floats:
     """How often each series (a column) is in each resample (a row).
 
-    >>> counts = resamples(["a", "a", "b"])
+    >>> counts = resamples(("a", "a", "b"))
     >>> bool((counts[:, 0] == counts[:, 1]).all()), set(counts[:, 1:].sum(axis=1).tolist())
     (True, {2.0})
     """
@@ -34,5 +36,5 @@ def mean_interval(values: Floats, groups: Sequence[str]) -> tuple[float, float]:
     """Of the mean over series; NaN for one group. For a paired comparison, give the differences."""
     if len(set(groups)) < 2:
         return math.nan, math.nan
-    counts = resamples(groups)
+    counts = resamples(tuple(groups))
     return interval(counts @ values / counts.sum(axis=1))

@@ -2,6 +2,7 @@
 
 import sys
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -27,14 +28,19 @@ class DetectorEntry:
     overrides: Config
     _recipes: dict[str, Config] = field(default_factory=dict, repr=False, compare=False)
 
+    @cached_property
+    def _config(self) -> Config:
+        return read_option("detector", self.name)
+
     def recipe(self, series: Series | Deferred, seed: int, shared: Config | None = None) -> Config:
         """``shared`` are a dataset's settings for whichever detector has those keys.
 
         Of the series, a detector is told only the period and b.
         """
-        key = repr((self.overrides, series.period, series.b, seed, shared))
+        keys = self._config
+        seasonal = self.overrides or "dataset" in repr(keys)  # if not, one recipe serves all
+        key = repr((self.overrides, seasonal and (series.period, series.b), seed, shared))
         if key not in self._recipes:
-            keys = read_option("detector", self.name) if shared else {}
             options = {key: value for key, value in (shared or {}).items() if key in keys}
             options |= self.overrides | {"seed": seed}
             made = recipe.compose(self.name, options, period=series.period, b=series.b)

@@ -1,5 +1,6 @@
 """The files of a folder and of a zip, alike."""
 
+import lzma
 import re
 import tempfile
 import zipfile
@@ -13,7 +14,7 @@ from salad.core.errors import SaladError
 from salad.data.files.limits import require_within
 
 # RuntimeError: a password, or a method of packing that Python lacks.
-_DAMAGED = (zipfile.BadZipFile, zlib.error, EOFError, KeyError, RuntimeError)
+_DAMAGED = (zipfile.BadZipFile, zlib.error, EOFError, lzma.LZMAError, RuntimeError)
 
 
 @dataclass(frozen=True)
@@ -33,11 +34,14 @@ class File:
                 require_within("bytes", (self.root / self.inner).stat().st_size, str(self))
                 return (self.root / self.inner).read_bytes()
             with zipfile.ZipFile(self.root) as archive:
-                info = {PurePosixPath(i.filename): i for i in archive.infolist()}[self.inner]
+                named = (i for i in archive.infolist() if i.filename.endswith(self.inner.name))
+                info = {PurePosixPath(i.filename): i for i in named}[self.inner]
                 require_within("bytes", info.file_size, str(self))
                 return archive.read(info)
         except OSError as error:
             raise SaladError(f"cannot read {self}: {error.strerror or error}") from None
+        except KeyError:
+            raise SaladError(f"cannot read {self}: the zip has no such file") from None
         except _DAMAGED as error:
             raise SaladError(f"cannot unpack {self}: {error}") from None
 

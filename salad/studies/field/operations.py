@@ -126,7 +126,7 @@ def _interval(counts: pd.DataFrame) -> tuple[float, float]:
         return math.nan, math.nan
     scores: list[Floats] = []
     for seed, rows in enumerate(sources):
-        drawn = bootstrap.resamples(list(rows["group"]), seed)
+        drawn = bootstrap.resamples(tuple(rows["group"]), seed)
         found, false, events = (
             drawn @ rows[["events_found", "false_alerts", "events"]].to_numpy()
         ).T

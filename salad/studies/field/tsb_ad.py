@@ -8,7 +8,6 @@ from salad.config import Config
 from salad.core.errors import SaladError, choice
 from salad.data.collections import published
 from salad.evaluation.bootstrap import mean_interval
-from salad.studies import verdicts
 from salad.studies.cells import Cells
 from salad.studies.field.base import INTERVALS, FieldStudy, span
 from salad.studies.field.figures import cost_figure
@@ -130,7 +129,7 @@ class TsbAdStudy(FieldStudy):
         caption = (
             f"Every mean is over the same {len(theirs):,} files. {_OFFLINE} Ours are ranked by "
             "their treated figure. The published scores cannot be treated, so the untreated one is "
-            "the stricter comparison. Time-RCD's figures leave out the training prefix."
+            "the like-for-like comparison. Time-RCD's figures leave out the training prefix."
         )
         report.table("leaderboard", table, caption)
         first, top = treated.mean().idxmax(), means.idxmax()
@@ -179,7 +178,7 @@ class TsbAdStudy(FieldStudy):
             report.text(
                 f"Untreated, `{detector}` is the published {method}, so both should give each file "
                 f"the same VUS-PR. They agree to {_AGREES} on {len(table) - len(apart):,} of "
-                f"{len(table):,} files; that they agree on all {verdicts.holds(apart.empty)}. The "
+                f"{len(table):,} files. The "
                 f"means are {table['ours'].mean():.4f} here and {table['published'].mean():.4f} "
                 f"published. tables/{detector}_check.csv has every file."
             )
