@@ -1,5 +1,7 @@
 """Checkpoints: some state, with the config that produced it."""
 
+from collections.abc import Iterable, Iterator
+from itertools import chain, islice
 from typing import Any
 
 from salad.core import container
@@ -7,13 +9,24 @@ from salad.core.container import StrPath
 from salad.core.errors import SaladError
 from salad.core.state import decode, encode
 
-VERSION = 1
+#: Version 2 added the parts. A file without any is still written as version 1.
+VERSION = 2
 
 
-def save(path: StrPath, config: dict[str, Any], state: Any) -> None:
-    """Write ``state``, which is anything that :func:`salad.core.state.encode` takes."""
-    tree = {"config": config, "state": encode(state)}
-    container.write_atomically(path, container.pack("checkpoint", VERSION, tree))
+def save(
+    path: StrPath, config: dict[str, Any], state: Any, parts: Iterable[Any] | None = None
+) -> None:
+    """Write ``state``, which is anything that :func:`salad.core.state.encode` takes.
+
+    The ``parts`` of a large state follow it, and only one of them is copied at a time.
+    """
+    trees = chain([{"config": config, "state": encode(state)}], map(encode, parts or ()))
+    container.write(path, "checkpoint", 1 if parts is None else VERSION, trees)
+
+
+def read_parts(path: StrPath) -> Iterator[Any]:
+    """Yield the parts, still encoded."""
+    return islice(container.read_each(path, "checkpoint", VERSION), 1, None)
 
 
 def read(path: StrPath) -> tuple[dict[str, Any], Any]:

@@ -5,16 +5,20 @@ sets, deques, dicts and other :class:`Stateful` objects. It must be a tree: two 
 share one object, or view one array, come back as separate copies.
 
 Attribute names are part of the stored format. A class that changes its attributes raises its
-``state_version`` and converts older state in ``_migrate``.
+``state_version`` and converts older state in ``_migrate``. So is the name of a class: one that
+moves keeps its old name with ``class Records(Stateful, stored_as="old.module.Records")``, unless
+its whole module is listed in :mod:`salad.core.moved`.
 """
 
 from collections import deque
+from functools import cache
 from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from salad.core.errors import SaladError
+from salad.core.moved import current_name
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -22,6 +26,7 @@ Bools = NDArray[np.bool_]
 
 # Decoding builds only classes that the running program has already defined. It imports nothing.
 _CLASSES: dict[str, type["Stateful"]] = {}
+_PLAIN = frozenset([type(None), bool, int, float, str])
 
 
 class Stateful:
@@ -30,9 +35,13 @@ class Stateful:
     state_version: ClassVar[int] = 1
     #: Attributes that the constructor rebuilds and a checkpoint leaves out, such as functions.
     transient: ClassVar[tuple[str, ...]] = ()
+    #: Why this class cannot be saved, if it cannot.
+    unsavable: ClassVar[str] = ""
+    _stored_as: ClassVar[str] = f"{__name__}.Stateful"
 
-    def __init_subclass__(cls) -> None:
-        _CLASSES[_name(cls)] = cls
+    def __init_subclass__(cls, stored_as: str | None = None) -> None:
+        cls._stored_as = stored_as or _name(cls)
+        _CLASSES[cls._stored_as] = cls
 
     def _migrate(self, fields: dict[str, Any], version: int) -> dict[str, Any]:
         """Convert the encoded attributes of an older ``state_version`` to the current one."""
@@ -47,18 +56,27 @@ def _name(cls: type) -> str:
     return f"{cls.__module__}.{cls.__qualname__}"
 
 
+@cache
+def _transient(cls: type) -> frozenset[str]:
+    return frozenset(key for base in cls.__mro__ for key in vars(base).get("transient", ()))
+
+
 def encode(value: Any) -> Any:
     """Copy ``value`` into a tree of JSON types and arrays."""
+    if type(value) in _PLAIN:
+        return value
     if isinstance(value, np.ndarray) and value.dtype.kind in "biufc":
         return value.copy(order="K")
     if isinstance(value, np.number | np.bool_):
         return {"scalar": np.array(value)}
-    if value is None or isinstance(value, bool | int | float | str):
+    if isinstance(value, int | float | str):
         return value
     if isinstance(value, Stateful):
-        skipped = {key for cls in type(value).__mro__ for key in vars(cls).get("transient", ())}
+        if value.unsavable:
+            raise SaladError(value.unsavable)
+        skipped = _transient(type(value))  # type: ignore[arg-type]
         fields = {key: encode(item) for key, item in vars(value).items() if key not in skipped}
-        return {"class": _name(type(value)), "version": value.state_version, "fields": fields}
+        return {"class": value._stored_as, "version": value.state_version, "fields": fields}
     if isinstance(value, np.random.Generator) and isinstance(value.bit_generator, np.random.PCG64):
         return {"generator": value.bit_generator.state}
     if type(value) is list:
@@ -105,7 +123,7 @@ def _decode_items(nodes: list[Any], current: Any) -> list[Any]:
 
 
 def _decode_object(node: dict[str, Any], current: Any) -> Stateful:
-    cls = _CLASSES.get(node["class"])
+    cls = _CLASSES.get(node["class"]) or _CLASSES.get(current_name(node["class"]))
     if cls is None:
         raise SaladError(f"the state holds a {node['class']}, which this program does not define")
     if node["version"] > cls.state_version:

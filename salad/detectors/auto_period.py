@@ -3,12 +3,13 @@
 import math
 from collections.abc import Callable
 from datetime import datetime, timedelta, timezone
+from itertools import repeat
 from typing import Any
 
 import numpy as np
 
 from salad.core.clock import Clock, Timestamp, local_seconds
-from salad.core.detector import WARMING_UP, Detector, Verdict
+from salad.core.detector import WARMING_UP, Detector, Verdict, Verdicts, read_points
 from salad.core.errors import SaladError
 from salad.core.period import DAY, estimate_period
 
@@ -53,6 +54,22 @@ class AutoPeriod(Detector):
         verdict = self.inner.update(value, timestamp)
         self.ready, self.retrains = self.inner.ready, self.inner.retrains
         return verdict
+
+    def update_many(self, values: Any, timestamps: Any = None) -> Verdicts:
+        """Point by point until the period is known; the rest goes to the detector at once."""
+        numbers, timestamps = read_points(values, timestamps)
+        times = repeat(None) if timestamps is None else iter(timestamps)
+        early: list[Verdict] = []
+        while self.inner is None and len(early) < len(numbers):
+            early.append(self.update(numbers[len(early)], next(times)))
+        first, count = Verdicts.collect(early, len(early)), len(early)
+        if self.inner is None or count == len(numbers):
+            return first
+        if timestamps is not None:
+            timestamps = timestamps[count:] if isinstance(timestamps, np.ndarray) else list(times)
+        rest = self.inner.update_many(numbers[count:], timestamps)
+        self.ready, self.retrains = self.inner.ready, self.inner.retrains
+        return _joined(first, rest)
 
     def _step(self, value: float) -> Verdict:
         return self.update(value)
@@ -102,6 +119,17 @@ class AutoPeriod(Detector):
     def _restore(self, fields: dict[str, Any]) -> None:
         self.inner = None if fields["period"] is None else self.factory(fields["period"])
         super()._restore(fields)
+
+
+def _joined(*parts: Verdicts) -> Verdicts:
+    def trace(part: Verdicts, name: str, like: np.ndarray) -> np.ndarray:
+        blank = {"b": False, "O": "", "U": ""}.get(like.dtype.kind, math.nan)
+        return part.traces.get(name, np.full(len(part.score), blank))
+
+    known = {name: column for part in parts for name, column in part.traces.items()}
+    traces = {k: np.concatenate([trace(part, k, v) for part in parts]) for k, v in known.items()}
+    score, alarm, ready = (np.concatenate([part[i] for part in parts]) for i in range(3))
+    return Verdicts(score, alarm, ready, traces)
 
 
 def _timestamp(seconds: float | None, offset: float | None) -> Timestamp | None:

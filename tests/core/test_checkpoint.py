@@ -1,6 +1,7 @@
 import errno
 import os
 from collections import deque
+from importlib import import_module
 
 import numpy as np
 import pytest
@@ -11,6 +12,7 @@ from hypothesis.extra import numpy as hnp
 import salad
 from baselines.controls import SeasonalNaive
 from salad.core import checkpoint, container
+from salad.core.moved import MOVED
 from salad.core.state import Stateful, decode, encode
 from tests.support import feed, seasonal
 
@@ -108,3 +110,29 @@ def test_older_state_goes_through_the_migration():
 def test_state_that_needs_pickle_is_refused_by_type():
     with pytest.raises(salad.SaladError, match="cannot hold a builtins.function"):
         encode([lambda: 0])
+
+
+def test_parts_come_back_one_by_one(tmp_path):
+    rng = np.random.default_rng(0)
+    parts = [rng.random(size) for size in (0, 3, 50_000, 1)] + [rng.random((3, 4)).T]
+    checkpoint.save(tmp_path / "parts", {"a": 1}, "head", iter(parts))
+    assert checkpoint.read(tmp_path / "parts") == ({"a": 1}, "head")
+    for part, stored in zip(parts, checkpoint.read_parts(tmp_path / "parts"), strict=True):
+        np.testing.assert_array_equal(stored, part)
+        assert stored.flags.writeable and stored.flags.f_contiguous
+
+
+class Moved(Stateful, stored_as="elsewhere.Moved"):
+    pass
+
+
+def test_a_class_that_moved_keeps_its_stored_name(monkeypatch):
+    assert encode(Moved())["class"] == "elsewhere.Moved"
+    assert type(decode(encode(Moved()))) is Moved
+    monkeypatch.setitem(MOVED, "long.ago", Renamed.__module__)
+    assert type(decode(encode(Renamed()) | {"class": "long.ago.Renamed"})) is Renamed
+
+
+@pytest.mark.parametrize("old", MOVED)
+def test_a_module_that_moved_imports_by_its_old_name(old):
+    assert import_module(old) is import_module(MOVED[old])

@@ -53,3 +53,14 @@ def test_bad_input_is_refused_and_loses_nothing():
         with pytest.raises(salad.SaladError):
             detector.update(*point)
     np.testing.assert_array_equal(feed(detector, seasonal(99))[0], feed(auto(), seasonal(99))[0])
+
+
+@pytest.mark.parametrize("cut", [10, 300])
+def test_a_batch_gives_the_verdicts_of_single_points(cut):
+    values, times = seasonal(400), pd.date_range("2024-01-01", periods=400, freq="h")
+    detector = auto()
+    parts = [detector.update_many(values[at], times[at]) for at in np.s_[:cut, cut:]]
+    scores, _, ready = feed(auto(), values, times)
+    np.testing.assert_array_equal(np.concatenate([part.score for part in parts]), scores)
+    np.testing.assert_array_equal(np.concatenate([part.ready for part in parts]), ready)
+    assert all(len(trace) == len(part.score) for part in parts for trace in part.traces.values())
