@@ -50,8 +50,8 @@ class RobustStreamingSTL(StreamingSTL):
         residuals[np.abs(residuals) <= ROUNDING * np.abs(centred).mean()] = 0.0
         self.limit = trust_limit(residuals)
         ring = self.cleaned
-        slots = np.arange(ring.count - self.length, ring.count) % ring.capacity
-        ring.data[slots] = ring.data[slots + ring.capacity] = values - (1 - trust) * residuals
+        slots = np.arange(ring.count - self.length, ring.count) % ring.room
+        ring.data[slots] = ring.data[slots + ring.room] = values - (1 - trust) * residuals
         return float(residuals[-1])
 
     def _reweigh(self, value: float) -> float:

@@ -64,7 +64,7 @@ class StreamingSTL(Stateful):
             self._push(values.ago(1))
 
     def _newest_residual(self, ring: Ring) -> float:
-        return _weigh(self.weights, ring.data, ring.count % ring.capacity + ring.capacity, ROUNDING)
+        return _weigh(self.weights, ring.data, ring.count % ring.room + ring.room, ROUNDING)
 
     def _push(self, value: float) -> None:
         self.values.push(value)
