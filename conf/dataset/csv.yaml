@@ -1,15 +1,20 @@
-# Your own CSV, TSV, gzip, Parquet or xlsx file: dataset.path=FILE
+# Your own CSV, TSV, JSON, gzip, Parquet or xlsx file: dataset.path=FILE
 # null leaves a choice to the reader, and the run prints what it assumed. See docs/your-data.md.
-_target_: salad.data.files.loader.load_file
+_target_: salad.read.file.loader.load_file
 path: null
 
 # Columns, by name or by number from 1
 time_column: null  # also none, or a list such as [date,time]
-value_column: null
+value_column: null  # also all, or a list: each column is a series
 label_column: null  # 0/1 labels; also none
 events: null  # or labels as a file of spans, with the columns start and end
-key_column: null  # in a table of several series, the column that tells them apart
-key: null  # and the series to take
+key_column: null  # in a table of several series, the column or columns that tell them apart
+key: null  # and the series to take, or all
+
+# Values
+missing: null  # further cells that stand for no reading, such as [-9999,ERR]
+counter: false  # judge the rate of a counter or of a meter's total
+unit: null  # convert the cells' units to this one, such as ms; none ignores them
 
 # Seasons and scoring
 period: null  # steps in a season; estimated from the leading rows
@@ -17,6 +22,7 @@ estimate_rows: null  # how many leading rows; about a week of them
 b: null  # SALAD's training window; follows the period
 tolerance: null  # rows by which an alarm may miss an event; three hours
 by_row: false  # seasons count rows and ignore the timestamps, as for trading days
+hindsight: true  # without labels, judge the rows of the warm-up afterwards
 
 # Time
 timezone: null  # the local time of seasons and alerts, such as Europe/Berlin
@@ -34,4 +40,5 @@ delimiter: null  # comma, semicolon, tab, pipe, space or none
 encoding: null  # such as cp1251
 header_row: null  # from 1; 0 for no header
 blank_rows: null  # in a single column: skip, or missing values
+table: null  # in a file of several tables, from 1
 sheet: null  # of a workbook

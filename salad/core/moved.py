@@ -9,7 +9,34 @@ from importlib import import_module
 from importlib.machinery import ModuleSpec
 from types import ModuleType
 
-MOVED: dict[str, str] = {}
+MOVED = {
+    "salad.data.files": "salad.read.file",
+    "salad.data.files.cells": "salad.read.cells",
+    "salad.data.files.columns": "salad.read.roles",
+    "salad.data.files.decoding": "salad.read.file.unpacking",
+    "salad.data.files.delimited": "salad.read.file.from_text",
+    "salad.data.files.delimiters": "salad.read.delimiters",
+    "salad.data.files.grid": "salad.read.file.column",
+    "salad.data.files.labels": "salad.read.file.labels",
+    "salad.data.files.layout": "salad.read.file.body",
+    "salad.data.files.limits": "salad.read.limits",
+    "salad.data.files.loader": "salad.read.file.loader",
+    "salad.data.files.merging": "salad.read.file.merging",
+    "salad.data.files.names": "salad.read.column_names",
+    "salad.data.files.numbers": "salad.read.file.number_column",
+    "salad.data.files.options": "salad.read.file.options",
+    "salad.data.files.ordering": "salad.read.file.ordering",
+    "salad.data.files.season": "salad.read.file.season",
+    "salad.data.files.stamps": "salad.read.cells.times",
+    "salad.data.files.table": "salad.read.file.opening",
+    "salad.data.files.times": "salad.read.file.time_column",
+    "salad.data.files.typed": "salad.read.file.from_workbook",
+    "salad.data.files.zones": "salad.read.file.zones",
+    "salad.runner.stream.fields": "salad.read.stream.fields",
+    "salad.runner.stream.layout": "salad.read.stream.layout",
+    "salad.runner.stream.lines": "salad.read.stream.lines",
+    "salad.runner.stream.parser": "salad.read.stream.parser",
+}
 
 
 def current_name(name: str) -> str:

@@ -3,8 +3,9 @@
 import signal
 import sys
 
+from salad.core.state import encode
+from salad.read.stream.lines import read_lines
 from salad.recipe import build_streaming
-from salad.runner.stream.lines import read_lines
 from salad.runner.stream.messages import say
 from salad.runner.stream.output import Output
 from salad.runner.stream.session import Session
@@ -22,7 +23,9 @@ def main(argv: list[str]) -> None:
     output = Output(_STDOUT)
     with stop_on_signals(output) as stop:
         recipe, settings = read_arguments(argv)
-        build_streaming(recipe)  # a bad option fails now, not when the first point comes
+        detector = build_streaming(recipe)  # a bad option fails now, not at the first point
+        if settings.checkpoint is not None:
+            encode(detector)  # and so does a detector that cannot be saved
         with open_store(recipe, settings) as store:
             session = Session(recipe, settings, store, output, stop)
             if sys.stdin and sys.stdin.isatty():

@@ -7,17 +7,19 @@ import select
 from typing import Any
 
 from salad.core.detector import Verdict
-from salad.runner.stream.parser import Point
+from salad.read.stream.points import Point
 
 _encode = json.JSONEncoder(allow_nan=False).encode
 
 
-def verdict_line(row: int, point: Point, verdict: Verdict) -> bytes:
-    """NaN and infinity become null. A trace cannot hide one of the fixed fields."""
+def verdict_line(row: int, point: Point, value: float, verdict: Verdict) -> bytes:
+    """``value`` is what was judged. NaN and infinity become null. A trace hides no fixed field."""
     record = {"row": row, "timestamp": point.written}
     if point.key is not None:
         record["key"] = point.key
-    record["value"] = point.value if math.isfinite(point.value) else None
+    if point.column is not None:
+        record["column"] = point.column
+    record["value"] = value if math.isfinite(value) else None
     record["score"] = verdict.score if math.isfinite(verdict.score) else None
     record["alarm"], record["ready"] = bool(verdict.alarm), bool(verdict.ready)
     for name, trace in verdict.traces.items():

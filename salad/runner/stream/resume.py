@@ -4,9 +4,9 @@ import math
 from zlib import crc32
 
 from salad.core.errors import SaladError
-from salad.data.files.names import counted
+from salad.read.stream.points import Point
+from salad.read.wording import counted
 from salad.runner.stream.messages import say
-from salad.runner.stream.parser import Point
 from salad.runner.stream.store import State
 
 _WAYS_ON = (
@@ -37,15 +37,15 @@ class Resume:
         self._seen = self._crc = self._skipped = 0
         self._covered = dict(state.latest)
 
-    def covers(self, point: Point, line: str) -> bool:
+    def covers(self, point: Point) -> bool:
         if not self._seen:
-            self._begin(point, line)
+            self._begin(point)
         self._seen += 1
         if self.replaying:
-            self._check(line)
+            self._check(point.line)
             return True
         if self.mode == "after":
-            return self._is_old(point, line)
+            return self._is_old(point)
         self.active = False
         return False
 
@@ -58,15 +58,17 @@ class Resume:
             )
         self._report_skipped()
 
-    def _begin(self, point: Point, line: str) -> None:
+    def _begin(self, point: Point) -> None:
         state = self.state
-        if self.mode == "replay" or (self.mode == "auto" and checksum(line, 0) == state.marks[0]):
+        if self.mode == "replay" or (
+            self.mode == "auto" and checksum(point.line, 0) == state.marks[0]
+        ):
             say("note", f"skipping the {counted(state.points, 'point')} that the checkpoint covers")
             self.replaying = True
             return
         if self.mode == "auto":
             newest = max(state.latest.values(), default=math.nan)
-            own = state.latest.get(point.key)
+            own = state.latest.get(point.series)
             if not (point.moment >= newest if own is None else point.moment > own):
                 raise SaladError(
                     "the input neither starts as the checkpoint's did nor has a later time than "
@@ -87,12 +89,12 @@ class Resume:
             )
         self.active = self.replaying = not done
 
-    def _is_old(self, point: Point, line: str) -> bool:
-        if point.key in self._covered and not point.moment > self._covered[point.key]:
+    def _is_old(self, point: Point) -> bool:
+        if point.series in self._covered and not point.moment > self._covered[point.series]:
             self._skipped += 1
-            advance(self.state, line)
+            advance(self.state, point.line)
             return True
-        self._covered.pop(point.key, None)
+        self._covered.pop(point.series, None)
         self.active = bool(self._covered)
         if not self.active:
             self._report_skipped()

@@ -10,96 +10,141 @@ from collections.abc import Iterable
 from salad.config import Config
 from salad.core.detector import Detector
 from salad.core.errors import SaladError
-from salad.data.files.names import counted, quoted
+from salad.read.counter import Rate
+from salad.read.stream.faults import BadLine, Faults
+from salad.read.stream.layout import Layout
+from salad.read.stream.parser import Parser
+from salad.read.stream.points import Point
+from salad.read.wording import counted, quoted
 from salad.recipe import build_streaming
-from salad.runner.stream.fields import BadLine
+from salad.runner.stream.hints import Hints
 from salad.runner.stream.messages import say
 from salad.runner.stream.output import Output, verdict_line
-from salad.runner.stream.parser import Parser, Point
 from salad.runner.stream.resume import Resume, advance
-from salad.runner.stream.settings import Settings
+from salad.runner.stream.settings import MAX_KEYS, Settings
 from salad.runner.stream.signals import Stalled, Stop
 from salad.runner.stream.store import State, Store
+
+
+class _Unreadable(SaladError):
+    """The input cannot be read on. The verdicts so far stand, and are saved."""
 
 
 class Session:
     def __init__(
         self, recipe: Config, settings: Settings, store: Store | None, output: Output, stop: Stop
     ) -> None:
-        self.recipe, self.settings = recipe, settings
-        self.store, self.output, self.stop = store, output, stop
+        self.settings, self.store, self.output, self.stop = settings, store, output, stop
         self.state = store.load() if store else State()
-        self.parser = Parser(settings, self.state.header)
-        self.parser.times.order = settings.date_order or self.state.date_order
+        self.recipe = store.recipe if store else recipe
+        self.faults, self.hints = Faults(say, settings.max_bad_lines), Hints(settings)
+        self.parser = Parser(settings, self.faults, self.state, None not in self.state.detectors)
         self.resume = Resume(self.state, settings.resume)
-        self._bad = self._late = 0
+        self._late, self._begun = 0, False
         self._first_row = self.state.rows
         self._saved = self.state.rows, self.state.unsent
 
-    def run(self, batches: Iterable[list[str]]) -> None:
+    def run(self, batches: Iterable[list[str] | None]) -> None:
         """To the end of the input, a signal, or a reader that has gone."""
-        failure = None
+        ended, failure = False, None
         try:
             self.output.write(self.state.unsent.encode())
             ended = self._read(batches)
         except (BrokenPipeError, ConnectionResetError, Stalled):
-            ended = False
+            pass
         except OSError as error:
-            ended, failure = False, f"cannot write the verdicts: {error.strerror}"
+            failure = f"cannot write the verdicts: {error.strerror}"
+        except _Unreadable as error:
+            failure = str(error)
         self._save(last=True)
         if failure:
             raise SaladError(failure)
         if ended:
             self.resume.finish()
+            self.parser.finish()
+            self.hints.finish()
         self._summarise(ended)
 
-    def _read(self, batches: Iterable[list[str]]) -> bool:
-        """Whether the input came to its end."""
+    def _read(self, batches: Iterable[list[str] | None]) -> bool:
+        """Whether the input came to its end. A batch of None is a pause."""
         for lines in batches:
-            for line in lines:
+            for line in lines or ():
                 if self.stop.signal:
                     return False
-                self._take(line)
+                try:
+                    points = self.parser.parse(line)
+                except SaladError as error:
+                    raise _Unreadable(str(error)) from None
+                for point in points:
+                    self._take(point)
+            for point in self.parser.points.release() if lines is None else ():
+                self._take(point)
             if self.stop.signal or self.output.is_closed():
                 return False
             if self.store and self.store.is_due():
                 self._save()
         return True
 
-    def _take(self, line: str) -> None:
-        state, resume = self.state, self.resume
-        try:
-            point = self.parser.parse(line)
-            if point is None:
+    def _take(self, point: Point) -> None:
+        state, resume, series = self.state, self.resume, point.series
+        if not self._begun:
+            self._begin(self.parser.layout)
+        if resume.active:
+            covered = resume.covers(point)
+            self.faults.quiet = resume.replaying  # the first run has reported its bad lines
+            if covered:
                 return
-            if resume.active and resume.covers(point, line):
-                return
-            if self.store:
-                advance(state, line)
-            detector = state.detectors.get(point.key) or self._new_detector(point.key)
-        except BadLine as error:
-            if not resume.replaying:  # the first run has reported it
-                self._bad += 1
-                say("warning", f"line {self.parser.number} skipped: {error}")
+        detector = state.detectors.get(series) or self._new_detector(point)
+        if self.store:
+            advance(state, point.line)
+        if detector is None:
             return
-        if point.moment > state.latest.get(point.key, -math.inf):
-            state.latest[point.key] = point.moment
+        if point.moment > state.latest.get(series, -math.inf):
+            state.latest[series] = point.moment
         elif not math.isnan(point.moment):
             self._note_late(point)
-        verdict = detector.update(point.value, point.time)
+        self.hints.see(series, point.value)
+        value = self._rate(point) if self.settings.counter else point.value
+        verdict = detector.update(value, point.time)
         state.rows += 1
         if verdict.alarm or not self.settings.alerts_only:
-            self.output.write(verdict_line(state.rows - 1, point, verdict))
+            self.output.write(verdict_line(state.rows - 1, point, value, verdict))
         if self.store:
             every = self.settings.checkpoint_points
             if (every and not state.rows % every) or self.store.is_due():
                 self._save()
 
-    def _new_detector(self, key: str | None) -> Detector:
-        if len(self.state.detectors) >= self.settings.max_keys:
-            raise BadLine(f"the key {quoted(key)} is past max_keys={self.settings.max_keys}")
-        detector = self.state.detectors[key] = build_streaming(self.recipe)
-        return detector
+    def _begin(self, layout: Layout | None) -> None:
+        assert layout is not None
+        self._begun = True
+        if self.settings.resume == "after" and not (layout.roles.time.used or layout.roles.across):
+            raise SaladError("resume=after does not apply, as the input has no time_column")
+        if not layout.keys and not layout.several:
+            self.settings.refuse("as the input has no key_column", "max_keys")
+
+    def _new_detector(self, point: Point) -> Detector | None:
+        limit = self.settings.max_keys or MAX_KEYS
+        if len(self.state.detectors) < limit:
+            detector = self.state.detectors[point.series] = build_streaming(self.recipe)
+            return detector
+        fault = f"the key {quoted(point.series)} is past max_keys={limit}"
+        if self.settings.max_keys is None:
+            raise _Unreadable(
+                f"line {self.faults.line}: {fault}; set max_keys higher, or to {limit} to skip "
+                "further keys"
+            )
+        self.faults.skip(BadLine(fault))
+        return None
+
+    def _rate(self, point: Point) -> float:
+        rate = self.state.rates.get(point.series) or self.state.rates.setdefault(
+            point.series, Rate()
+        )
+        had_unit = rate.seconds
+        value = rate.of(point.value, point.moment if point.time else math.nan)
+        if rate.seconds != had_unit and point.series == next(iter(self.state.rates)):
+            say("note", f"a counter, so values are its increase per {rate.per}")
+        return value
 
     def _note_late(self, point: Point) -> None:
         self._late += 1
@@ -107,7 +152,7 @@ class Session:
             hint = "; if the lines hold several series, set key_column" * (point.key is None)
             say(
                 "warning",
-                f"line {self.parser.number}: the timestamp {quoted(point.written)} repeats or goes "
+                f"line {self.faults.line}: the timestamp {quoted(point.written)} repeats or goes "
                 f"back; such points are judged in the order they come{hint}",
             )
 
@@ -116,16 +161,16 @@ class Session:
         state.unsent = self.output.unsent.decode()
         if self.store is None or self._saved == (state.rows, state.unsent):
             return
-        state.header, state.date_order = self.parser.header, self.parser.times.order
         if last:
             self.store.save(state)
         elif self.store.try_save(state):
             self._saved = state.rows, state.unsent
 
     def _summarise(self, ended: bool) -> None:
-        if ended and not self.parser.started and (self._bad or len(self.parser.held) > 1):
-            raise SaladError("no line of the input holds a point; see `salad stream --help`")
-        counts = {"bad line": self._bad, "repeated or backward timestamp": self._late}
+        counts = {
+            "bad line": self.faults.causes.total(),
+            "repeated or backward timestamp": self._late,
+        }
         if found := [counted(count, noun) for noun, count in counts.items() if count]:
             judged = counted(self.state.rows - self._first_row, "point")
             say("warning", f"{judged} judged; {' and '.join(found)}")

@@ -9,10 +9,9 @@ from omegaconf.errors import OmegaConfBaseException
 
 from salad import recipe
 from salad.config import Config
-from salad.core.errors import SaladError, choice, flag, number, whole
-from salad.data.files import stamps
-from salad.data.files.cells import MARKS
-from salad.data.files.delimiters import DELIMITERS
+from salad.core.errors import SaladError, choice, number
+from salad.read.options import ReadOptions
+from salad.read.stream.faults import MAX_BAD_LINES
 
 HELP = """\
 Judge points from standard input as they arrive, and write the verdicts as JSON Lines.
@@ -30,8 +29,15 @@ Detector:
 
 Input:
   time_column= value_column=   by name, or by number from 1; time_column=none ignores the time
-  key_column=               one detector for each key; a column named key or series is found
-  max_keys=10000            lines with further keys are reported and skipped
+  value_column=all          or [a,b]: one detector for each column
+  key_column=               one detector for each key; one such as key, host or entity_id is found
+  key=                      judge only this key
+  max_keys=                 skip the lines of further keys; if not given, 10000 keys end the stream
+  missing=[-9999,ERR]       further cells that stand for no reading
+  counter=false             true judges the rate of a counter or a meter's total
+  unit=                     convert to this unit, such as ms; none ignores units
+  header_row= table=        the header's line, from 1 (0 for none); which of several tables
+  max_bad_lines=10          so many in a row with one fault end the stream; 0 for no limit
   timezone=                 the local time that seasons follow, such as Europe/Berlin
   written_in=               the zone of times with no offset, if it is another, such as UTC
   date_order=               dmy, mdy or ymd
@@ -53,27 +59,19 @@ Checkpoints:
                               auto    replay or live, by the first point; stops if in doubt
 """
 _GROUPS = ("detector", "backend", "filter", "alerts")
-_TEXT = ("checkpoint", "time_column", "value_column", "key_column", "timezone", "written_in")
-_CHOICES = {
-    "date_order": stamps.ORDERS,
-    "decimal": tuple(MARKS),
-    "delimiter": tuple(DELIMITERS),
-    "resume": ("auto", "replay", "live", "after"),
-}
+_COLUMNS = ("time_column", "value_column", "key_column")
+_TEXT = (*_COLUMNS, "key", "unit", "checkpoint", "timezone", "written_in", "time_format")
+MAX_KEYS = 10_000
 
 
 @dataclass
-class Settings:
-    time_column: str | None = None
-    value_column: str | None = None
-    key_column: str | None = None
-    max_keys: int = 10_000
-    timezone: str | None = None
-    written_in: str | None = None
-    date_order: str | None = None
-    time_format: str | None = None
-    decimal: str | None = None
-    delimiter: str | None = None
+class Settings(ReadOptions):
+    choices = ReadOptions.choices | {"resume": ("auto", "replay", "live", "after")}
+    least = ReadOptions.least | {"max_keys": 1, "max_bad_lines": 0, "checkpoint_points": 1}
+    flags = (*ReadOptions.flags, "alerts_only")
+
+    max_keys: int | None = None
+    max_bad_lines: int = MAX_BAD_LINES
     alerts_only: bool = False
     checkpoint: str | None = None
     checkpoint_seconds: float = 2.0
@@ -81,22 +79,12 @@ class Settings:
     resume: str = "auto"
 
     def __post_init__(self) -> None:
-        whole("max_keys", self.max_keys)
-        flag("alerts_only", self.alerts_only)
+        super().__post_init__()
         number("checkpoint_seconds", self.checkpoint_seconds)
-        if self.checkpoint_points is not None:
-            whole("checkpoint_points", self.checkpoint_points)
-        for name, value in vars(self).items():
-            if value is not None and name in _CHOICES:
-                choice(name, value, _CHOICES[name])
-            elif value is not None and name in ("timezone", "written_in"):
-                stamps.read_zone(value, name)
-        if self.time_format is not None:
-            stamps.require_time_format(self.time_format, "time_format")
 
     def meaning(self) -> Config:
         """The settings that give the state its meaning, which a restart may not change."""
-        names = ("time_column", "value_column", "key_column", "timezone", "written_in")
+        names = (*_COLUMNS, "key", "unit", "counter", "timezone", "written_in")
         return {name: getattr(self, name) for name in names}
 
 
@@ -114,13 +102,16 @@ def read_arguments(argv: list[str]) -> tuple[Config, Settings]:
                 "as in `salad stream < points.csv`"
             )
         if group == "dataset":
-            hint = f"detector.{rest}" if rest in ("period", "b") else "the options in --help"
+            hint = rest if rest in known else "the options in --help"
+            hint = f"detector.{rest}" if rest in ("period", "b") else hint
             raise SaladError(f"{key} does not apply to a stream, which has no dataset; use {hint}")
         if group in _GROUPS and rest:
             overrides[rest if group == "detector" else key] = _value(text)
         elif choice("option", key, known) in (*_GROUPS, "seed"):
             overrides[key] = _value(text)
-        elif (value := _value(text, as_text=key in (*_TEXT, "time_format"))) is not None:
+        elif key in _COLUMNS and text[0] + text[-1] == "[]":
+            own[key] = [_value(item.strip(), as_text=True) for item in text[1:-1].split(",")]
+        elif (value := _value(text, as_text=key in _TEXT)) is not None:
             own[key] = value
     _refuse_idle_options(own)
     name = str(overrides.pop("detector", "salad_plus"))
@@ -141,9 +132,6 @@ def _value(text: str, as_text: bool = False) -> Any:
 
 
 def _refuse_idle_options(given: Config) -> None:
-    needs = dict.fromkeys(("checkpoint_seconds", "checkpoint_points", "resume"), "checkpoint")
-    for name, other in (needs | {"written_in": "timezone"}).items():
-        if name in given and other not in given:
-            raise SaladError(f"{name} does not apply without {other}=")
-    if "date_order" in given and "time_format" in given:
-        raise SaladError("date_order does not apply with time_format")
+    for name in ("checkpoint_seconds", "checkpoint_points", "resume"):
+        if name in given and "checkpoint" not in given:
+            raise SaladError(f"{name} does not apply without checkpoint=")

@@ -2,9 +2,10 @@
 
 import glob
 import time
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from itertools import chain
 from pathlib import Path
 
 from salad.config import Config
@@ -12,7 +13,9 @@ from salad.core import checkpoint
 from salad.core.detector import Detector
 from salad.core.errors import SaladError
 from salad.core.state import decode
-from salad.recipe import build_streaming
+from salad.read.counter import Rate
+from salad.read.stream.fields import Learnt
+from salad.recipe import build_streaming, compose, require_known_classes
 from salad.runner.stream.messages import say
 from salad.runner.stream.settings import Settings
 
@@ -20,18 +23,17 @@ _SHARE = 0.1  # of its time, at most, a stream spends on timed saves
 
 
 @dataclass
-class State:
-    """The names are part of the stored format."""
+class State(Learnt):
+    """The names are part of the stored format. A series is a key, or a key and a column."""
 
-    detectors: dict[str | None, Detector] = field(default_factory=dict)
-    latest: dict[str | None, float] = field(default_factory=dict)  #: each key's newest time
+    detectors: dict[Hashable, Detector] = field(default_factory=dict)
+    latest: dict[Hashable, float] = field(default_factory=dict)  #: each series' newest time
+    rates: dict[Hashable, Rate] = field(default_factory=dict)  #: with ``counter=true``
     rows: int = 0  #: verdicts so far, over all runs
     #: Points read from the current input, their lines' CRC-32, and that at each power of two.
     points: int = 0
     crc: int = 0
     marks: list[int] = field(default_factory=list)
-    header: list[str] | None = None
-    date_order: str | None = None
     unsent: str = ""  #: a verdict that could not be written
 
 
@@ -51,18 +53,35 @@ class Store:
                 f"{self.path} is one detector's checkpoint, not a stream's; open it with "
                 "salad.load(), or name a new checkpoint file"
             )
-        for part, current in self.config.items():
-            checkpoint.require_same_config(self.path, config.get(part), current)
         try:
+            self._keep_stored_detector(config["recipe"])
+            config["stream"] = {"counter": False, "unit": None, "key": None} | config["stream"]
+            for part, current in self.config.items():
+                checkpoint.require_same_config(self.path, config[part], current)
             fields = dict(tree["dict"])
-            stored = fields.pop("detectors")["dict"]
+            stored = fields.pop("detectors")["dict"]  # where version 1 has them
+            parts = (part["tuple"] for part in checkpoint.read_parts(self.path))
             state = State(**{name: decode(node) for name, node in fields.items()})
-            state.detectors = {k: decode(node, build_streaming(self.recipe)) for k, node in stored}
+            for series, node in chain(stored, parts):
+                state.detectors[decode(series)] = decode(node, build_streaming(self.recipe))
         except SaladError:
             raise
         except (KeyError, TypeError, ValueError, AttributeError) as error:
             raise SaladError(f"the checkpoint {self.path} is damaged: {error!r}") from None
         return state
+
+    def _keep_stored_detector(self, stored: Config) -> None:
+        """Where a name stands for a newer detector by now, go on with the one that was saved."""
+        name, own = self.recipe["name"], self.recipe["detector"]
+        if stored["name"] != name or stored["detector"]["_target_"] == own["_target_"]:
+            return
+        default = compose(name)["detector"]
+        given = {key: value for key, value in own.items() if value != default.get(key)}
+        kept = {key: stored["detector"].get(key) for key in given}
+        checkpoint.require_same_config(self.path, kept, given, "detector")
+        require_known_classes(stored, str(self.path))
+        self.recipe = self.config["recipe"] = self.recipe | {"detector": stored["detector"]}
+        say("note", f"going on with the earlier {name} that the checkpoint holds")
 
     def is_due(self) -> bool:
         return time.monotonic() >= self._due
@@ -70,7 +89,8 @@ class Store:
     def save(self, state: State) -> None:
         start = time.monotonic()
         try:
-            checkpoint.save(self.path, self.config, vars(state))
+            head = vars(state) | {"detectors": {}}
+            checkpoint.save(self.path, self.config, head, state.detectors.items())
         finally:
             end = time.monotonic()
             self._due = end + max(self.settings.checkpoint_seconds, (end - start) / _SHARE)

@@ -3,7 +3,7 @@ from typing import NamedTuple
 
 import pytest
 
-from salad.runner.stream.lines import Splitter
+from salad.read.stream.lines import Splitter
 from salad.runner.stream.output import Output
 from salad.runner.stream.session import Session
 from salad.runner.stream.settings import read_arguments

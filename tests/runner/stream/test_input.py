@@ -9,9 +9,10 @@ from hypothesis import strategies as st
 
 import salad
 from salad import SaladError
-from salad.runner.stream.fields import BadLine, TimeReader
-from salad.runner.stream.lines import LONGEST, Splitter
-from salad.runner.stream.parser import Parser
+from salad.read.stream.faults import Faults
+from salad.read.stream.fields import Learnt, TimeReader
+from salad.read.stream.lines import LONGEST, Splitter
+from salad.read.stream.parser import Parser
 from salad.runner.stream.settings import Settings
 from tests.support import feed, seasonal
 
@@ -176,10 +177,10 @@ PIECES = [*',;\t" -.:{}é\0', "1", "1e400", "1704067200", "2024-01-13", '"value"
 
 @given(st.lists(st.lists(st.sampled_from(PIECES), max_size=6).map("".join), max_size=6))
 def test_any_line_is_a_point_or_is_reported(lines):
-    parser = Parser(Settings())
+    parser = Parser(Settings(), Faults(lambda kind, message: None), Learnt())
     for line in lines:
         try:
-            point = parser.parse(line)
-        except (BadLine, SaladError):
-            continue
-        assert point is None or re.search(r"\d", line) or np.isnan(point.value)
+            points = parser.parse(line)
+        except SaladError:
+            return
+        assert all(re.search(r"\d", line) or np.isnan(point.value) for point in points)

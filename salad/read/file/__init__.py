@@ -1,0 +1,1 @@
+"""Read a whole file. ``loader`` shows the steps in order."""

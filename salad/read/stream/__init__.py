@@ -1,0 +1,1 @@
+"""Read points one line at a time. ``parser`` is the way in."""

@@ -1,0 +1,62 @@
+"""A bad line is reported and skipped. A run of them means that an option is wrong."""
+
+from collections import Counter
+from collections.abc import Callable, Hashable
+
+from salad.core.errors import SaladError
+
+MAX_BAD_LINES = 10
+Say = Callable[[str, str], None]  #: takes ``note`` or ``warning``, and a message
+_ANY = object()  # stands for the series of a line that does not show its own
+
+
+class BadLine(ValueError):
+    """A line, or one cell of it, that holds no point. ``fix`` names the cause by its remedy."""
+
+    def __init__(self, message: str, fix: str = "", series: Hashable = _ANY) -> None:
+        super().__init__(message)
+        self.fix, self.series = fix, series
+
+
+class Ambiguous(BadLine):
+    """A cell that only an option can settle. A lone one after the first point may be damage."""
+
+
+class Faults:
+    def __init__(self, say: Say, limit: int = MAX_BAD_LINES) -> None:
+        self.say, self.limit = say, limit
+        self.line = 0  #: the number of the newest line, from 1
+        self.started = False  #: whether a point has come
+        self.quiet = False  #: an earlier run has dealt with these lines
+        self.causes: Counter[str] = Counter()
+        #: For each series whose newest lines were bad: their cause and their number.
+        self.runs: dict[Hashable, tuple[str, int]] = {}
+        self._doubts = 0
+
+    def skip(self, error: BadLine) -> None:
+        if self.quiet:
+            return
+        self._doubts += isinstance(error, Ambiguous)
+        if isinstance(error, Ambiguous) and (not self.started or self._doubts > 1):
+            raise SaladError(str(error))
+        cause, count = self.runs.get(error.series, ("", 0))
+        count = count + 1 if cause == error.fix else 1
+        if count == self.limit and error.fix:
+            raise SaladError(
+                f"{error}; that is {count} lines in a row with this fault; "
+                f"{error.fix}, or set max_bad_lines=0 to skip all such lines"
+            )
+        if error.fix:
+            self.runs[error.series] = error.fix, count
+        self.causes[error.fix] += 1
+        self.say("warning", f"line {self.line} skipped: {error}")
+
+    def end_run(self, series: Hashable) -> None:
+        self.runs.pop(series, None)
+        self.runs.pop(_ANY, None)
+
+    def finish(self, points: int) -> None:
+        """A short input can lose most of its lines before the limit is reached."""
+        for fix, count in self.causes.items():
+            if fix and self.limit and count > max(points, 2):
+                raise SaladError(f"{count:,} lines were skipped for one cause, most of all; {fix}")

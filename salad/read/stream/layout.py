@@ -1,0 +1,143 @@
+"""The columns of a stream: chosen on its first point, and checked against those that follow."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from salad.core.errors import SaladError
+from salad.read import column_names as names
+from salad.read import keys, roles
+from salad.read.cells import numbers
+from salad.read.header import Row
+from salad.read.options import EVERY, ReadOptions, as_list
+from salad.read.roles import SAMPLE, Sample
+from salad.read.stream.faults import Say
+from salad.read.wording import listed, quoted
+
+_BACKWARD = 10  # first steps that show the newest line to come first
+
+
+class Layout:
+    """Raises :class:`SaladError` if the row cannot be a first point. ``keyed``: look for keys."""
+
+    def __init__(
+        self, header: Row, row: Row, options: ReadOptions, above: str, keyed: bool
+    ) -> None:
+        self.header, self.options, self.above = header, options, above
+        self.first = self._samples([row])
+        self.keys = keys.key_columns(self.first, options) if keyed or options.key_column else []
+        self.roles = roles.assign(self.first, self.keys, options, above, "none")
+        self.several = not self.roles.across and (
+            roles.wants_every_column(header, options) or len(as_list(options.value_column)) > 1
+        )
+        used = {*self.keys, *self.roles.time.used, *self.roles.values}
+        self.needed = max(used) + 1  #: the fewest cells that a row must have
+        self.unused = [column for column in self.first if column.index not in used]
+        self._rows: list[Row] = []  # the first of the first key, with their moments
+        self._moments: list[float] = []
+        self._key: str | None = None
+        self._last = math.nan
+        # Text that has been the same so far.
+        self._steady = [c for c in self.unused if c.kind == "text" and not c.means(names.REMARK)]
+        if options.key_column == "none":
+            self._steady = []
+
+    def _samples(self, rows: list[Row]) -> list[Sample]:
+        return [Sample(i, name, [row[i] for row in rows]) for i, name in enumerate(self.header)]
+
+    @property
+    def is_vouched_for(self) -> bool:
+        """Whether a line with no header above it is surely a point."""
+        alone = not self.unused and not any(self.header)
+        return bool(self.roles.time.used) or not self.roles.guessed or alone
+
+    def announce(self, dated: bool, say: Say) -> None:
+        """Refuse the options that this input has no use for, and say what was chosen."""
+        options, time = self.options, [self.first[at] for at in self.roles.time.columns]
+        counts = bool(time) and not dated and time[0].kind == "number"
+        if counts or not (time or dated):
+            options.refuse("as the input has no dates", "timezone", "date_order", "time_format")
+        if not self.keys and options.key not in EVERY:
+            options.refuse("as no column holds keys; name one as key_column", "key")
+        if counts and time[0].numbers.max(initial=0) > 1:
+            say(
+                "note",
+                "the time is taken as a counter; if it is a date, set time_format=s or excel",
+            )
+        line = ",".join(column.cells[0] for column in self.first)
+        leads = not any(self.header) and self.roles.time.columns == [0]
+        if leads and "point" in numbers.readings(line):
+            say("note", f"{line} is read as a time and a value; if not, set delimiter=none")
+        by_name = [self.first[at] for at in self.keys if not self.first[at].means(names.KEY)]
+        if by_name and options.key_column is None and options.key is None:
+            titles = listed([column.title for column in by_name])
+            say("note", f"one detector for each {titles}; for one in all, set key_column=none")
+        unused = [column for column in self.unused if column.name or column.cells[0]]
+        if unused or (self.roles.guessed and any(self.header)):
+            text = f"values come from {self._titles(self.roles.values)}"
+            if unused:
+                text += f"; not used: {listed([column.title for column in unused])}"
+            if not self.keys and any(column.kind == "text" for column in unused):
+                text += "; for one detector per series, set key_column"
+            say("note", text)
+
+    def _titles(self, indices: list[int]) -> str:
+        return listed([self.first[at].title for at in indices], 6)
+
+    def watch(self, row: list[Any], key: str | None, moment: float) -> bool:
+        """Stop if this row shows the choice to be wrong. False once no row could."""
+        if not self._rows:
+            self._key = key
+        if key != self._key:
+            return True
+        for column in self._steady:
+            if text_of(row[column.index]) != column.cells[0]:
+                self._steady = [other for other in self._steady if other is not column]
+                if moment <= self._last:
+                    self._refuse_several_series(column)
+        self._last = moment
+        if len(self._rows) < SAMPLE:
+            self._rows.append([*map(text_of, row)])
+            self._moments.append(moment)
+            if len(self._rows) in (2, 4, 16, 64, SAMPLE):
+                self.check()
+        return len(self._rows) < SAMPLE or bool(self._steady)
+
+    def check(self) -> None:
+        """Choose again, on the rows so far."""
+        moments = np.array(self._moments)
+        if len(moments) > _BACKWARD and (np.diff(moments) < 0).all():
+            raise SaladError(
+                "the newest line comes first; read it with dataset=csv, or set time_column=none "
+                "to judge the lines in this order"
+            )
+        if not self.unused or len(self._rows) < 2:
+            return
+        samples = self._samples(self._rows)
+        for column in (samples[unused.index] for unused in self.unused):
+            codes = np.unique(column.cells, return_inverse=True)[1]
+            joins = self.options.key_column == "none"
+            if not joins and keys.separates(codes, moments, column.kind == "text"):
+                self._refuse_several_series(column)
+            if column.kind == "date" and not self.roles.time.used and not self.options.time_column:
+                raise SaladError(f"column {column.title} holds dates after all; set time_column")
+        if self.roles.guessed:
+            again = roles.assign(samples, self.keys, self.options, self.above, "none").values
+            if not set(again) <= set(self.roles.values):
+                raise SaladError(
+                    f"the first line showed values in {self._titles(self.roles.values)}, and later "
+                    f"ones in {self._titles(again)}; set value_column"
+                )
+
+    def _refuse_several_series(self, column: Sample) -> None:
+        raise SaladError(
+            f"column {column.title} holds several series, such as {quoted(column.cells[0])}; for a "
+            f"detector each, add it to key_column, as in key_column={column.index + 1}; "
+            "key_column=none joins them"
+        )
+
+
+def text_of(cell: Any) -> str:
+    """A cell of CSV or JSON as trimmed text."""
+    return "" if cell is None else str(cell).strip()

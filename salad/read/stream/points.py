@@ -1,0 +1,155 @@
+"""The points in one row of cells."""
+
+import math
+import re
+from collections.abc import Hashable
+from datetime import datetime
+from typing import Any, NamedTuple
+
+from salad.core.errors import SaladError
+from salad.read import header, keys
+from salad.read.cells import times
+from salad.read.options import EVERY, ReadOptions
+from salad.read.stream.faults import BadLine, Faults
+from salad.read.stream.fields import Learnt, TimeReader, ValueReader
+from salad.read.stream.layout import Layout, text_of
+from salad.read.wording import quoted
+
+_LONGEST_KEY = 1_000
+
+
+class Point(NamedTuple):
+    value: float
+    series: Hashable  #: the key; with several value columns, the key and the column
+    key: str | None
+    column: str | None  #: only with several value columns
+    written: Any  #: the timestamp as it was given
+    time: datetime | None
+    moment: float  #: rises with the time; NaN if there is none
+    line: str  #: for checksums; empty for a line's further points
+
+
+class PointReader:
+    def __init__(self, options: ReadOptions, faults: Faults, learnt: Learnt) -> None:
+        self.options, self.faults = options, faults
+        self.values, self._times = ValueReader(options, learnt), TimeReader(options, learnt)
+        self.wanted = None if options.key in (None, *EVERY) else str(options.key)
+        self.count = 0  #: points so far
+        #: The first row without a time, which is a total if the input ends with it.
+        self.held: list[Point] = []
+        self._chosen: str | None = None  # the key that the option has picked
+        self._dated = 0  # rows so far, or -1 once one had no time
+        self._watching = True
+
+    def release(self) -> list[Point]:
+        """The points that were held back. Call it when the input goes on, or pauses."""
+        points, self.held = self.held, []
+        return points
+
+    def probe(self, row: list[Any], layout: Layout) -> None:
+        """Raise :class:`BadLine` if a first row's only value cannot be read. Nothing is learnt."""
+        if len(layout.roles.values) == 1 and not layout.keys:
+            scratch = ValueReader(self.options, Learnt(decimal=self.values.learnt.decimal))
+            scratch.delimiter = self.values.delimiter
+            scratch.read(row[layout.roles.values[0]])
+
+    def is_dated(self, row: list[Any], layout: Layout) -> bool:
+        """Whether the first row has a date."""
+        self._times.name = " ".join(layout.header[at] for at in layout.roles.time.columns)
+        return self._time_of(row, layout, layout.roles.values[0], self)[1] is not None
+
+    def read(self, row: list[Any], line: str, layout: Layout) -> list[Point]:
+        key = keys.JOINT.join([str(row[at]).strip() for at in layout.keys]) if layout.keys else None
+        if key is not None and len(key) > _LONGEST_KEY:
+            raise BadLine(f"its key is past {_LONGEST_KEY:,} characters", "set key_column")
+        if self.wanted is not None and not self._is_wanted(str(key), self.wanted):
+            return []
+        across, points, when = layout.roles.across, [], None
+        for at in layout.roles.values:
+            column = (layout.header[at] or str(at + 1)) if layout.several else None
+            series = key if column is None else (key, column)
+            try:
+                if across and _is_spare_hour(across, at) and not row[at].strip():
+                    continue
+                if across or when is None:
+                    when = self._time_of(row, layout, at, key)
+                value = self.values.read(row[at], series, layout.header[at])
+            except BadLine as error:
+                if self._is_no_data(row, layout):
+                    return []
+                if when is None:
+                    raise
+                self.faults.skip(error)
+                continue
+            points.append(Point(value, series, key, column, *when, "" if points else line))
+            if self.faults.runs:
+                self.faults.end_run(series)
+        return self._checked(points, row, layout) if points else points
+
+    def _checked(self, points: list[Point], row: list[Any], layout: Layout) -> list[Point]:
+        first = points[0]
+        if self._watching:
+            self._watching = layout.watch(row, first.key, first.moment)
+        for subject, remark in self.values.remarks.items():
+            if remark:
+                self.faults.say("note", remark)
+                self.values.remarks[subject] = ""
+        self.count += len(points)
+        self.faults.started = True
+        if self._dated < 0 or first.moment == first.moment:
+            self._dated += self._dated >= 0
+            return points
+        may_be_total, self._dated = self._dated >= header.FEWEST_BEFORE_TOTAL, -1
+        if may_be_total and self.values.delimiter:
+            self.held = points
+            return []
+        return points
+
+    def _is_wanted(self, key: str, wanted: str) -> bool:
+        if key == self._chosen or not (key == wanted or keys.has_part(key, wanted)):
+            return key == self._chosen
+        if self._chosen is not None:
+            raise SaladError(f"key={wanted} fits both {quoted(self._chosen)} and {quoted(key)}")
+        self._chosen = key
+        return True
+
+    def _is_no_data(self, row: list[Any], layout: Layout) -> bool:
+        """The header again, as in files that were joined, or a total."""
+        cells = [*map(text_of, row)]
+        what = "the header again" if cells == layout.header else None
+        if len(cells) > 1 and header.total_word(cells[:1]) and not layout.keys:
+            what = "a total"
+        if what and not self.faults.quiet:
+            self.faults.say("note", f"line {self.faults.line} is {what}, and is skipped")
+        return what is not None
+
+    def _time_of(
+        self, row: list[Any], layout: Layout, at: int, key: Hashable
+    ) -> tuple[Any, datetime | None, float]:
+        """For the value in column ``at``: the time as written, as a datetime and as a number."""
+        when, across = layout.roles.time, layout.roles.across
+        if len(when.columns) == 1:
+            cell = row[when.columns[0]]
+            cell = cell.strip() if type(cell) is str else cell
+        elif when.columns:
+            date, *rest = (text_of(row[index]) for index in when.columns)
+            cell = when.glue.join([re.sub(times.MIDNIGHT, "", date), *rest]).strip()
+        else:
+            cell = layout.header[at] if across else when.origin or None
+        if cell is None:
+            return None, None, math.nan
+        if not (when.counts or across):
+            return cell, *self._times.read(cell, 0, key)
+        shift = float(across.get(at) or 0)
+        for index, size, first in when.counts:
+            count = text_of(row[index])
+            if count and not count.removesuffix(".0").isdecimal():
+                raise BadLine(f"the time {quoted(count)} is no whole number", "set time_column")
+            shift += (float(count or "nan") - first) * size
+        time, moment = self._times.read(cell, shift, key)
+        return time and time.isoformat(" "), time, moment
+
+
+def _is_spare_hour(across: dict[int, int | None], at: int) -> bool:
+    """The columns of a 25th hour are empty on all days but one."""
+    return (across[at] or 0) - (next(iter(across.values())) or 0) >= 86_400e6

@@ -1,0 +1,74 @@
+"""The lines before a stream's first point: titles, details of the export, and the header."""
+
+from salad.core.errors import SaladError
+from salad.read import cells, column_names, delimiters, header
+from salad.read.header import Row
+from salad.read.options import ReadOptions
+from salad.read.stream.faults import Say
+from salad.read.wording import quoted
+
+_REPORTED = 3  # skipped lines; the rest are counted
+
+
+class Preamble:
+    def __init__(self, options: ReadOptions) -> None:
+        self.options = options
+        self.lines: dict[int, str] = {}
+        self.fault = ""  #: why the newest line with a number in it was no point
+
+    def hold(self, number: int, line: str, fault: str = "") -> None:
+        self.lines[number], self.fault = line[:100_000], fault or self.fault
+        if len(self.lines) > max(header.TOP, self.options.header_row or 0):
+            raise self.no_point(f"none of the first {header.TOP} lines")
+
+    @property
+    def header_is_known(self) -> bool:
+        return any(map(column_names.is_known, self.lines.values()))
+
+    def no_point(self, lines: str) -> SaladError:
+        way = self.fault or "see `salad stream --help`"
+        return SaladError(f"{lines} of the input holds a point; {way}")
+
+    def delimiter(self, line: str) -> str:
+        if self.options.delimiter:
+            return self.options.delimiter
+        last = list(self.lines.values())[-1:]
+        for name in ("tab", "semicolon", "pipe", "comma"):
+            widths = {len(delimiters.split_line(text, name)) for text in (*last, line)}
+            if len(widths) == 1 and min(widths) > 1 and (last or name != "comma"):
+                return name
+        if last and delimiters.declared(first := next(iter(self.lines.values()))):
+            last = [first]
+        return delimiters.guess([*last, line], self.options.decimal)
+
+    def header_of(self, row: Row, delimiter: str) -> tuple[int, Row] | None:
+        """The line that names the cells of this row, with its number."""
+        rows = {at: delimiters.split_line(line, delimiter) for at, line in self.lines.items()}
+        if (at := self.options.header_row) is not None:
+            return (at, rows[at]) if at in rows else None
+        width = max(map(len, (row, *rows.values())))
+        above = {at: each + [""] * (width - len(each)) for at, each in rows.items()}
+        kinds = {i: kind for i, cell in enumerate(row) if (kind := cells.kind(cell)) in header.DATA}
+        if not (found := header.choose_header(above, kinds)):
+            return None
+        titles = rows[found[0]]
+        if any(map(column_names.is_known, titles)):
+            return found[0], titles
+        # Name,J. Doe / Address,1 Elm St / Account,1234: pairs of a word and a detail
+        pairs = len(rows.get(found[0] - 1, ())) == len(titles) == 2 and set(kinds) == {1}
+        fits = len(titles) == len(row) or 1 < len(titles) >= len(row) > 1 < len(kinds)
+        return (found[0], titles) if fits and not pairs else None
+
+    def release(self, header_at: int | None, say: Say) -> None:
+        skipped = [(at, line) for at, line in self.lines.items() if at != header_at]
+        for at, line in skipped[:_REPORTED]:
+            say(
+                "warning",
+                f"line {at} skipped: it is neither a point nor the header: {quoted(line)}",
+            )
+        if len(skipped) > _REPORTED:
+            say(
+                "warning",
+                f"{len(skipped)} lines skipped in all above the first point (header_row=)",
+            )
+        self.lines = {}

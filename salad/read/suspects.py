@@ -1,0 +1,66 @@
+"""Values that may not be what they seem. These only warn, and name the option."""
+
+import re
+
+import numpy as np
+
+from salad.core.state import Floats
+from salad.read.options import ReadOptions, Report
+from salad.read.wording import list_option
+
+_FEWEST = 20  # values to tell by
+_FAR = 3.0  # times the range of the other values
+#: What loggers write for no reading: rows of nines, and the ends of their number types.
+_CODE = re.compile(r"-?([679]?9{3,}(\.9+)?|99\.9+|3276[78]|65535|214748364[78]|4294967295)|-99")
+
+
+def inspect_values(values: Floats, options: ReadOptions, report: Report) -> None:
+    values = values[np.isfinite(values)]
+    if len(values) < _FEWEST:
+        return
+    if codes := _repeated_extremes(values):
+        texts = [f"{code:.10g}" for code in codes]
+        found = " and ".join(
+            f"{text} ({n:,}×)" for text, n in zip(texts, codes.values(), strict=True)
+        )
+        given = [f"{number:.10g}" for number in options.no_reading.numbers]
+        report.warnings.append(
+            f"a repeated extreme far from all other values: {found}; if it stands for no reading, "
+            f"set {list_option(f'{options.prefix}missing', [*given, *texts])}"
+        )
+        values = values[~np.isin(values, list(codes))]
+    if not options.counter and _only_rises(values):
+        report.notes.append(
+            "the values only rise, apart from any resets, as a counter's or a meter's total does; "
+            f"to judge its rate, set {options.prefix}counter=true"
+        )
+
+
+def _repeated_extremes(values: Floats) -> dict[float, int]:
+    """
+    >>> _repeated_extremes(np.r_[np.arange(30.0), -9999, -9999, -7999, -7999, 500])
+    {-9999.0: 2, -7999.0: 2}
+    """
+    levels, counts = np.unique(values, return_counts=True)
+    ends = [*range(len(levels))[:2], *range(len(levels))[2:][-2:]]
+    coded = [at for at in ends if _CODE.fullmatch(f"{levels[at]:.10g}") or abs(levels[at]) > 1e29]
+    repeated = [at for at in ends if 3 <= counts[at] < len(values) / 2 and len(levels) > 8]
+    odd = [at for at in ends if (at in coded and counts[at] > 1) or at in repeated]
+    found = {}
+    for at in odd:
+        rest = values[~np.isin(values, levels[[at, *coded]])]
+        if len(rest):
+            low, high = np.quantile(rest, [0.01, 0.99])
+            reach = (high - low) * (0.5 if at in coded else _FAR)
+            if not low - reach <= levels[at] <= high + reach:
+                found[float(levels[at])] = int(counts[at])
+    return found
+
+
+def _only_rises(values: Floats) -> bool:
+    """A fall counts as a reset if it loses at least half of the total."""
+    steps = np.diff(values)
+    falls, rises = steps < 0, int((steps > 0).sum())
+    resets = falls & (values[1:] <= values[:-1] / 2)
+    slips = int((falls & ~resets).sum())
+    return rises >= _FEWEST - 1 and resets.sum() <= rises / 8 and slips <= rises / 200
