@@ -146,6 +146,8 @@ def collection_entries(
             entry.handle = Deferred(member)
         except SaladError as error:
             entry.problem = str(error)
+        except Exception as error:  # one odd file among hundreds must not stop the study
+            entry.problem = f"reading {member.name} failed: {type(error).__name__}: {error}"
         found.append(entry)
     return collection, found
 

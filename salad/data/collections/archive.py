@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
 from salad.core.errors import SaladError
-from salad.data.files.limits import require_within
+from salad.read.limits import require_within
 
 # RuntimeError: a password, or a method of packing that Python lacks.
 _DAMAGED = (zipfile.BadZipFile, zlib.error, EOFError, lzma.LZMAError, RuntimeError)

@@ -13,11 +13,11 @@ from salad.core.errors import SaladError, whole
 from salad.core.period import window_for
 from salad.core.state import Floats, Ints
 from salad.data.collections.archive import File
-from salad.data.files.loader import load_file
-from salad.data.files.season import choose_period
 from salad.data.series import Series, usual_step
 from salad.evaluation.fscores import runs
 from salad.evaluation.window import tsb_ad_window
+from salad.read.file.loader import load_file
+from salad.read.file.season import choose_period
 
 TSB_AD_NAME = re.compile(r"\d+_(?P<source>[^_]+)_id_\d+_.*_tr_(?P<train>\d+)_1st_\d+\.csv")
 UCR_NAME = re.compile(

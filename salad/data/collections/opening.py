@@ -14,14 +14,16 @@ from salad.data import catalogue
 from salad.data.collections import formats, published
 from salad.data.collections.archive import File, list_files, natural
 from salad.data.collections.members import Collection, Member
-from salad.data.files.options import Options
-from salad.data.files.table import read_table
 from salad.data.series import Series
+from salad.read.file.opening import read_table
+from salad.read.file.options import Options
 
 BENCHMARKS = ("tsb_ad", "ucr", "ms_cloud", "aiops")
 OWN = "collection"
 GROUPS = "GROUPS.csv"
-_TABLE = re.compile(r"\.(csv|tsv|txt|dat|parquet|pq|xlsx?)(\.(gz|bz2|xz))?$|\.(gz|bz2|xz)$", re.I)
+_TABLE = re.compile(
+    r"\.(csv|tsv|txt|dat|(nd)?jsonl?|parquet|xlsx?|gz|bz2|xz)(\.(gz|bz2|xz))?$", re.I
+)
 _PAPERWORK = re.compile(r"(readme|licen[cs]e|notice|groups)(\..*)?", re.I)
 _COMMON_KEYS = ("period", "b", "tolerance")
 
@@ -87,7 +89,7 @@ def _own(root: Path, keys: Config) -> Collection:
         else:
             skipped.append(str(path))
     if not members:
-        raise SaladError(f"{root} holds no series: no CSV, TSV, text, gzip, Parquet or xlsx file")
+        raise SaladError(f"{root} holds no series: no CSV, text, JSON, gzip, Parquet or xlsx file")
     uses = Counter(member.name for member in members.values())
     named = [m if uses[m.name] == 1 else replace(m, name=str(p)) for p, m in members.items()]
     found = Collection(root.resolve().name, named)

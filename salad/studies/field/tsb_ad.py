@@ -87,7 +87,7 @@ class TsbAdStudy(FieldStudy):
         listed = facts.index.intersection(theirs.index, sort=False)
         ours, expected = facts.loc[listed, expected.columns], expected.loc[listed]
         differs = (ours != expected).any(axis=1)
-        both = ours.join(expected, rsuffix=", published")[differs].reset_index(names="series")
+        both = ours.join(expected.add_suffix(", published"))[differs].reset_index(names="series")
         caption = "These files are not as the benchmark describes them, so they are not compared."
         report.table("altered_files", both, caption)
         if differs.all():
