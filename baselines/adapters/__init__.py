@@ -1,0 +1,1 @@
+"""Detectors of other libraries, each through one YAML file. The libraries are extras."""

@@ -1,0 +1,75 @@
+"""What the adapters share: the check of a model, its errors, and the rule for alarms."""
+
+import math
+from abc import abstractmethod
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from baselines.compiled import LARGEST
+from baselines.patterns.threshold import QuantileRule
+from baselines.pipeline import FEWEST
+from salad.core.detector import WARMING_UP, Detector, Verdict
+from salad.core.errors import SaladError, whole
+from salad.core.ring import Ring
+
+
+def require_methods(key: str, model: Any, kind: str, *methods: str) -> Any:
+    """Return ``model`` if it has these methods."""
+    if not all(callable(getattr(model, method, None)) for method in methods):
+        raise SaladError(
+            f"{key} must be {kind}, with {' and '.join(methods)}, not {model!r}: "
+            "name its class under _target_"
+        )
+    return model
+
+
+@contextmanager
+def blamed_on(model: Any) -> Iterator[None]:
+    """Most models check their options only when they meet data."""
+    try:
+        yield
+    except (ValueError, TypeError, ArithmeticError, LookupError) as error:
+        raise SaladError(f"{type(model).__name__} failed: {error}") from error
+
+
+class Adapter(Detector):
+    """Gives a model the last ``lags`` values as one sample, and alarms on a quantile of its scores.
+
+    The model learns from ``training`` samples, and 20 more scores set the first threshold.
+    """
+
+    unsavable = "a River or PyOD model cannot be saved in a checkpoint: run without one"
+    warmup_hint = "lower training"
+
+    def __init__(
+        self, model: Any, lags: int, training: int, window: int, contamination: float, kept: int
+    ) -> None:
+        self.model, self.lags = model, whole("lags", lags)
+        self.first = lags - 1 + whole("training", training, 2)  #: values before the first score
+        self.rule = QuantileRule(whole("window", window, FEWEST), contamination)
+        self.values = Ring(lags + kept)
+        self.warmup = self.first + FEWEST
+
+    @abstractmethod
+    def _consult(self, scored: bool) -> float:
+        """Score the newest sample if ``scored``, then let the model learn from it."""
+
+    def _step(self, value: float) -> Verdict:
+        self.values.push(max(-LARGEST, min(value, LARGEST)))
+        count = self.values.count
+        if count < self.lags:
+            return WARMING_UP
+        with blamed_on(self.model):
+            score = float(self._consult(count > self.first))
+        if count <= self.first:
+            return WARMING_UP
+        # Some models divide by a spread of zero. No opinion ranks as the lowest score so far.
+        lowest = min(self.rule.scores.ordered[:1].tolist(), default=0.0)
+        score = lowest if math.isnan(score) else max(-LARGEST, min(score, LARGEST))
+        threshold = self.rule.quantile()
+        threshold += 1e-9 * abs(threshold)
+        self.rule.add(score)
+        if count <= self.warmup:
+            return WARMING_UP
+        return Verdict(score, score > threshold, True, {"threshold": threshold})
