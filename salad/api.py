@@ -49,12 +49,29 @@ def load(path: StrPath) -> Detector:
     return recipe.build_streaming(stored).restore(path)
 
 
-def detect(series: "pd.Series", detector: str = "salad_plus", **overrides: Any) -> "pd.DataFrame":
-    """Run a detector over a pandas Series, in the order given.
+def detect(
+    series: "pd.Series | pd.DataFrame",
+    detector: str = "salad_plus",
+    *,
+    missing: Any = None,
+    counter: bool = False,
+    time_column: Any = None,
+    value_column: Any = None,
+    key_column: Any = None,
+    **overrides: Any,
+) -> "pd.DataFrame":
+    """Run a detector over a pandas Series, or one over each series in a DataFrame, in row order.
 
-    Returns ``value``, ``score``, ``alarm``, ``ready`` and the detector's traces on the same index.
-    A DatetimeIndex supplies the timestamps.
+    Returns ``value``, ``score``, ``alarm``, ``ready`` and the detector's traces on the same index;
+    for a DataFrame, under the name of each column of numbers, as in ``result["cpu"]["alarm"]``.
+    A DatetimeIndex supplies the timestamps, or else a DataFrame's column of times.
+
+    ``missing`` lists values that stand for no reading, and ``counter`` judges the rate of a total.
+    The columns are found as in a file, unless you name them; each key has its own detector.
+    ``overrides`` are as for :func:`load_detector`.
     """
     from salad.runner.frames import detect_frame
 
-    return detect_frame(series, detector, overrides)
+    columns = {"time_column": time_column, "value_column": value_column, "key_column": key_column}
+    reading = {"missing": missing, "counter": counter, **columns}
+    return detect_frame(series, detector, overrides, reading)

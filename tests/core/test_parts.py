@@ -10,6 +10,7 @@ import salad
 from salad.core.clock import Clock, local_seconds
 from salad.core.ring import Ring
 from salad.core.running import RunningMoments
+from salad.core.state import decode, encode
 from tests.support import feed, seasonal
 
 VALUES = st.lists(st.floats(-1e6, 1e6), min_size=1, max_size=60)
@@ -23,6 +24,19 @@ def test_a_ring_is_the_tail_of_a_list(values, capacity):
         tail = values[:count][-capacity:]
         assert ring.last().tolist() == tail
         assert ring.ago(len(tail)) == tail[0]
+
+
+@given(st.integers(129, 700), st.integers(0, 900), st.integers(1, 700))
+def test_a_ring_grows_with_what_it_holds(capacity, count, n):
+    ring, n = Ring(capacity), min(n, capacity)
+    for value in range(1, count + 1):
+        ring.push(value)
+    assert len(ring.data) <= max(256, 4 * count)
+    ring, tail = decode(encode(ring)), [*[0] * n, *range(1, count + 1)][-n:]
+    assert ring.ago(n) == tail[0]
+    assert ring.last(n).tolist() == tail
+    ring.push(-1)
+    assert ring.last(n).tolist() == [*tail[1:], -1]
 
 
 @given(VALUES)

@@ -29,6 +29,9 @@ def choose_period(
     for stretch in stretches:
         end = min(blank + stretch, len(values))
         source = f"the first {end:,} rows" + ("" if times is None else f", to {times[:end].max()}")
+        if times is not None and step and _keeps_hours(times[:end], step):
+            day = round(DAY / step)
+            return day, f"period {day} (a day), as {source}, keep to the same hours each day"
         lead = (
             values[:end] if times is None or not step else _on_grid(values[:end], times[:end], step)
         )
@@ -40,6 +43,16 @@ def choose_period(
             break
     period, name = calendar or (DEFAULT, "the default")
     return period, f"period {period} ({name}), as no season shows in {source}"
+
+
+def _keeps_hours(times: pd.DatetimeIndex, step: float) -> bool:
+    """Whether the same part of each day has no rows, as in an office or on a stock exchange."""
+    wall = times.dropna().tz_localize(None)
+    if DAY / step < 4 or wall.normalize().nunique() < 3:
+        return False
+    of_day = np.unique((wall - wall.normalize()).total_seconds())
+    closed = np.diff(of_day, append=of_day[0] + DAY).max()
+    return bool(closed >= max(DAY / 6, 3 * step) and len(wall) >= 2 * (DAY - closed) / step)
 
 
 def _calendar_season(step: float | None) -> tuple[int, str] | None:

@@ -59,7 +59,7 @@ def select(table: Grid, options: Options, report: Report) -> tuple[list[Part], b
             part = Part(
                 name,
                 own[at],
-                *_time(found.time, own, options),
+                *time_cells(found.time, own, options),
                 None if found.label is None else own[found.label],
                 [own[other] for other in unused],
                 table.delimiter,
@@ -110,9 +110,10 @@ def _groups(
     return [("", own)], False
 
 
-def _time(
+def time_cells(
     when: When, columns: dict[int, Column], options: Options
 ) -> tuple[Column | None, Floats | None]:
+    """The text of each row's time, and the microseconds to add to it."""
     shift = None
     for at, size, first in when.counts:
         shift = (read_counts(columns[at], options) - first) * size + (0 if shift is None else shift)

@@ -1,0 +1,122 @@
+"""``dataset.key=all`` and ``dataset.value_column=all``: one run for each series in a file."""
+
+import sys
+from collections import Counter
+from pathlib import Path
+
+import pandas as pd
+
+from salad.config import instantiate, locate
+from salad.core.errors import SaladError
+from salad.data.series import Series
+from salad.read.file.loader import load_every, load_file
+from salad.read.wording import counted, listed
+from salad.runner import console, runs
+from salad.runner.coincidence import joint_alerts, ranking
+from salad.runner.compose import Composed
+from salad.runner.jobs.job import Job, refuse
+from salad.runner.jobs.result import FAILED, Result
+from salad.runner.provenance import stamp
+from salad.runner.text import printable, write_csv
+
+_SHOWN = 10  # lines of each kind; the files have them all
+_METRICS = ("points", "alarms", "paper_f1", "event_f1", "vus_pr")
+
+
+def run(plan: Composed) -> bool:
+    """False, with nothing done, unless the plan asks for several series of a file."""
+    target = plan.config["dataset"].get("_target_")
+    if "key" not in plan.config["dataset"] or not target or locate(target) is not load_file:
+        return False
+    dataset = runs.dataset_config(plan)
+    found = load_every(**{key: value for key, value in dataset.items() if key != "_target_"})
+    if found is None:
+        return False
+    series = {name: each for name, each in found.items() if isinstance(each, Series)}
+    if not series:
+        raise SaladError(f"{dataset['path']}: {next(iter(found.values()))}")
+    for line in _merged({name: each.warnings for name, each in series.items()}):
+        print(f"warning: {printable(line)}", file=sys.stderr)
+    jobs = [
+        runs.job_for(plan, each)
+        if isinstance(each, Series)
+        else stamp(Job(refuse, {"reason": str(each)}, {"dataset": name}))
+        for name, each in found.items()
+    ]
+    launcher, tracker = instantiate(plan.config["launcher"]), runs.tracker_for(plan)
+    folder, arrived = runs.output_folder(plan), {}
+    for index, result in launcher.run(jobs):
+        result.save(folder / str(index))
+        arrived[index] = result
+        tracker.log(result)
+    results = {name: arrived[index] for index, name in enumerate(found)}
+    alerts, summary = _write_tables(results, series, folder)
+    print(f"{printable(str(dataset['path']))}: {len(found):,} series · {plan.choices['detector']}")
+    notes = _merged({name: each.notes for name, each in series.items()})
+    rows = [("assumed", note) for note in notes] + _findings(alerts, summary)
+    console.print_rows(rows + console.where_rows(folder, tracker))
+    tracker.warn(folder)
+    # A series that is too short, or holds no numbers, has its row. A crash is another matter.
+    failed = sum(result.status == FAILED for result in results.values())
+    if failed or not any(result.ok for result in results.values()):
+        count = failed or len(results)
+        raise SaladError(f"{count:,} of {len(results):,} series did not finish; see summary.csv")
+    return True
+
+
+def _write_tables(
+    results: dict[str, Result], series: dict[str, Series], folder: Path
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    own = {name: pd.read_csv(r.folder / "alerts.csv") for name, r in results.items() if r.ok}
+    alerts = joint_alerts(own, series)
+    facts = pd.DataFrame(
+        {"series": name, "run": index, "status": result.status, "reason": result.reason}
+        | {metric: result.metrics[metric] for metric in _METRICS if metric in result.metrics}
+        for index, (name, result) in enumerate(results.items())
+    )
+    summary = ranking(alerts, facts.convert_dtypes(convert_string=False, convert_floating=False))
+    write_csv(alerts, folder / "alerts.csv")
+    write_csv(summary, folder / "summary.csv")
+    return alerts, summary
+
+
+def _merged(messages: dict[str, list[str]]) -> list[str]:
+    """Each message once, with its series unless all have it. Two of a kind are enough."""
+    owners: dict[str, list[str]] = {}
+    for name, lines in messages.items():
+        for line in lines:
+            owners.setdefault(line, []).append(name)
+    kinds: Counter[str] = Counter()
+    lines = []
+    for line, names in owners.items():
+        kind = "".join(filter(str.isalpha, line))[:10]  # the same words about other numbers
+        kinds[kind] += 1
+        if kinds[kind] <= 2:
+            lines.append(line if len(names) == len(messages) else f"{listed(names, 3)}: {line}")
+    if more := len(owners) - len(lines):
+        lines.append(f"{more:,} more like these are in each run's series.json")
+    return lines
+
+
+def _findings(alerts: pd.DataFrame, summary: pd.DataFrame) -> list[tuple[str, str]]:
+    judged, alerted = summary[summary["status"] == "ok"], summary[summary["alerts"] > 0]
+    early = int(alerts["hindsight"].eq(True).sum()) if "hindsight" in alerts else 0
+    total = f"{len(alerts):,} in {len(alerted):,} of {len(judged):,} series"
+    rows = [("alerts", total + (f"; {early:,} of them in hindsight" if early else ""))]
+    rows += [
+        (
+            "ranking",
+            f"{row.rank}. {row.series}: {counted(row.alerts, 'alert')}, the strongest "
+            f"({row.peak_score:.3g}) at {row.peak_at}; folder {row.run}",
+        )
+        for row in alerted[:_SHOWN].itertuples()
+    ]
+    incidents = [each for _, each in alerts[alerts["together"] > 1].groupby("incident")]
+    for each in sorted(incidents, key=lambda each: -each["together"].iloc[0])[:_SHOWN]:
+        names = list(dict.fromkeys(each["series"]))
+        rows.append(("coincide", f"{each['start'].iloc[0]}: {listed(names, 6)}"))
+    left = summary[summary["status"] != "ok"]
+    rows += [("not judged", f"{row.series}: {row.reason}") for row in left[:_SHOWN].itertuples()]
+    if len(left) > _SHOWN:
+        rows.append(("not judged", f"and {len(left) - _SHOWN:,} more; see summary.csv"))
+    return rows
