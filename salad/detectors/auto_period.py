@@ -69,7 +69,7 @@ class AutoPeriod(Detector):
             timestamps = timestamps[count:] if isinstance(timestamps, np.ndarray) else list(times)
         rest = self.inner.update_many(numbers[count:], timestamps)
         self.ready, self.retrains = self.inner.ready, self.inner.retrains
-        return _joined(first, rest)
+        return joined([first, rest])
 
     def _step(self, value: float) -> Verdict:
         return self.update(value)
@@ -121,12 +121,14 @@ class AutoPeriod(Detector):
         super()._restore(fields)
 
 
-def _joined(*parts: Verdicts) -> Verdicts:
+def joined(parts: list[Verdicts]) -> Verdicts:
+    """Batches end to end. A trace that one lacks is NaN, false or empty text there."""
+
     def trace(part: Verdicts, name: str, like: np.ndarray) -> np.ndarray:
         blank = {"b": False, "O": "", "U": ""}.get(like.dtype.kind, math.nan)
         return part.traces.get(name, np.full(len(part.score), blank))
 
-    known = {name: column for part in parts for name, column in part.traces.items()}
+    known = {name: np.asarray(column) for part in parts for name, column in part.traces.items()}
     traces = {k: np.concatenate([trace(part, k, v) for part in parts]) for k, v in known.items()}
     score, alarm, ready = (np.concatenate([part[i] for part in parts]) for i in range(3))
     return Verdicts(score, alarm, ready, traces)
