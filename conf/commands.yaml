@@ -11,6 +11,9 @@ ui:
 rescore:
   target: salad.runner.commands.rescore.main
   summary: score a stored run again, with other labels or settings
+compare:
+  target: salad.runner.commands.compare.main
+  summary: draw stored runs on one series together, and list where they disagree
 upload:
   target: salad.runner.commands.upload.main
   summary: log stored runs or studies to MLflow

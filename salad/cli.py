@@ -1,10 +1,12 @@
 """The `salad` command, which run.py also calls."""
 
+import argparse
 import atexit
 import gc
 import os
 import sys
 from pathlib import Path
+from typing import NoReturn
 
 import salad
 from salad import paths
@@ -14,6 +16,7 @@ from salad.core.errors import SaladError, choice
 from salad.runner.text import printable
 
 _YOUNG_OBJECTS = 50_000
+_TOPICS = ["all", "config", "defaults", "defaults-tree", "plugins", "searchpath"]
 _HELP = """\
 SALAD: streaming time-series anomaly detection. `salad` and `python run.py` are the same.
 
@@ -26,6 +29,7 @@ Run one detector on one series:
 Sweep, or run a study (the same command resumes it):
   salad -m dataset=nyc,mrt detector=salad,repad seed=0,1,2
   salad experiment=salad_paper
+  salad experiment=tune experiment.detector=gesd   search settings, and test them on other series
 
 More options:
   backend=lightning      the LSTM in PyTorch Lightning instead of compiled code
@@ -34,7 +38,14 @@ More options:
   launcher=ray|slurm     where a sweep or study runs (default: local cores)
   tracking=none          do not log to MLflow
   figures=false          do not draw figures
-  --cfg                  print the config with every key that you can set, and stop
+
+Hydra's flags (+key=value adds a key, and ~key removes one):
+  --cfg [job|hydra|all]  print every key that you can set, and stop; takes --resolve, --package KEY
+  --info [TOPIC]         print where the config comes from: defaults, defaults-tree, searchpath, ...
+  --config-dir DIR       look for configs there too; this works with every command
+  --config-path DIR      look there first, as in a run's .hydra folder to repeat the run
+  --config-name NAME     start from NAME.yaml instead of config.yaml
+  -sc install=bash       tab completion: eval "$(salad -sc install=bash)"
 
 Commands (each has --help):
 """
@@ -62,42 +73,95 @@ def main(argv: list[str] | None = None) -> None:
 
 def _dispatch(argv: list[str]) -> None:
     commands = read_yaml(paths.ROOT / "conf" / "commands.yaml")
-    if argv and "=" not in argv[0] and argv[0] != "help" and not argv[0].startswith("-"):
-        if argv[0] not in commands and Path(argv[0]).is_file():
-            raise SaladError(f"to run on a file, use: dataset=csv dataset.path={argv[0]}")
-        locate(commands[choice("command", argv[0], commands)]["target"])(argv[1:])
-    elif {"help", "-h", "--help"} & set(argv):
-        print(_HELP + "\n".join(f"  {k:<22} {v['summary']}" for k, v in commands.items()))
-    elif "--version" in argv:
-        print(salad.__version__)
-    else:
-        with signals.unwinding():
-            _run(argv)
+    argv = list(argv)
+    first, further = _take(argv, "--config-path", "-cp"), _take(argv, "--config-dir", "-cd")
+    with paths.searching(first, further):
+        if argv and "=" not in argv[0] and argv[0] != "help" and argv[0][:1] not in ("-", "~"):
+            if argv[0] not in commands and Path(argv[0]).is_file():
+                raise SaladError(f"to run on a file, use: dataset=csv dataset.path={argv[0]}")
+            locate(commands[choice("command", argv[0], commands)]["target"])(argv[1:])
+        elif {"help", "-h", "--help", "--hydra-help"} & set(argv):
+            print(_HELP + "\n".join(f"  {k:<22} {v['summary']}" for k, v in commands.items()))
+        elif "--version" in argv:
+            print(salad.__version__)
+        else:
+            from salad.runner.compose import own_job
+
+            with signals.unwinding(), own_job():
+                _run(_flags(argv))
 
 
-def _run(argv: list[str]) -> None:
-    from salad.runner.compose import compose_all
+def _take(argv: list[str], *spellings: str) -> list[str]:
+    """Remove a flag that applies to every command, and return its values."""
+    values = []
+    while word := next((word for word in argv if word.partition("=")[0] in spellings), None):
+        index, (flag, equals, value) = argv.index(word), word.partition("=")
+        del argv[index]
+        if not equals and index == len(argv):
+            raise SaladError(f"{flag} needs a folder")
+        values.append(value if equals else argv.pop(index))
+    return values
 
-    flags = [argument for argument in argv if argument.startswith("-")]
-    for flag in flags:
-        choice("flag", flag, ["-m", "--multirun", "--cfg", "--help", "--version"])
-    sweep = bool({"-m", "--multirun"} & set(flags))
-    ignored = [*flags, "job"] if "--cfg" in flags else flags  # Hydra users type `--cfg job`
-    plans = compose_all([argument for argument in argv if argument not in ignored], sweep)
-    if "--cfg" in flags:
-        import yaml
 
-        print(yaml.safe_dump_all([plan.config for plan in plans], sort_keys=False), end="")
-    elif "experiment" in plans[0].choices:
+class _Parser(argparse.ArgumentParser):
+    def __init__(self) -> None:
+        super().__init__(add_help=False, allow_abbrev=False)
+
+    def error(self, message: str) -> NoReturn:
+        raise SaladError(f"{message}; see --help")
+
+
+def _flags(argv: list[str]) -> argparse.Namespace:
+    """Hydra's flags. Unlike its parser, this takes a bare --cfg or --info before an override."""
+    parser = _Parser()
+    parser.add_argument("--multirun", "-m", action="store_true")
+    parser.add_argument("--run", "-r", action="store_true")
+    parser.add_argument("--config-name", "-cn")
+    parser.add_argument("--cfg", "-c", nargs="?", const="job", choices=["job", "hydra", "all"])
+    parser.add_argument("--package", "-p")
+    parser.add_argument("--resolve", action="store_true")
+    parser.add_argument("--info", "-i", nargs="?", const="all", choices=_TOPICS)
+    parser.add_argument("--shell-completion", "-sc", action="store_true")
+    overrides = [word for word in argv if word[:1] == "~" or (word[:1] != "-" and "=" in word)]
+    flags, unknown = parser.parse_known_args([word for word in argv if word not in overrides])
+    for flag in (word for word in unknown if word.startswith("-")):
+        choice("flag", flag, [*parser._option_string_actions, "--config-dir", "--config-path"])
+    flags.overrides = overrides + unknown
+    if (flags.resolve or flags.package) and not flags.cfg:
+        raise SaladError("--resolve and --package apply only with --cfg")
+    return flags
+
+
+def _run(flags: argparse.Namespace) -> None:
+    from salad.runner import inspection
+    from salad.runner.compose import compose_first, expand, primary_config
+
+    name = primary_config(flags.config_name)
+    if flags.shell_completion:
+        inspection.complete(flags.overrides, name)
+        return
+    first, parsed = compose_first(flags.overrides, flags.multirun, name)
+    if flags.info:
+        inspection.print_info(first, flags.info)
+    elif flags.cfg:
+        plans = [first] if first.has_sweeper else expand(first, parsed)
+        inspection.print_configs(plans, flags.cfg, flags.package, flags.resolve)
+    elif first.gave("objective") and not first.has_sweeper:
+        raise SaladError("objective applies only with a sweeper, such as -m hydra/sweeper=optuna")
+    elif "experiment" in first.choices:
         from salad.studies.engine import run_study
 
-        if sweep:
+        if first.sweep:
             raise SaladError("-m does not apply to a study, which is a sweep already")
-        run_study(plans[0])
+        run_study(first)
+    elif first.sweep:
+        from salad.runner import sweeps
+
+        if first.has_sweeper:
+            sweeps.run_plugin(first, parsed)
+        else:
+            sweeps.run_sweep(expand(first, parsed))
     else:
         from salad.runner import runs
 
-        if sweep:
-            runs.run_sweep(plans)
-        else:
-            runs.run_one(plans[0])
+        runs.run_one(first)

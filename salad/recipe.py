@@ -6,16 +6,29 @@
 """
 
 from collections.abc import Mapping
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
 from salad import paths
-from salad.config import Config, instantiate, locate, override, read_option, resolve, targets
+from salad.config import (
+    Config,
+    instantiate,
+    locate,
+    override,
+    read_config,
+    read_yaml,
+    resolve,
+    targets,
+)
 from salad.core.detector import Detector, OfflineDetector
 from salad.core.errors import SaladError, whole
 
 AUTO = "auto"
 PARTS = ("detector", "filter", "alerts")
+_BESIDE = ("backend", "filter", "alerts")
+_SEED = {"seed": "${seed}"}
+_probed: set[str] = set()
 
 
 def compose(
@@ -25,45 +38,63 @@ def compose(
     period: int | str = AUTO,
     b: int | str = AUTO,
 ) -> Config:
-    """The recipe for ``conf/detector/<name>.yaml``; ``period`` and ``b`` are the dataset's.
+    """The recipe for ``detector=<name>``; ``period`` and ``b`` are the dataset's.
 
     Besides the detector's own keys, ``overrides`` may hold ``seed``, ``backend``, ``filter``,
     ``alerts``, and dotted keys of the last three.
     """
-    own = dict(overrides or {})
-    seed = own.pop("seed", 0)
-    wants_backend = any(key.partition(".")[0] == "backend" for key in own)
-    backend, wrapper = _take(own, "backend", "numba"), _take(own, "filter", "none")
-    alerts = _take(own, "alerts", "none")
-    if wrapper and "period" in own:
-        period = own["period"]
-    detector = read_option("detector", name)
-    if wrapper and "period" not in detector:
-        own.pop("period", None)
+    changes = {}
+    for written, value in (overrides or {}).items():
+        key = written.lstrip("+~")
+        own = key.partition(".")[0] not in (*_BESIDE, "seed")
+        changes[written.removesuffix(key) + ("detector." if own else "") + key] = value
+    return _compose(name, changes, {"period": period, "b": b})
+
+
+def from_arguments(arguments: list[str], default: str = "salad_plus") -> Config:
+    """The recipe for a command line's ``detector``, ``backend``, ``filter``, ``alerts``, ``seed``.
+
+    >>> from_arguments(["detector=gesd", "detector.alpha=1e-2"])["detector"]["alpha"]
+    0.01
+    """
+    from salad.config import grammar
+
+    parsed = (grammar.single(grammar.parse(argument)) for argument in arguments)
+    changes = {each.get_key_element(): each.value() for each in parsed}
+    name = default if isinstance(changes.get("detector", {}), dict) else changes.pop("detector")
+    return _compose(name, changes, {"period": AUTO, "b": AUTO})
+
+
+def _compose(name: str, changes: Config, dataset: Config) -> Config:
+    """``changes`` has the keys of a command line."""
+    wants_backend = any(key.lstrip("+~").partition(".")[0] == "backend" for key in changes)
+    picks = [group for group in _BESIDE if not isinstance(changes.get(group), dict)]
+    choices = {group: pick for group in picks if (pick := changes.pop(group, None))}
+    config = read_config(detector=name, **choices)
+    if not config.get("detector"):
+        raise SaladError(f"detector={name} has no keys; its file needs at least a _target_")
     if wants_backend:
-        require_backend(name, detector)
-    detector = override(detector, own, f"detector {name}")
-    parts = {"detector": detector, "filter": wrapper, "alerts": alerts}
-    return assemble(name, parts, seed=seed, backend=backend, dataset={"period": period, "b": b})
-
-
-def _take(overrides: Config, group: str, default: str) -> Config:
-    """Remove one group's keys from ``overrides`` and return that group's config."""
-    keys = [key for key in overrides if key.startswith(f"{group}.")]
-    changes = {key.partition(".")[2]: overrides.pop(key) for key in keys}
-    return read_option(group, overrides.pop(group, None) or default, changes)
+        require_backend(name, config["detector"])
+    if config.get("filter") and "detector.period" in changes:
+        dataset["period"] = changes["detector.period"]
+        if "period" not in config["detector"]:
+            del changes["detector.period"]
+    unread = ("dataset", "tracking", "launcher")  # leaving them out saves half the time
+    parts = {part: {} for part in _BESIDE} | {k: v for k, v in config.items() if k not in unread}
+    return assemble(name, config | override(parts, changes, "") | {"dataset": dataset})
 
 
 def require_backend(name: str, detector: Config) -> None:
-    if "backend" not in detector:
+    if "backend" not in detector and "${backend" not in repr(detector):
         raise SaladError(f"backend does not apply to {name}, which has no LSTM")
 
 
 def assemble(name: str, parts: Config, **context: Any) -> Config:
-    """Resolve the configs in ``parts`` into a recipe."""
-    context["seed"] = whole("seed", context["seed"], 0, 2**32 - 1)
-    resolved = {part: resolve(parts.get(part, {}), **parts, **context) or None for part in PARTS}
-    return {"name": name, **resolved}
+    """Resolve the configs in ``parts`` into a recipe. They may refer to any key of both."""
+    context = parts | context
+    resolved = resolve({key: context.get(key) or {} for key in PARTS} | _SEED, **context)
+    whole("seed", resolved.pop("seed"), 0, 2**32 - 1)
+    return {"name": name} | {part: resolved[part] or None for part in PARTS}
 
 
 def build(recipe: Config) -> Detector | OfflineDetector:
@@ -71,9 +102,10 @@ def build(recipe: Config) -> Detector | OfflineDetector:
     if any((recipe.get(part) or {}).get(key) == AUTO for part in PARTS for key in ("period", "b")):
         from salad.detectors.auto_period import AutoPeriod
 
-        probe = _build_for(recipe, AutoPeriod.FALLBACK)  # a bad option fails now, not mid-stream
-        if isinstance(probe, OfflineDetector):
-            raise SaladError(f"{recipe['name']} is offline and needs its period: give period=N")
+        if repr(recipe) not in _probed:  # a bad option fails now, not mid-stream
+            if isinstance(_build_for(recipe, AutoPeriod.FALLBACK), OfflineDetector):
+                raise SaladError(f"{recipe['name']} is offline and needs its period: give period=N")
+            _probed.add(repr(recipe))
         detector: Detector | OfflineDetector = AutoPeriod(partial(_build_for, recipe))
     else:
         detector = _build(recipe)
@@ -99,12 +131,12 @@ def build_streaming(recipe: Config) -> Detector:
 
 def require_known_classes(recipe: Config, source: str) -> None:
     """Refuse a stored recipe that names a class which no file in conf/ names."""
-    known = {
-        target
-        for group in (*PARTS, "backend")
-        for name in paths.yaml_files(f"conf/{group}")
-        for target in targets(read_option(group, name))
-    }
+    known: set[str] = set()
+    for folder in paths.search_path("conf"):
+        for file in folder.rglob("*.yaml"):
+            if file.relative_to(folder).parts[0] not in ("dataset", "launcher", "tracking"):
+                with suppress(SaladError):  # a broken file concerns only those who choose it
+                    known.update(targets(read_yaml(file)))
     for target in targets(recipe):
         if target not in known:
             raise SaladError(f"{source} names {target}, which no file in conf/ names")

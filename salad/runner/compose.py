@@ -1,28 +1,33 @@
-"""Turn command-line overrides into configs with Hydra, and its errors into single clear lines."""
+"""From a command line's overrides to the config of each run."""
 
+import itertools
+import shlex
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
+from importlib import resources
 from pathlib import Path
-from typing import Any, cast
+from typing import cast
 
-import hydra
-import yaml
-from hydra._internal.core_plugins.basic_sweeper import BasicSweeper
-from hydra.core.config_store import ConfigStore
-from hydra.core.global_hydra import GlobalHydra
-from hydra.core.override_parser.overrides_parser import OverridesParser
-from hydra.core.override_parser.types import Override, Quote, QuotedString
-from hydra.core.plugins import Plugins
-from hydra.errors import HydraException
-from omegaconf import DictConfig, OmegaConf
+from hydra.core.hydra_config import HydraConfig
+from hydra.core.override_parser.types import Override
+from hydra.types import RunMode
+from omegaconf import DictConfig, OmegaConf, read_write
 from omegaconf.errors import OmegaConfBaseException
 
 from salad import paths
-from salad.config import Config, read_option, read_yaml
+from salad.config import Config, grammar, read_option, read_yaml
+from salad.config.composer import PRIMARY, hydra_loader, job_config
+from salad.config.grammar import GROUPS
+from salad.config.values import bad_config, require_key
+from salad.core.container import write_atomically
 from salad.core.errors import SaladError, choice
+from salad.runner.jobs.result import make_folder
 
-GROUPS = ("dataset", "detector", "backend", "filter", "alerts", "tracking", "launcher")
-_HYDRA_KEYS = ("hydra.run.dir", "hydra.sweep.dir")
 _FILE_DETECTOR = "detector=salad_plus"  # the default for users' own files
+_SEARCH_SPACE = "experiment.space."
+_LOCAL = ("output_dir", "publish", "tracking", "launcher", "hydra.run", "hydra.sweep", "hydra.mode")
+_OWN_LAUNCHERS = "launcher=local, ray or slurm says where a sweep runs"
 
 
 @dataclass
@@ -33,110 +38,248 @@ class Composed:
     choices: dict[str, str]  #: the file picked in each group
     given: list[str]  #: the keys that the command line set
     overrides: list[str]
-    default_folder: Path
+    whole: DictConfig  #: as Hydra composed it, with the node ``hydra``
+    sweep: bool
 
     def gave(self, group: str) -> bool:
         return any(key.partition(".")[0] == group for key in self.given)
 
+    @property
+    def has_sweeper(self) -> bool:
+        """Whether a plug-in proposes the runs."""
+        return self.sweep and not self.whole.hydra.sweeper._target_.endswith(".BasicSweeper")
 
-def compose_all(arguments: list[str], sweep: bool) -> list[Composed]:
-    """Every combination of the arguments. All are checked before any runs."""
-    conf = paths.ROOT / "conf"
-    Plugins.instance()  # registers Hydra's own configs
-    try:
-        with hydra.initialize_config_dir(str(conf), version_base="1.3"):
-            loader = GlobalHydra.instance().config_loader()
-            parser = OverridesParser.create(loader)
-            parsed = [_parse(parser, argument, sweep) for argument in arguments]
-            (points,) = BasicSweeper.split_arguments(parsed, None)
-            return [_compose(parser, list(point), sweep) for point in points]
-    except (HydraException, OmegaConfBaseException, yaml.YAMLError) as error:
-        raise SaladError(f"bad config: {' '.join(str(error).split()[:60])}") from None
+    def hydra(self, key: str) -> object:
+        """The value of one of Hydra's own keys, such as ``run.dir``."""
+        try:
+            return OmegaConf.select(self.whole.hydra, key, throw_on_missing=True)
+        except OmegaConfBaseException as error:
+            raise bad_config(error) from None
 
-
-def _parse(parser: OverridesParser, argument: str, sweep: bool) -> Override:
-    key, equals, value = argument.partition("=")
-    if not equals:
-        raise SaladError(f"{argument!r} is not of the form key=value; see --help")
-    try:
-        (parsed,) = parser.parse_overrides([argument])
-    except HydraException:
-        if value[:1] in "[{":
-            raise SaladError(
-                f"cannot read {argument!r}: is a bracket or a quote missing?"
-            ) from None
-        # File and column names hold brackets, accents and more that Hydra's grammar wants quoted.
-        (parsed,) = parser.parse_overrides([f"{key}={_quoted(value)}"])
-    if parsed.is_sweep_override() and not sweep:
-        raise SaladError(
-            f"{argument} lists several values: add -m to sweep over them, or, if it is one text, "
-            f"quote it: \"{key}='{value}'\""
+    def command(self) -> str:
+        """The shell line that repeats this run, wherever its results then go."""
+        name = self.whole.hydra.job.config_name
+        words = ["salad"] if name == PRIMARY else ["salad", f"--config-name={name}"]
+        words += [f"--config-path={folder}" for folder in paths.given.first]
+        words += [f"--config-dir={folder}" for folder in paths.given.further]
+        kept = (
+            x for x in self.overrides if not x.lstrip("+~").replace("/", ".").startswith(_LOCAL)
         )
-    return parsed
+        return shlex.join([*words, *kept])
 
+    def place(self, folder: Path, number: int = 0) -> None:
+        """Say where the run goes, for ``${hydra:runtime.output_dir}`` and ``HydraConfig``."""
+        with read_write(self.whole.hydra) as node:
+            node.runtime.output_dir = str(folder.resolve())
+            node.job.num, node.job.id = number, str(number)
+        HydraConfig.instance().set_config(self.whole)
+        self.config |= job_config(self.whole)
 
-def _quoted(text: str) -> str:
-    return QuotedString(text, Quote.single).with_quotes()
-
-
-def _compose(parser: OverridesParser, overrides: list[str], sweep: bool) -> Composed:
-    parsed = parser.parse_overrides(overrides)
-    values = {each.key_or_group: each.value() for each in parsed}
-    if values.get("dataset") == "csv" and "detector" not in values:
-        overrides = [_FILE_DETECTOR, *overrides]
-    for group in values.keys() & set(GROUPS):
-        read_option(group, str(values[group]))
-    study = values.get("experiment")
-    lines = [line for line in overrides if not line.lstrip("+").startswith("experiment=")]
-    base = [line for line in lines if line.partition("=")[0] in GROUPS]
-    if (own := paths.user_folder() / "conf").is_dir():
-        base.append(f"hydra.searchpath=[{_quoted(f'file://{own}')}]")
-    if study is not None:
-        base.append(f"+study={_register_study(str(study))}")
-    known = _plain(hydra.compose("config", base))
-    for each in parsed:
-        _require_known(each.key_or_group, known, may_add=each.is_add() or each.is_force_add())
-    config = hydra.compose("config", [*base, *(x for x in lines if x not in base)], True)
-    choices = {group: str(config.hydra.runtime.choices[group]) for group in GROUPS}
-    if study is not None:
-        choices["experiment"] = Path(str(study)).stem
-    folder = Path(config.hydra.sweep.dir if sweep else config.hydra.run.dir)
-    return Composed(_plain(config), choices, list(values), overrides, folder)
-
-
-def _plain(config: DictConfig) -> Config:
-    plain = cast(Config, OmegaConf.to_container(config))
-    plain.pop("hydra", None)
-    return {group: {} for group in GROUPS} | plain
-
-
-def _register_study(name: str) -> str:
-    """Offer a study's file to Hydra, as the node ``experiment``."""
-    is_path = name.endswith((".yaml", ".yml"))
-    node = read_yaml(Path(name) if is_path else paths.yaml_file("experiments", name))
-    ConfigStore.instance().store("chosen", node, group="study", package="experiment")
-    return "chosen"
-
-
-def _require_known(key: str, config: Config, may_add: bool) -> None:
-    if key in ("experiment", *_HYDRA_KEYS):
-        return
-    if key.startswith("hydra"):
-        raise SaladError(
-            f"{key} does not apply; of Hydra's own keys only {' and '.join(_HYDRA_KEYS)} do, and "
-            "launcher=local, ray or slurm says where a sweep runs"
-        )
-    node: Any = config
-    walked: list[str] = []
-    for part in key.split("."):
-        if isinstance(node, list) or (may_add and walked):
+    def record(self, folder: Path) -> None:
+        """Write Hydra's three files into ``folder``/.hydra."""
+        if (name := self.hydra("output_subdir")) is None:
             return
-        names = [name for name in node if name != "_target_"] if isinstance(node, dict) else []
-        if not walked and "experiment" not in names:
-            names.append("experiment")
-        if part != "_target_":
-            choice(f"option of {'.'.join(walked)}" if walked else "option", part, names)
-        if part not in node:
+        parts = {
+            "config": OmegaConf.masked_copy(self.whole, [k for k in self.whole if k != "hydra"]),
+            "hydra": OmegaConf.masked_copy(self.whole, "hydra"),
+            "overrides": self.whole.hydra.overrides.task,
+        }
+        for part, node in parts.items():
+            file = make_folder(folder / str(name)) / f"{part}.yaml"
+            write_atomically(file, OmegaConf.to_yaml(node).encode())
+
+
+@contextmanager
+def own_job() -> Iterator[None]:
+    """What :meth:`Composed.place` tells Hydra lasts only as long as the command."""
+    before, HydraConfig.instance().cfg = HydraConfig.instance().cfg, None
+    try:
+        yield
+    finally:
+        HydraConfig.instance().cfg = before
+
+
+def primary_config(name: str | None) -> str:
+    """The name after --config-name, which must not silently mean our file instead of the user's."""
+    if name is None:
+        return PRIMARY
+    name = name.removesuffix(".yaml")
+    files = [file for f in paths.search_path("conf") if (file := f / f"{name}.yaml").is_file()]
+    if len(files) > 1 and files[0].parent == paths.ROOT / "conf":
+        raise SaladError(
+            f"{files[1]} has the name of a built-in file; give yours another name, or put it "
+            f"first with --config-path {files[1].parent}"
+        )
+    return name
+
+
+def compose_all(arguments: list[str], sweep: bool, name: str = PRIMARY) -> list[Composed]:
+    """Every combination of the arguments. All are checked before any runs."""
+    return expand(*compose_first(arguments, sweep, name))
+
+
+def compose_first(arguments: list[str], sweep: bool, name: str) -> tuple[Composed, list[Override]]:
+    """The first combination, and the arguments with those of ``hydra.sweeper.params``."""
+    parsed = _parse(arguments, sweep)
+    first = compose_one([line for each in parsed for line in _points(each)[:1]], sweep, name)
+    if not sweep and first.hydra("mode") == RunMode.MULTIRUN:
+        return compose_first(arguments, True, name)
+    for each in parsed if not sweep else ():
+        grammar.single(each, "add -m to sweep over them")
+    if sweep and (params := first.whole.hydra.sweeper.get("params")):
+        listed = cast(Config, OmegaConf.to_container(params))
+        parsed = _parse([*(f"{key}={text}" for key, text in listed.items()), *arguments], sweep)
+    return first, parsed
+
+
+def expand(first: Composed, parsed: list[Override]) -> list[Composed]:
+    """The grid of a sweep."""
+    for each in parsed:
+        if each.is_interval_sweep():
+            raise SaladError(f"{each.input_line} has no values to list; see experiment=tune")
+    return [compose_beside(first, list(x)) for x in itertools.product(*map(_points, parsed))]
+
+
+def compose_beside(first: Composed, lines: list[str]) -> Composed:
+    """Another point of the same sweep."""
+    if lines == first.overrides:
+        return first
+    plan = compose_one(lines, first.sweep, first.whole.hydra.job.config_name)
+    OmegaConf.copy_cache(first.whole, plan.whole)  # one ${now:...} for all
+    plan.config |= job_config(plan.whole)
+    return plan
+
+
+def _parse(arguments: list[str], sweep: bool) -> list[Override]:
+    """Of two arguments for one key, the last counts."""
+    with hydra_loader() as loader:
+        parsed = [grammar.parse(_as_meant(argument), sweep, loader) for argument in arguments]
+        for each in parsed:
+            if each.is_discrete_sweep() and not _points(each):
+                raise SaladError(f"{each.input_line} matches no value, so there is nothing to run")
+            if each.is_sweep_override() and each.is_hydra_override():
+                raise SaladError(f"{each.input_line}: Hydra's own keys cannot be swept")
+    return list({each.get_key_element(): each for each in parsed}.values())
+
+
+def _as_meant(argument: str) -> str:
+    """A search space is written as a sweep is, but it is one value of a study."""
+    key, equals, text = argument.lstrip("+").partition("=")
+    if key.startswith(_SEARCH_SPACE) and equals:
+        several = grammar.parse(f"{key}={text}", sweep=True).is_sweep_override()
+        return f"++{key}={grammar.quoted(text) if several else text}"
+    return argument
+
+
+def _points(parsed: Override) -> list[str]:
+    if not parsed.is_sweep_override():
+        return [str(parsed.input_line)]
+    texts = parsed.sweep_string_iterator() if parsed.is_discrete_sweep() else []
+    key = parsed.get_key_element()
+    return [str(grammar.parse(f"{key}={text}").input_line) for text in texts]
+
+
+def compose_one(lines: list[str], sweep: bool = False, name: str = PRIMARY) -> Composed:
+    parsed = [grammar.parse(line) for line in lines]
+    values = {each.key_or_group: each.value() for each in parsed}
+    if any(key.replace("/", ".").startswith("hydra.launcher") for key in values):
+        raise SaladError(f"hydra/launcher does not apply; {_OWN_LAUNCHERS}")
+    whole = _load(*for_hydra(lines, name), name)
+    whole.hydra.mode = RunMode.MULTIRUN if sweep else whole.hydra.mode or RunMode.RUN
+    whole.hydra.job.num, whole.hydra.job.id = 0, "0"
+    whole.hydra.runtime.output_dir = str(Path.cwd())
+    _refuse_idle_keys(whole, parsed)
+    _search_further(whole)
+    config = read_yaml(paths.ROOT / "conf" / f"{PRIMARY}.yaml") | {group: {} for group in GROUPS}
+    config |= job_config(whole)
+    del config["defaults"]
+    for group in ("dataset", "detector"):
+        if not isinstance(config[group], dict) or not config[group]:
+            raise SaladError(f"the config has no {group}; `salad list {group}s` names them")
+    config["launcher"] = config["launcher"] or read_option("launcher", "local")
+    given = [key for key in values if not key.startswith("hydra") or key.endswith(".dir")]
+    return Composed(config, _choices(whole, config), given, lines, whole, sweep)
+
+
+def for_hydra(lines: list[str], name: str) -> tuple[list[str], Path | None]:
+    """The overrides as Hydra gets them, and a study's file if they name one by its path."""
+    keys, study, result = [line.lstrip("+~").partition("=")[0] for line in lines], None, []
+    for key, line in zip(keys, lines, strict=True):
+        value = grammar.parse(line).value() if key == "experiment" else None
+        if isinstance(value, str) and not line.startswith("~"):
+            if value.endswith((".yaml", ".yml")):
+                read_yaml(study := Path(value).expanduser())
+            add = "+" if line.startswith("+") and name != PRIMARY else ""
+            line = f"{add}experiment={grammar.quoted(study.stem if study else value)}"
+        result.append(line)
+    if name == PRIMARY and "dataset=csv" in lines and not {"detector", "experiment"} & set(keys):
+        result.insert(0, _FILE_DETECTOR)
+    return result, study
+
+
+def _load(lines: list[str], study: Path | None, name: str) -> DictConfig:
+    try:
+        with hydra_loader(study) as loader:
+            return loader.load_configuration(name, lines, RunMode.RUN)
+    except SaladError:
+        _name_unknown_key(lines, study, name)
+        raise
+
+
+def _name_unknown_key(lines: list[str], study: Path | None, name: str) -> None:
+    """Hydra would only advise adding a mistyped key with ``+``."""
+    with hydra_loader(study) as loader:
+        parsed, files = loader._parse_overrides_and_create_caching_repo(name, lines)
+        chosen = [x for x in parsed if files.group_exists(x.key_or_group) or "searchpath" in str(x)]
+        known = loader.load_configuration(name, [str(x.input_line) for x in chosen], RunMode.RUN)
+    config = cast(Config, OmegaConf.to_container(known))
+    for key in (
+        x.key_or_group for x in parsed if x not in chosen and "+" not in x.get_key_element()
+    ):
+        if key.startswith("experiment.") and "experiment" not in config:
             raise SaladError(f"{key} applies only with experiment=NAME")
-        node = node[part]
-        walked.append(part)
+        require_key({"experiment": None} | config, key)
+
+
+def _refuse_idle_keys(whole: DictConfig, parsed: list[Override]) -> None:
+    """Nothing is ignored in silence: neither Hydra's keys for its own launcher, nor a new key."""
+    node = whole.hydra
+    if not node.launcher._target_.endswith(".BasicLauncher"):
+        raise SaladError(f"hydra/launcher does not apply; {_OWN_LAUNCHERS}")
+    for key in ("job.chdir", "job.env_set", "callbacks", "verbose"):
+        if OmegaConf.select(node, key):
+            raise SaladError(f"hydra.{key} does not apply, as Hydra does not start SALAD's jobs")
+    known = [*GROUPS, "experiment", *read_yaml(paths.ROOT / "conf" / f"{PRIMARY}.yaml")]
+    known.remove("defaults")
+    text = repr(OmegaConf.to_container(whole))
+    for key in (x.key_or_group for x in parsed if x.get_key_element().startswith("+")):
+        top = key.replace("/", ".").partition(".")[0]
+        if key not in node.runtime.choices and top != "hydra" and f"${{{top}" not in text:
+            choice("option", top, known)
+
+
+def _search_further(whole: DictConfig) -> None:
+    """A study's entries are looked for along ``hydra.searchpath`` too."""
+    for source in whole.hydra.runtime.config_sources:
+        if source.provider.startswith("hydra.searchpath") and source.schema in ("file", "pkg"):
+            try:
+                place = resources.files(source.path) if source.schema == "pkg" else source.path
+            except ImportError:
+                continue  # Hydra has warned of it
+            if (folder := Path(str(place)).resolve()) not in paths.given.further:
+                paths.given.further = [*paths.given.further, folder]
+
+
+def _choices(whole: DictConfig, config: Config) -> dict[str, str]:
+    """A config without a defaults list, such as one from .hydra/, is named after its parts."""
+    chosen = dict(whole.hydra.runtime.choices)
+    for record in (folder / "hydra.yaml" for folder in paths.given.first):
+        if not chosen.get("detector") and record.is_file():
+            chosen = read_yaml(record).get("hydra", {}).get("runtime", {}).get("choices", {})
+    names = {}
+    for group in GROUPS:
+        target = str((config[group] or {}).get("_target_", "none"))
+        names[group] = str(chosen.get(group) or target.rpartition(".")[2])
+    if "experiment" in config:  # an experiment file may also just override a run's keys
+        names["experiment"] = Path(chosen.get("experiment") or whole.hydra.job.config_name).name
+    return names

@@ -1,14 +1,17 @@
-"""One run, or a sweep of them: from composed configs to run folders and MLflow."""
+"""One run: from its composed config to its folder and MLflow."""
 
 import itertools
 import json
 import sys
 from pathlib import Path
 
+from omegaconf import OmegaConf
+
 from salad import recipe
 from salad.config import Config, instantiate, resolve
 from salad.core.errors import SaladError, flag
 from salad.data.series import Series, load_series
+from salad.pages.run import run_page
 from salad.runner import console
 from salad.runner.compose import Composed
 from salad.runner.detection import detect, read_detection
@@ -20,14 +23,22 @@ from salad.runner.provenance import stamp
 from salad.runner.text import printable
 from salad.runner.tracking import Tracker
 
+#: Datasets that hold many series, so that a run goes by the name of its own.
+_BY_SERIES = ("nab", "csv", "yahoo", "tsb_ad", "ucr", "aiops", "ms_cloud", "collection")
+_DATED = "/${now:%Y-%m-%d}/${now:%H-%M-%S}"  # how Hydra's default folders end
+
 
 def run_one(plan: Composed) -> None:
     if plan.gave("launcher"):
         raise SaladError("launcher applies to a sweep (-m) or a study, not to a single run")
-    job, tracker = _job(plan, {}, progress=True), tracker_for(plan)
-    folder = _output_folder(plan)
+    loaded: dict[str, Series] = {}
+    job, tracker = load_job(plan, loaded, progress=True), tracker_for(plan)
+    unplaced, folder = dict(plan.config), output_folder(plan)  # a mistake leaves no empty folder
+    if plan.config != unplaced:
+        job = load_job(plan, loaded, progress=True)
     result = perform(job)
     result.save(folder)
+    plan.record(result.folder)
     tracker.log(result)
     if result.ok:
         console.print_run(result, tracker)
@@ -37,50 +48,32 @@ def run_one(plan: Composed) -> None:
         raise SaladError(result.reason + details)
 
 
-def run_sweep(plans: list[Composed]) -> None:
-    for key in ("launcher", "tracking", "output_dir"):
-        if any(plan.config[key] != plans[0].config[key] for plan in plans):
-            raise SaladError(f"a sweep has one {key}; it cannot sweep over that")
-    loaded: dict[str, Series] = {}
-    jobs = [_job(plan, loaded, progress=False) for plan in plans]
-    for job, plan in zip(jobs, plans, strict=True):
-        varied = (line for line in plan.overrides if any(line not in p.overrides for p in plans))
-        if extra := [line for line in varied if line.partition("=")[0] not in job.labels]:
-            job.labels["variant"] = " ".join(extra)
-    launcher, tracker = instantiate(plans[0].config["launcher"]), tracker_for(plans[0])
-    folder, results = _output_folder(plans[0]), {}
-    for index, result in launcher.run(jobs):
-        result.save(folder / str(index))
-        results[index] = result
-        tracker.log(result)
-    console.print_sweep([results[index] for index in sorted(results)], folder, tracker)
-    tracker.warn(folder)
-    if failures := sum(not result.ok for result in results.values()):
-        raise SaladError(f"{failures} of {len(jobs)} runs did not finish; the reasons are above")
-
-
 def tracker_for(plan: Composed, experiment: str | None = None) -> Tracker:
     if not plan.config["tracking"]:
         return Tracker(enabled=False)
     config = resolve(plan.config["tracking"], **plan.config)
-    tracker: Tracker = instantiate(config | {"experiment": config["experiment"] or experiment})
+    tracker: Tracker = instantiate(config | {"experiment": config.get("experiment") or experiment})
     return tracker
 
 
 def detect_and_draw(
-    folder: Path, series: Series, recipe: Config, progress: bool
+    folder: Path, series: Series, recipe: Config, progress: bool, command: str
 ) -> dict[str, float]:
-    """The job of :func:`salad.runner.detection.detect`, with figures."""
+    """The job of :func:`salad.runner.detection.detect`, with figures and the run's page."""
     metrics = detect(folder, series, recipe, progress=progress)
     for name, figure in run_figures(series, read_detection(folder)[1], recipe["name"]).items():
         (folder / f"{name}.png").write_bytes(png(figure))
+    (folder / "report.html").write_bytes(run_page(folder, recipe["name"], metrics, command))
     return metrics
+
+
+def dataset_config(plan: Composed) -> Config:
+    return resolve(plan.config["dataset"], **plan.config)
 
 
 def load_dataset(plan: Composed) -> Series:
     """Load the plan's series, and say what is wrong with it."""
-    context = {key: value for key, value in plan.config.items() if key != "experiment"}
-    series = load_series(resolve(plan.config["dataset"], **context))
+    series = load_series(dataset_config(plan))
     for warning in series.warnings:
         print(f"warning: {printable(warning)}", file=sys.stderr)
     return series
@@ -88,50 +81,75 @@ def load_dataset(plan: Composed) -> Series:
 
 def recipe_for(plan: Composed, series: Series) -> Config:
     """The command line's detector, with the period and b of its loaded series."""
-    parts = {part: plan.config[part] for part in recipe.PARTS}
-    return recipe.assemble(plan.choices["detector"], parts, **_context(plan.config, series))
-
-
-def _context(config: Config, series: Series) -> Config:
-    dataset = config["dataset"] | {k: getattr(series, k) for k in ("period", "b", "tolerance")}
-    return {"seed": config["seed"], "backend": config["backend"], "dataset": dataset}
-
-
-def _job(plan: Composed, loaded: dict[str, Series], progress: bool) -> Job:
-    config, name = plan.config, plan.choices["detector"]
     if plan.gave("backend"):
-        recipe.require_backend(name, config["detector"])
-    if plan.gave("publish"):
-        raise SaladError("publish applies only with experiment=NAME")
-    function = detect_and_draw if flag("figures", config["figures"]) else detect
-    labels = {"dataset": plan.choices["dataset"], "detector": name, "seed": config["seed"]}
-    key = json.dumps([config["dataset"], "${seed}" in str(config["dataset"]) and config["seed"]])
+        recipe.require_backend(plan.choices["detector"], plan.config["detector"])
+    return recipe.assemble(plan.choices["detector"], plan.config | _with_dataset(plan, series))
+
+
+def _with_dataset(plan: Composed, series: Series) -> Config:
+    found = {key: getattr(series, key) for key in ("period", "b", "tolerance")}
+    return {"dataset": plan.config["dataset"] | found}
+
+
+def load_job(plan: Composed, loaded: dict[str, Series], progress: bool = False) -> Job:
+    """The plan's job. ``loaded`` keeps the series that several plans share."""
+    dataset = dataset_config(plan)
+    key = json.dumps(dataset, default=repr)
     try:
         series = loaded[key] = loaded[key] if key in loaded else load_dataset(plan)
     except SaladError as error:
-        return stamp(Job(refuse, {"reason": str(error)}, labels, {"dataset": config["dataset"]}))
-    plain, context = recipe_for(plan, series), _context(config, series)
-    resolved = {"seed": config["seed"], "dataset": resolve(context["dataset"], **context)}
+        return stamp(Job(refuse, {"reason": str(error)}, _labels(plan), {"dataset": dataset}))
+    job = job_for(plan, series, progress)
+    if plan.choices["dataset"] not in _BY_SERIES:
+        job.labels["dataset"] = plan.choices["dataset"]
+    return job
+
+
+def job_for(plan: Composed, series: Series, progress: bool = False) -> Job:
+    """The plan's job on a series that is loaded already."""
+    if plan.gave("publish"):
+        raise SaladError("publish applies only with experiment=NAME")
+    plain, context = recipe_for(plan, series), plan.config | _with_dataset(plan, series)
+    resolved = resolve({"seed": context["seed"], "dataset": context["dataset"]}, **context)
     resolved |= {part: plain[part] for part in recipe.PARTS}
-    if plan.choices["dataset"] in ("nab", "csv", "yahoo"):
-        labels["dataset"] = series.name
-    arguments = {"series": series, "recipe": plain, "progress": progress}
-    return stamp(Job(function, arguments, labels, resolved))
+    labels = _labels(plan) | {"dataset": series.name}
+    job = Job(detect, {"series": series, "recipe": plain, "progress": progress}, labels, resolved)
+    job.tags["command"] = plan.command()
+    if flag("figures", _top(plan, "figures")):
+        job.function, job.arguments["command"] = detect_and_draw, plan.command()
+    return stamp(job)
 
 
-def _output_folder(plan: Composed) -> Path:
-    """The user's folder, or a new one of Hydra's pattern that no parallel run shares."""
-    if plan.config["output_dir"] is not None:
-        named = resolve({"output_dir": plan.config["output_dir"]}, **plan.config)["output_dir"]
-        return make_folder(Path(str(named)).expanduser())
-    base = plan.default_folder
-    if plan.gave("hydra"):
-        return make_folder(base)
-    make_folder(base.parent)
-    for folder in itertools.chain([base], (Path(f"{base}-{n}") for n in itertools.count(2))):
-        try:
-            folder.mkdir()
-        except FileExistsError:
-            continue
-        break
+def _labels(plan: Composed) -> Config:
+    return {key: plan.choices[key] for key in ("dataset", "detector")} | {
+        "seed": _top(plan, "seed")
+    }
+
+
+def _top(plan: Composed, key: str) -> object:
+    return resolve({key: plan.config[key]}, **plan.config)[key]
+
+
+def study_folder(plan: Composed) -> Path:
+    """The same for each start, so that the study resumes. It is not made yet."""
+    named = _top(plan, "output_dir") or f"outputs/studies/{plan.choices['experiment']}"
+    plan.place(folder := Path(str(named)).expanduser())
+    return folder
+
+
+def output_folder(plan: Composed) -> Path:
+    """Make the user's folder, or a new one of Hydra's pattern that no parallel run shares."""
+    mode = "sweep" if plan.sweep else "run"
+    named = _top(plan, "output_dir")
+    folder = Path(str(plan.hydra(f"{mode}.dir") if named is None else named)).expanduser()
+    if named is None and OmegaConf.to_yaml(plan.whole.hydra[mode]).count(_DATED + "\n"):
+        make_folder(folder.parent)
+        for each in itertools.chain([folder], (Path(f"{folder}-{n}") for n in itertools.count(2))):
+            try:
+                each.mkdir()
+            except FileExistsError:
+                continue
+            folder = each
+            break
+    plan.place(make_folder(folder))
     return folder

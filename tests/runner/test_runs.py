@@ -52,7 +52,7 @@ def test_the_default_run_writes_its_files_and_logs_the_same_without_pytorch(tmp_
     ("arguments", "message"),
     [
         ("detector=salda", "did you mean salad?"),
-        ("dataset=nyk", "choose from: change, cpu"),
+        ("dataset=nyk", "csv, demo, ecg"),
         ("experiment=nba", "salad_paper"),
         ("detector=gesd detector.alhpa=1", "did you mean alpha?"),
         ("sede=1", "did you mean seed?"),

@@ -1,5 +1,6 @@
 """The arguments of a small sub-command: paths, then key=value options."""
 
+import os
 import sys
 from typing import Any
 
@@ -16,8 +17,14 @@ def parse(argv: list[str], usage: str, **defaults: Any) -> tuple[list[str], dict
         print(usage.strip())
         sys.exit(0)
     options = dict(defaults)
+    names = []
     for argument in argv:
-        if "=" in argument or argument.startswith("-"):
-            key, _, text = argument.partition("=")
-            options[choice("option", key, defaults)] = int(text) if text.isdecimal() else text
-    return [argument for argument in argv if "=" not in argument], options
+        key, equals, text = argument.partition("=")
+        if not (equals or key.startswith("-")) or (
+            key not in defaults and os.path.lexists(argument)
+        ):
+            names.append(argument)
+        else:
+            number = text.isdecimal() and str(int(text)) == text  # so a name such as 007 survives
+            options[choice("option", key, defaults)] = int(text) if number else text
+    return names, options

@@ -6,7 +6,7 @@ a sweep or a study. The figures go to a new rescored-N.csv in it; nothing is ove
   labels=SET       another label set of the same NAB series: windows, points or paper
   events=FILE      your own event spans, as for dataset.events
   tolerance=ROWS   by how much an alarm may miss an event
-  max_buffer=ROWS  the longest buffer of VUS-PR and VUS-ROC (default 100)
+  max_buffer=ROWS  the longest buffer of VUS-PR and VUS-ROC (default: the series' own, or 100)
 """
 
 import dataclasses
@@ -29,12 +29,14 @@ from salad.runner.text import printable, write_csv
 
 
 def main(argv: list[str]) -> None:
-    names, options = parse(argv, __doc__, labels=None, events=None, tolerance=None, max_buffer=100)
+    names, options = parse(argv, __doc__, labels=None, events=None, tolerance=None, max_buffer=None)
     if not names:
         raise SaladError("name the folder of a run, a sweep or a study; see salad rescore --help")
     if options["labels"] and options["events"]:
         raise SaladError("give labels= or events=, not both")
-    max_buffer = whole("max_buffer", options["max_buffer"], 0)
+    max_buffer = options["max_buffer"]
+    if max_buffer is not None:
+        whole("max_buffer", max_buffer, 0)
     given = " ".join(argument for argument in argv if argument not in names)
     for folder in map(Path, names):
         rows = []

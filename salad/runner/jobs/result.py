@@ -13,6 +13,7 @@ from salad.core.errors import SaladError
 
 FORMAT = 1
 RECORD = "run.json"
+SWEEP_RECORD = "multirun.yaml"
 CELL_INDEX = "cells.txt"  # a study's current cells; those of earlier configs stay, unused
 OK, REFUSED, TIMED_OUT, FAILED = "ok", "refused", "timed out", "failed"
 _RECORDED = ("id", "name", "status", "reason", "started", "ended", "labels", "config", "tags")
@@ -93,9 +94,12 @@ class Result:
 
 
 def stored_runs(folder: Path) -> list[Result]:
-    """The run in a folder, or the numbered runs of a sweep."""
+    """The run in a folder, or the runs of a sweep."""
     numbered = [file.parent for file in folder.glob(f"*/{RECORD}") if file.parent.name.isdecimal()]
     folders = sorted(numbered, key=lambda each: int(each.name)) or [folder]
+    if not numbered and (folder / SWEEP_RECORD).exists():  # hydra.sweep.subdir named them
+        named = (file.parent for file in folder.rglob(RECORD) if file.parent.name != "failed")
+        folders = sorted(named) or folders
     return [Result.load(each) for each in folders]
 
 

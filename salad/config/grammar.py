@@ -1,0 +1,120 @@
+"""Arguments in Hydra's override grammar, with quotes added where users would not think of them.
+
+Hydra refuses accents, ``~`` and brackets outside quotes, and reads the host 1.10 as the number 1.1.
+"""
+
+import re
+from typing import Any
+
+from hydra.core.config_loader import ConfigLoader
+from hydra.core.override_parser.overrides_parser import OverridesParser
+from hydra.core.override_parser.types import Override, Quote, QuotedString
+from hydra.errors import HydraException
+
+from salad.core.errors import SaladError
+
+GROUPS = ("dataset", "detector", "backend", "filter", "alerts", "tracking", "launcher")
+#: The keys that hold a name or a path.
+_NAMES = re.compile(
+    r"""(.*[._])?(column|dir|file|folder|folders|name|path) | publish | hydra\..*subdir
+    | dataset\.(encoding|events|key|series|sheet|time_format|timezone|unit|written_in)
+    | detector\.model | filter\.weights | tracking\.(experiment|uri) | experiment(\.title|\.series)?
+    | launcher\.(account|constraint|partition|qos)""",
+    re.VERBOSE,
+)
+_COUNTED = ("column", "sheet")  # these may be given by number too
+_ATOM = re.compile(r"""(?<![^\s,:\[({])('(\\.|[^'])*'|"(\\.|[^"])*")|\\[][(){},]|.""", re.DOTALL)
+
+
+def parse(argument: str, sweep: bool = False, loader: ConfigLoader | None = None) -> Override:
+    """One argument. ``sweep`` says that its commas separate values, whatever lies between them.
+
+    >>> parse("dataset.key=1.10,café", sweep=True).input_line
+    "dataset.key='1.10','café'"
+    """
+    key, equals, text = argument.partition("=")
+    if not equals and not key.startswith("~"):
+        raise SaladError(f"{argument!r} is not of the form key=value; see --help")
+    if _parsed(f"{key}=0") is None:
+        raise SaladError(f"{argument!r} does not start with the name of an option; see --help")
+    line = f"{key}={_values(key.lstrip('+~'), text, sweep)}" if equals else key
+    if (parsed := _parsed(line, loader)) is None:
+        raise SaladError(f"cannot read {argument!r}: is a bracket or a quote missing?")
+    return parsed
+
+
+def parse_value(key: str, text: str) -> Any:
+    """What the argument ``key=text`` gives to ``key``.
+
+    >>> parse_value("detector.alpha", "1e-2"), parse_value("value_column", "[007,2]")
+    (0.01, ['007', 2])
+    """
+    return single(parse(f"{key}={text}")).value()
+
+
+def single(parsed: Override, remedy: str = "give one") -> Override:
+    """Refuse a sweep."""
+    if parsed.is_sweep_override():
+        key, _, text = str(parsed.input_line).partition("=")
+        raise SaladError(
+            f"{key}={text} lists several values: {remedy}, or, if it is one text, quote it: "
+            f"\"{key}='{text}'\""
+        )
+    return parsed
+
+
+def quoted(text: str) -> str:
+    return QuotedString(text, Quote.single).with_quotes()
+
+
+def _parsed(line: str, loader: ConfigLoader | None = None) -> Override | None:
+    try:
+        return OverridesParser.create(loader).parse_overrides([line])[0]
+    except HydraException:
+        return None
+
+
+def _values(key: str, text: str, sweep: bool) -> str:
+    if sweep and (listed := re.fullmatch(r"choice\((.*)\)", text)):
+        return f"choice({_each(key, listed[1])})"
+    if sweep and len(_split(text)) > 1:
+        return _each(key, text)
+    return _value(key, text)
+
+
+def _each(key: str, text: str) -> str:
+    return ",".join(_value(key, piece.strip()) for piece in _split(text))
+
+
+def _value(key: str, text: str) -> str:
+    named, parsed = _NAMES.fullmatch(key), _parsed(f"x={text}")
+    if parsed and parsed.is_sweep_override():
+        return text
+    if text[:1] + text[-1:] == "[]":
+        return f"[{_each('' if text[1] == '[' else key, text[1:-1])}]"
+    if text[:1] + text[-1:] == "{}" and (not named or key == "experiment"):
+        # A study's datasets are dicts, in which the same keys hold names.
+        owner = "dataset" if key.startswith("experiment.") else key
+        pairs = [piece.partition(":") for piece in _split(text[1:-1])]
+        items = (k + colon + _value(f"{owner}.{k.strip()}", v.strip()) for k, colon, v in pairs)
+        return f"{{{','.join(items)}}}"
+    if parsed is None:
+        return text if text[:1] in "[{" and not named else quoted(text)
+    value = parsed.value()
+    if key.endswith(_COUNTED) and type(value) is int and str(value) == text:
+        return text
+    if isinstance(value, str) or (value is None and text == "null"):
+        return text
+    return quoted(text) if named or key in GROUPS else text
+
+
+def _split(text: str) -> list[str]:
+    """At the commas outside brackets and quotes."""
+    pieces, depth = [""], 0
+    for atom in (found[0] for found in _ATOM.finditer(text)):
+        depth += (atom in ("(", "[", "{")) - (atom in (")", "]", "}"))
+        if atom == "," and not depth:
+            pieces.append("")
+        else:
+            pieces[-1] += atom
+    return pieces

@@ -1,0 +1,144 @@
+"""A sweep: many runs on a launcher, listed beforehand or proposed by a plug-in of Hydra's."""
+
+import math
+import sys
+from collections.abc import Sequence
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from hydra._internal.callbacks import Callbacks
+from hydra.core.override_parser.types import Override
+from hydra.core.plugins import Plugins
+from hydra.core.utils import JobReturn, JobStatus
+from hydra.types import HydraContext
+from omegaconf import OmegaConf, read_write
+
+from salad.config import instantiate, resolve
+from salad.config.composer import hydra_loader
+from salad.core.container import write_atomically
+from salad.core.errors import SaladError, choice
+from salad.data.series import Series
+from salad.runner import console
+from salad.runner.compose import Composed, compose_beside
+from salad.runner.jobs.job import Job
+from salad.runner.jobs.result import SWEEP_RECORD, Result
+from salad.runner.runs import load_job, output_folder, tracker_for
+
+
+class Sweep:
+    """Takes its runs in one batch or several, and stores and logs each as it ends."""
+
+    def __init__(self, first: Composed) -> None:
+        self.first, self.tracker = first, tracker_for(first)
+        self.launcher = instantiate(resolve(first.config["launcher"], **first.config))
+        self.results: list[Result] = []
+        self._shared = {key: first.config[key] for key in ("launcher", "tracking", "output_dir")}
+        self._loaded: dict[str, Series] = {}
+
+    def run(self, plans: list[Composed], varied: set[str]) -> list[Result]:
+        """``varied`` are the keys that tell the runs apart."""
+        for key, value in self._shared.items():
+            if any(plan.config[key] != value for plan in plans):
+                raise SaladError(f"a sweep has one {key}; it cannot sweep over that")
+        jobs = [self._job(plan, varied) for plan in plans]  # a mistake leaves no empty folder
+        folders = []
+        for index, plan in enumerate(plans):
+            unplaced = dict(plan.config)
+            folders.append(self._place(plan, len(self.results) + index))
+            if plan.config != unplaced:
+                jobs[index] = self._job(plan, varied)
+        if len(set(folders)) < len(folders):
+            raise SaladError("hydra.sweep.subdir gives two runs the same folder")
+        found = {}
+        for index, result in self.launcher.run(jobs):
+            result.save(folders[index])
+            plans[index].record(result.folder)
+            found[index] = result
+            self.tracker.log(result)
+        self.results += [found[index] for index in sorted(found)]
+        return self.results[-len(plans) :]
+
+    def _job(self, plan: Composed, varied: set[str]) -> Job:
+        job = load_job(plan, self._loaded)
+        if extra := [x for x in plan.overrides if x.partition("=")[0] in varied - set(job.labels)]:
+            job.labels["variant"] = " ".join(extra)
+        return job
+
+    def _place(self, plan: Composed, number: int) -> Path:
+        plan.place(self.folder, number)
+        plan.place(folder := self.folder / str(plan.hydra("sweep.subdir")), number)
+        return folder
+
+    @cached_property
+    def folder(self) -> Path:
+        folder = output_folder(self.first)
+        write_atomically(folder / SWEEP_RECORD, OmegaConf.to_yaml(self.first.whole).encode())
+        return folder
+
+    def finish(self) -> None:
+        if self.results:
+            console.print_sweep(self.results, self.folder, self.tracker)
+            self.tracker.warn(self.folder)
+
+
+def run_sweep(plans: list[Composed]) -> None:
+    common = set.intersection(*(set(plan.overrides) for plan in plans))
+    varied = {x.partition("=")[0] for plan in plans for x in plan.overrides if x not in common}
+    sweep = Sweep(plans[0])
+    results = sweep.run(plans, varied)
+    sweep.finish()
+    if failures := sum(not result.ok for result in results):
+        raise SaladError(f"{failures} of {len(results)} runs did not finish; the reasons are above")
+
+
+def run_plugin(first: Composed, parsed: list[Override]) -> None:
+    """Let a sweeper such as hydra/sweeper=optuna propose the runs, and tell it ``objective``."""
+    objective, sweep = first.config["objective"], Sweep(first)
+    if objective is None:
+        raise SaladError(
+            "name the metric that the sweeper optimises, and its direction, as in: "
+            "objective=vus_pr hydra.sweeper.direction=maximize"
+        )
+    direction = str(getattr(given := first.hydra("sweeper.direction"), "name", given))
+    print(f"objective: {objective}" + (f", to {direction}" if given else ""), file=sys.stderr)
+    folder = str(sweep.folder)
+    with read_write(first.whole.hydra) as node:
+        node.sweep.dir = folder  # where the plug-in writes its own results
+    with hydra_loader() as loader:
+        context = HydraContext(loader, Callbacks(first.whole))
+        sweeper = Plugins.instance().instantiate_sweeper(
+            hydra_context=context, task_function=lambda _: None, config=first.whole
+        )
+    varied = {each.get_key_element() for each in parsed if each.is_sweep_override()}
+    own = [str(each.input_line) for each in parsed if each.is_hydra_override()]
+    sweeper.launcher = _Trials(sweep, own, varied, objective)  # type: ignore[attr-defined]
+    try:
+        with sweep.launcher:
+            sweeper.sweep([str(x.input_line) for x in parsed if not x.is_hydra_override()])
+    finally:
+        sweep.finish()
+
+
+class _Trials:
+    """Stands where a sweeper expects a launcher of Hydra's."""
+
+    def __init__(self, sweep: Sweep, own: list[str], varied: set[str], objective: Any) -> None:
+        self.sweep, self.own, self.varied, self.objective = sweep, own, varied, objective
+
+    def launch(self, points: Sequence[Sequence[str]], initial_job_idx: int = 0) -> list[JobReturn]:
+        plans = [compose_beside(self.sweep.first, [*point, *self.own]) for point in points]
+        return [self._returned(result) for result in self.sweep.run(plans, self.varied)]
+
+    def _returned(self, result: Result) -> JobReturn:
+        answer = JobReturn(overrides=[result.name], status=JobStatus.FAILED)
+        answer.return_value = SaladError(f"{result.name}: {result.reason}")
+        if result.ok:
+            several = isinstance(self.objective, list)
+            names = self.objective if several else [self.objective]
+            values = [result.metrics[choice("objective", name, result.metrics)] for name in names]
+            answer.return_value = SaladError(f"{result.name}: {self.objective} is not defined")
+            if all(map(math.isfinite, values)):
+                answer.status = JobStatus.COMPLETED
+                answer.return_value = values if several else values[0]
+        return answer
