@@ -4,7 +4,9 @@ from types import SimpleNamespace
 import pytest
 from hypothesis import HealthCheck, settings
 
-from tests.support import SHARED
+from tests.support import SHARED, public_copy, public_mirrors
+
+MIRRORS = public_mirrors()  # before the tests hide the user's own
 
 os.environ["SALAD_OFFLINE"] = "1"
 os.environ["MLFLOW_DISABLE_TELEMETRY"] = "true"
@@ -27,10 +29,41 @@ settings.load_profile("seeded")
 
 @pytest.fixture(scope="session")
 def shared():
-    """The folder of mirrored data and other programs' results."""
+    """The folder of other programs' results and sample inputs. For data, see ``public``."""
     if not SHARED.is_dir():
         pytest.skip("needs the mirrored data and expected results in ../shared")
     return SHARED
+
+
+@pytest.fixture
+def public(tmp_path_factory, monkeypatch):
+    """``public("nab", ...)`` shows the product those folders of data, and returns the first.
+
+    They may be in SALAD_DATA_DIR, ../shared/data or the user's cache. If not, the test is skipped.
+    """
+    mirror = tmp_path_factory.mktemp("public")
+
+    def show(*folders):
+        for folder in folders:
+            if not (copy := public_copy(folder, MIRRORS)):
+                pytest.skip(f"needs all of the public data {folder} in SALAD_DATA_DIR or the cache")
+            if not (mirror / folder).exists():
+                (mirror / folder).symlink_to(copy, target_is_directory=True)
+        monkeypatch.setenv("SALAD_DATA_DIR", str(mirror))
+        return (mirror / folders[0]).resolve()
+
+    return show
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item):
+    """Where ../shared exists, as in CI, a check on public data must run."""
+    report = yield
+    on_data = {"public", "shared"} & set(getattr(item, "fixturenames", ()))
+    if report.skipped and on_data and SHARED.is_dir() and not hasattr(report, "wasxfail"):
+        report.outcome = "failed"
+        report.longrepr = f"{SHARED} exists, so this test must not skip. {report.longrepr[2]}"
+    return report
 
 
 @pytest.fixture(autouse=True)

@@ -15,6 +15,27 @@ SHARED = ROOT.parent / "shared"
 SALAD = [sys.executable, str(ROOT / "run.py")]
 
 
+def public_mirrors():
+    """Where the product would look for public data."""
+    from salad.data.catalogue import mirrors
+
+    return [mirror.resolve() for mirror in mirrors([str(SHARED / "data")])]
+
+
+def public_copy(folder, mirrors):
+    """The first copy of a data folder that has all the catalogue's files; ../shared has enough."""
+    from salad.data.catalogue import source
+
+    entries = [source(file.stem) for file in (ROOT / "datasets").glob("*.yaml")]
+    entries = [entry for entry in entries if entry["folder"] == folder]
+    files = [file for entry in entries for file in entry.get("files", ())]
+    files += [entry["archive"].rpartition("/")[2] for entry in entries if "archive" in entry]
+    for copy in (mirror / folder for mirror in mirrors if (mirror / folder).is_dir()):
+        if copy.parent == (SHARED / "data").resolve() or all((copy / f).exists() for f in files):
+            return copy
+    return None
+
+
 def salad_command(*args, cwd, env=None, stdin=None):
     """Run the command line in its own process, as a user would."""
     return subprocess.run(

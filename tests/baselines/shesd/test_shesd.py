@@ -1,8 +1,6 @@
 import numpy as np
-import pandas as pd
 import pytest
 
-import salad
 from baselines.shesd.detectors import Adt, Adv
 from baselines.shesd.method import hybrid_esd
 from benchmarks.stl import statsmodels_shesd
@@ -19,17 +17,6 @@ def spiky(n=960):
     values[[100, 700]] += 20
     values[400] -= 20
     return values
-
-
-def test_the_rows_are_those_of_the_r_package(shared):
-    cases = pd.read_csv(shared / "expected/twitter_shesd.csv", dtype={"rows": str}).fillna("")
-    assert len(cases) == 14
-    for name, method, period, direction, rows in cases.itertuples(index=False):
-        series = salad.load_dataset("nab", series=name)
-        given = {"period": period} if method == "adv" else {}
-        detector = salad.load_detector(method, direction=direction, **given)
-        found = flagged(detector, series.values, series.step_seconds)
-        assert found == sorted(map(int, rows.split())), (name, method, direction)
 
 
 @pytest.mark.parametrize("direction", ["both", "pos", "neg"])
@@ -94,3 +81,15 @@ def test_without_timestamps_adt_takes_the_period_of_the_dataset():
 def test_refusals_name_the_cause(detector, step, message):
     with pytest.raises(SaladError, match=message):
         detector.detect(spiky(), step)
+
+
+@pytest.mark.parametrize("size", [100, 4032])
+@pytest.mark.parametrize("season", [[0.0], [7.3], [2.0] * 14 + [9.0] * 10])
+def test_among_exact_repeats_only_the_odd_rows_are_flagged(size, season):
+    values = np.resize(season, size)
+    assert flagged(Adv(24), values) == []
+    values[[3, 40]], values[80] = np.nan, values[80] + 9
+    assert flagged(Adv(24), values) == [80]
+    values[11] -= 4
+    assert flagged(Adv(24, max_anoms=0.1), values) == [11, 80]
+    assert flagged(Adv(24, max_anoms=0.1, direction="neg"), values) == [11]

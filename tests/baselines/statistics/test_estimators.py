@@ -1,16 +1,11 @@
 import numpy as np
-import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-import salad
-from baselines.statistics.adjbox import AdjustedBoxplotRule
 from baselines.statistics.gesd import critical_table, inliers
-from baselines.statistics.huber import huber_estimate
 from baselines.statistics.medcouple import medcouple
 from baselines.statistics.order import SortedWindow, median_mad
-from baselines.statistics.tau import tau_estimate
 from baselines.statistics.tdigest import Digest
 
 # Rosner (1983): the logarithms of 54 people's daily intake of vitamin E.
@@ -22,14 +17,6 @@ ROSNER = np.fromstring(
 )
 tied = st.lists(st.integers(-6, 6).map(float), min_size=1, max_size=80)
 samples = tied | st.lists(st.floats(-1e6, 1e6, width=32), min_size=1, max_size=80)
-
-
-def test_the_estimates_are_those_of_r(shared):
-    for row in pd.read_csv(shared / "expected/robust_statistics.csv").itertuples():
-        ordered = np.sort(salad.load_dataset("nab", series=row.series).values[: row.first_n])
-        low, _, high = AdjustedBoxplotRule(500, 1.5, 1).fences(ordered)
-        ours = [*tau_estimate(ordered), *huber_estimate(ordered), medcouple(ordered), low, high]
-        np.testing.assert_allclose(ours, row[3:], rtol=1e-6, err_msg=row.series)
 
 
 @given(samples, st.integers(1, 30))

@@ -80,3 +80,21 @@ def test_refits_follow_their_schedule(every, retrains):
 def test_a_window_too_short_for_the_period_is_refused(name):
     with pytest.raises(SaladError, match="raise window or lower period"):
         salad.load_detector(name, period=288, window=240)
+
+
+@pytest.mark.parametrize("name", ["med_mad", "stl"])
+def test_a_spike_in_a_short_flat_series_or_a_fixed_schedule_alarms_alone(name):
+    for values in (np.ones(100), np.resize([2.0] * 14 + [9.0] * 10, 1000)):
+        values[80] += 9
+        alarms = salad.load_detector(name, period=24).update_many(values).alarm
+        assert np.flatnonzero(alarms).tolist() == [80]
+
+
+def test_a_usual_value_at_the_wrong_phase_or_a_stuck_sensor_is_no_repeat():
+    nightly, stuck = np.resize([5.0] + [0.0] * 23, 600), seasonal(600)
+    nightly[480], stuck[480:] = 0.0, stuck[480]
+    missed, frozen = (
+        salad.load_detector("med_mad", period=24).update_many(values) for values in (nightly, stuck)
+    )
+    assert np.flatnonzero(missed.alarm).tolist() == [480]
+    assert frozen.alarm[510:560].mean() > 0.5
