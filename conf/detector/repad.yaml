@@ -2,7 +2,7 @@
 _target_: salad.detectors.repad.RePad
 b: 3  # look-back: the paper's, whatever the dataset
 f: 1  # predict-forward: how many steps ahead each value is forecast
-average: b  # errors in Equation 1: a count, b, or all since the start
+average: b  # errors in Equation 1: a count, b, all since the start, or fading over about b
 scaling: window  # scale inputs by the range of the model's `training` data, or of the `window`
 centred: true  # that range maps to -1..1; false is 0..1
 sigmas: 3.0

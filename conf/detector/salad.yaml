@@ -1,9 +1,9 @@
-# SALAD: two small LSTMs, in the closest reading of the paper that works
+# Modified SALAD: two small LSTMs, with Equations 1 and 4 replaced so that it alarms
 # A 1 names the conversion stage (the paper's Figure 1), a 2 the detection stage (Figure 2).
 _target_: salad.detectors.salad.Salad
 b: ${dataset.b}  # values that M1 trains on
 look_back: 3  # AARE values that M2 trains on
-average1: b  # errors in Equation 1: a count, b, or all since the start
+average1: b  # errors in Equation 1: a count, b, all since the start, or fading over about b
 average2: 1  # errors in Equation 4
 scaling1: training  # scale inputs by the range of the model's `training` data, or of the `window`
 scaling2: window

@@ -5,7 +5,7 @@ from salad.core.ring import Ring
 from salad.core.running import RunningMoments
 from salad.core.state import Stateful
 
-ALL = "all"
+ALL, FADING = "all", "fading"
 _ROUNDING = 1e-6  # an AARE this close to the mean is float32's noise, however small σ is
 
 
@@ -16,7 +16,14 @@ def averaging(name: str, value: object, b: int) -> int | None:
     try:
         return b if value == "b" else whole(name, value)
     except SaladError:
-        raise SaladError(f"{name} must be all, b or a count of at least 1, not {value!r}") from None
+        raise SaladError(
+            f"{name} must be all, b or a count of at least 1, or fading, not {value!r}"
+        ) from None
+
+
+def aare_for(name: str, value: object, b: int, floor: float) -> "Aare":
+    """The AARE that an averaging option asks for."""
+    return FadingAare(b, floor) if value == FADING else Aare(averaging(name, value, b), floor)
 
 
 class Aare(Stateful):
@@ -56,8 +63,35 @@ class Aare(Stateful):
         """The AARE with another forecast for the newest point."""
         divisor = max(abs(value), self.floor * self.size)
         self.newest = abs(value - expected) / divisor if divisor else float(expected != 0)
-        terms = self.count if self.errors is None else min(self.count, self.errors.capacity)
-        return (self.earlier + self.newest) / terms
+        return (self.earlier + self.newest) / self._terms()
+
+    def _terms(self) -> float:
+        return self.count if self.errors is None else min(self.count, self.errors.capacity)
+
+
+class FadingAare(Aare):
+    """An exponential mean, whose errors are on average as old as the last ``length``.
+
+    A large error that leaves a window makes the mean drop at once, and that drop can raise a second
+    alarm: an echo. Here no error ever leaves.
+
+    >>> aare = FadingAare(length=3, floor=0.01)
+    >>> [aare.add(4, expected) for expected in (0, 4, 4, 4)]
+    [1.0, 0.5, 0.25, 0.125]
+    """
+
+    def __init__(self, length: int, floor: float) -> None:
+        super().__init__(None, floor)
+        self.most_terms = (length + 1) / 2
+
+    def add(self, value: float, expected: float) -> float:
+        if self.count:
+            mean = (self.earlier + self.newest) / self._terms()
+            self.earlier, self.newest = mean * min(self.count, self.most_terms - 1), 0.0
+        return super().add(value, expected)
+
+    def _terms(self) -> float:
+        return min(self.count, self.most_terms)
 
 
 class Threshold(RunningMoments):

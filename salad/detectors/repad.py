@@ -12,7 +12,7 @@ from salad.core.detector import WARMING_UP, Detector, Verdict
 from salad.core.errors import whole
 from salad.core.ring import Ring
 from salad.core.state import Floats, Stateful
-from salad.detectors.aare import Aare, Threshold, averaging
+from salad.detectors.aare import Aare, Threshold, aare_for
 from salad.lstm.backend import Backend, Training
 from salad.lstm.forecaster import Forecaster, Model
 
@@ -100,7 +100,7 @@ class RePad(Detector):
                     backend, Training(epochs, learning_rate, patience), scaling, centred, rng
                 ),
                 f,
-                Aare(averaging("average", average, b), floor),
+                aare_for("average", average, b, floor),
                 Threshold(sigmas),
                 selective,
             )

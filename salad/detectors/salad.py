@@ -11,7 +11,7 @@ from salad.core.detector import WARMING_UP, Detector, Verdict
 from salad.core.errors import flag, whole
 from salad.core.ring import Ring
 from salad.core.state import Stateful
-from salad.detectors.aare import Aare, Threshold, averaging
+from salad.detectors.aare import Aare, Threshold, aare_for
 from salad.lstm.backend import Backend, Training
 from salad.lstm.forecaster import Forecaster, Model
 
@@ -127,7 +127,7 @@ class Salad(Detector):
             Forecaster(
                 backend, Training(epochs1, learning_rate, patience), scaling1, centred, rng1
             ),
-            Aare(averaging("average1", average1, b), floor),
+            aare_for("average1", average1, b, floor),
             Threshold(sigmas1),
         )
         self.detection = Detection(
@@ -135,7 +135,7 @@ class Salad(Detector):
             Forecaster(
                 backend, Training(epochs2, learning_rate, patience), scaling2, centred, rng2
             ),
-            Aare(averaging("average2", average2, b), floor),
+            aare_for("average2", average2, b, floor),
             Threshold(sigmas2),
             flag("count_anomalies", count_anomalies),
         )
