@@ -10,7 +10,7 @@ plan:
   rounds: 3  # T
   context: 10  # alpha
   domains: [3, 4, 5]  # K
-  thresholds: [0.5, 0.6, 0.7, 0.8]  # the paper's range starts at 0.6
+  thresholds: [0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8]  # for every forest; the paper's start at 0.6
   supervised_shares: [0.01, 0.015, 0.02, 0.03, 0.05, 0.1]  # Table 6
   naive_starts: [0.001, 0.0025, 0.005, 0.01]  # Table 9: the share labelled before the rounds
   round_size: 60  # d, in Table 10 and Figure 5

@@ -4,6 +4,7 @@ title: The RePAD paper, reproduced
 datasets: [cpu, mtsf]
 detectors:
   - repad
+  - {name: repad, label: no LSTM, backend: last_value}
   - adt
   - {name: adv, label: adv, period: 1440}  # the paper's setting
   - salad_plus
@@ -14,7 +15,8 @@ metrics: [alarms, false_alarms, events_found, event_f1, nab_standard]
 notes:
   - >-
     The labelled points and their windows are Numenta's. `salad_plus` is ours, not the paper's, and
-    was tuned on NAB, these two series included. `random` is a control.
+    was tuned on NAB, these two series included. `random` is a control, and so is `no LSTM`: RePAD
+    with each value forecast by the one before.
 lead_minutes:  # by number of the labelled point
   mtsf: {1: 450, 2: 1255}
 paper:

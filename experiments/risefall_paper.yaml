@@ -1,10 +1,13 @@
 # The rise-fall paper's Tables III and IV on generated samples, and the filter on real alarms
 _target_: baselines.risefall.study.RiseFallPaper
 title: The rise-fall filter
-seeds: 3
+seeds: 5
 training: 6000
 test: 13660  # as many as the paper has
 epochs: 30
+drifts:  # how far today moves away from the reference days, in units of its noise
+  steady: 0
+  drifting: 20
 # Ordinary, rise-fall and anomalous samples. The paper does not print these counts, but they follow
 # from its Tables III and IV, if each of its CNN's false alarms is a rise-fall.
 mix:
@@ -23,8 +26,9 @@ detectors:
 notes:
   - >-
     The paper's data is private. Tables III and IV here are synthetic: generated samples with its
-    categories and class balance, and separate seeds for training and test. They show that the
-    method works as described, not that its figures hold on real traffic. The CNN learns to see a
+    categories and class balance, and separate seeds for training and test. They say nothing of
+    its figures on real traffic. On `steady` samples today follows the reference days, and a
+    one-line rule tells a fall from a rise-fall. On `drifting` ones it does not. The CNN learns to see a
     falling edge, so its precision alone is set by the share of rise-fall samples, which we took
     from the paper.
 printed:  # precision, recall, accuracy, F1

@@ -10,18 +10,23 @@ datasets:  # windows and pattern lengths from the paper's Table 2
   - {name: change, kind: seasonal_drift, label: seasonal_drift, group: changes}
   - {name: change, kind: seasonal_level_shift, label: seasonal_level_shift, group: changes}
   - {name: change, kind: jitter, label: jitter, group: changes}
-  - {name: ecg, group: ecg, detector_options: {window: 2000, pattern_length: 40}}
+  - {name: ecg, beats: late, label: ecg, group: ecg, detector_options: {window: 2000, pattern_length: 40}}
+  - {name: ecg, beats: cut, label: ecg cut, group: ecg, detector_options: {window: 2000, pattern_length: 40}}
 detectors: [stl_mu_sigma, gesd, med_mad, tau, huber, tdigest, adjbox,
-  stl, robust_stl, sarma, stl_arma_kf, stl_robust_kf, stl_sdar, sdar, robust_outliers, tbats,
-  hotsax, rra, denstream, clustree, dbstream, iforest, mbkmeans, pca, robust_pca, ocsvm,
+  stl, robust_stl, sarma, {name: sarma, label: sarma_q0, seasonal_q: 0},
+  stl_arma_kf, stl_robust_kf, stl_sdar, sdar, robust_outliers, tbats,
+  {name: hotsax, label: hotsax_z, normalise: true}, hotsax,
+  {name: rra, label: rra_z, normalise: true}, rra,
+  denstream, clustree, dbstream, iforest, mbkmeans, pca, robust_pca, ocsvm,
   salad, repad, rere, salad_plus]
 families:
   statistics: [stl_mu_sigma, gesd, med_mad, tau, huber, tdigest, adjbox]
-  time series: [stl, robust_stl, sarma, stl_arma_kf, stl_robust_kf, stl_sdar, sdar, robust_outliers, tbats]
-  pattern mining: [hotsax, rra, denstream, clustree, dbstream]
+  time series: [stl, robust_stl, sarma, sarma_q0, stl_arma_kf, stl_robust_kf, stl_sdar, sdar, robust_outliers, tbats]
+  pattern mining: [hotsax_z, hotsax, rra_z, rra, denstream, clustree, dbstream]
   machine learning: [iforest, mbkmeans, pca, robust_pca, ocsvm]
   SALAD family: [salad, repad, rere, salad_plus]
 seeds: 1
+change_seeds: 10
 beta: 1.0
 budget_seconds: 120
 timed: true
@@ -34,10 +39,16 @@ notes:
   - >-
     Not run: Yahoo's S5, which may not be redistributed; the private financial and operations data;
     and the power and health records, apart from one ECG. `salad_plus` is ours, and was tuned on NAB.
+    `salad` is the modified SALAD, and `rere` was built from an abstract.
+  - >-
+    The paper's Section 4.3.3 says that HOT SAX and RRA studentise, so `hotsax_z` and `rra_z`, which
+    z-normalise each subsequence, stand against its figures. `hotsax` and `rra` are our defaults,
+    which do not; that was chosen on these labels. HOT SAX's search is exact, so its SAX settings
+    change its time and never its scores.
 best:  # Table 7: under 1 ms, 1 to 10 ms, over 10 ms
   nab-ctr: [tdigest, dbstream, iforest]
-  nab-twt: [med_mad, dbstream, hotsax]
-  nab-iot: [med_mad, dbstream, hotsax]
+  nab-twt: [med_mad, dbstream, hotsax_z]
+  nab-iot: [med_mad, dbstream, hotsax_z]
 paper:  # Table 6: precision, recall, F; where it finds nothing, its dash is 0 here
   nab-ctr:
     stl_mu_sigma: [0.053, 0.786, 0.1]
@@ -56,8 +67,8 @@ paper:  # Table 6: precision, recall, F; where it finds nothing, its dash is 0 h
     stl_robust_kf: [0.07, 0.786, 0.128]
     robust_pca: [0.009, 1.0, 0.018]
     pca: [0.002, 0.071, 0.003]
-    hotsax: [0.148, 0.857, 0.253]
-    rra: [0.141, 1.0, 0.248]
+    hotsax_z: [0.148, 0.857, 0.253]
+    rra_z: [0.141, 1.0, 0.248]
     denstream: [0.181, 0.929, 0.302]
     clustree: [0.197, 0.929, 0.325]
     dbstream: [0.224, 0.929, 0.361]
@@ -81,8 +92,8 @@ paper:  # Table 6: precision, recall, F; where it finds nothing, its dash is 0 h
     stl_robust_kf: [0.015, 0.714, 0.028]
     robust_pca: [0.002, 0.935, 0.004]
     pca: [0.001, 0.226, 0.001]
-    hotsax: [0.169, 0.571, 0.261]
-    rra: [0.16, 0.6, 0.253]
+    hotsax_z: [0.169, 0.571, 0.261]
+    rra_z: [0.16, 0.6, 0.253]
     denstream: [0.038, 0.971, 0.074]
     clustree: [0.037, 0.971, 0.071]
     dbstream: [0.066, 0.914, 0.123]
@@ -106,8 +117,8 @@ paper:  # Table 6: precision, recall, F; where it finds nothing, its dash is 0 h
     stl_robust_kf: [0.001, 0.167, 0.003]
     robust_pca: [0.001, 1.0, 0.002]
     pca: [0.0, 0.0, 0.0]
-    hotsax: [0.107, 0.5, 0.176]
-    rra: [0.054, 0.5, 0.097]
+    hotsax_z: [0.107, 0.5, 0.176]
+    rra_z: [0.054, 0.5, 0.097]
     denstream: [0.01, 0.5, 0.02]
     clustree: [0.012, 0.5, 0.023]
     dbstream: [0.012, 0.333, 0.023]

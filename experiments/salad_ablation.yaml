@@ -7,6 +7,7 @@ control: no LSTM
 detectors:
   - salad
   - {name: salad, label: no LSTM, backend: last_value}
+  - {name: salad, label: no echo, average1: fading}
   - salad_printed
   - {name: salad, label: Eq. 1 from the start, average1: all}
   - {name: salad, label: Eq. 4 from the start, average2: all}
@@ -22,12 +23,30 @@ detectors:
   - {name: salad, label: b = 96, b: 96}
 seeds: 5
 timed: true
-metrics: [paper_f1, chance_f1, event_f1, events_found, alarms, retrains]
+metrics: [paper_f1, chance_f1, blind_f1, shifted_f1, event_f1, events_found, alarms, retrains]
+held_out:  # NAB's four groups of short series, with its windows; null leaves this out
+  datasets:
+    - {name: nab, series: "realAdExchange/*"}
+    - {name: nab, series: "realTraffic/*"}
+    - {name: nab, series: "realAWSCloudwatch/*"}
+    - {name: nab, series: "artificialWithAnomaly/*"}
+  detectors:
+    - salad
+    - {name: salad, label: no LSTM, backend: last_value}
+    - {name: salad, label: no echo, average1: fading}
+    - salad_printed
+    - repad
+    - rere
+    - grammarviz
+    - adv
+    - random
+  seeds: 1
 notes:
   - >-
-    Each row changes one option of `salad`, but `salad_printed`, the paper to the letter, changes
-    three. `no LSTM` forecasts by repeating the last value, in both stages. The paper's b is 288 on
-    NYC and 42 on MRT.
+    Each row changes one option of `salad`, the modified SALAD, but `salad_printed`, the paper to
+    the letter, changes three. `no LSTM` forecasts by repeating the last value, in both stages.
+    `no echo` lets errors fade from Equation 1, so none raises an alarm by leaving its window. The
+    paper's b is 288 on NYC and 42 on MRT. `rere` was built from an abstract.
   - >-
-    The defaults were tuned on these two series and their model-labelled events, with other seeds,
+    The defaults were tuned on NYC and MRT and their model-labelled events, with other seeds,
     so the comparison favours them. MRT has one event, so long that a few random alarms find it.

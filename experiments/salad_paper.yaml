@@ -7,8 +7,9 @@ seeds: 10
 timed: true
 notes:
   - >-
-    `salad_printed` is the paper's algorithm to the letter; `salad` is the closest reading that
-    works, with its open choices tuned on NYC. `salad_plus` is ours, not the paper's, and was tuned
+    `salad_printed` is the paper's algorithm to the letter; `salad` is a modified SALAD: it
+    replaces Equations 1 and 4, which the paper states, and was chosen on NYC's labels. `rere` was
+    built from an abstract and one third-party description, not from its paper. `salad_plus` is ours, not the paper's, and was tuned
     on NAB, NYC and MRT. `seasonal_naive` and `random` are controls.
   - >-
     The paper names NYC's twelve events but not their hours, so our whole-day spans are

@@ -13,8 +13,8 @@ import numpy as np
 import pandas as pd
 
 from salad.core.errors import SaladError
-from salad.data.files.table import read_table
 from salad.data.series import Series
+from salad.read.file.opening import read_table
 from salad.runner.text import csv_text
 
 FORMAT = 1

@@ -33,13 +33,18 @@ class Samples(NamedTuple):
     category: Ints
 
 
-def generate(count: int, mix: Config, seed: list[int]) -> Samples:
-    """``mix`` gives for each category its ordinary, rise-fall and anomalous samples, as weights."""
+def generate(count: int, mix: Config, seed: list[int], drift: float = 0) -> Samples:
+    """``mix`` gives for each category its ordinary, rise-fall and anomalous samples, as weights.
+
+    Today moves away from the reference days by up to ``drift`` times its noise in 39 minutes.
+    Falls are 3 to 30 times the noise, so at 20 only today's own trend says where
+    traffic should be.
+    """
     weights = np.array([mix[name] for name in CATEGORIES], float).ravel()
     missing = np.diff(np.round(count * np.r_[0, weights.cumsum()] / weights.sum())).astype(int)
     rng, kept = np.random.default_rng(seed), []
     for _ in range(20 + count // 100):
-        batch = _draw(rng)
+        batch = _draw(rng, drift)
         cells = 3 * batch.category + batch.kind
         chosen = [np.flatnonzero(cells == cell)[:room] for cell, room in enumerate(missing)]
         missing -= [len(rows) for rows in chosen]
@@ -60,7 +65,7 @@ def categories(today: Floats, references: Floats) -> Ints:
     return np.asarray((similarity < _SIMILAR) + 2 * (excess > 0))
 
 
-def _draw(rng: np.random.Generator) -> Samples:
+def _draw(rng: np.random.Generator, drift: float) -> Samples:
     def between(low: float, high: float, *shape: int) -> Floats:
         return rng.uniform(low, high, (_BATCH, *shape, 1))
 
@@ -70,6 +75,8 @@ def _draw(rng: np.random.Generator) -> Samples:
     own = between(-1, 1, days) + between(-1, 1, days) * t + between(-1, 1, days) * t**2
     trends = shared[:, None] * (1 + (noise * between(0, 3))[:, None] * own)
     trends[:, 0] *= between(0.85, 1.15)
+    if drift:
+        trends[:, 0] *= np.exp(noise * between(-drift, drift) * t)
     values = trends * (1 + noise[:, None] * rng.standard_normal(trends.shape))
 
     kind, minute = rng.integers(3, size=(_BATCH, 1)), np.arange(MINUTES)

@@ -4,10 +4,12 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.stats import binom
 
 from baselines.risefall import figures, samples, trials, weights
 from salad.config import Config
 from salad.core.errors import SaladError, number, whole
+from salad.core.state import Bools, Floats, Ints
 from salad.evaluation import nab
 from salad.evaluation.fscores import Counts, hits, span_mask
 from salad.runner.jobs.job import Job
@@ -18,15 +20,27 @@ from salad.studies.grid import GridStudy
 from salad.studies.report import Report
 
 _MEASURES = ("precision", "recall", "accuracy", "F1")
-_MODELS = ("without", "with", "with, fitted")
+_FILTERED, _CONTROLS = ("with", "with, fitted"), (trials.RANDOM, trials.ONE_LINE)
+_MODELS = ("without", *_FILTERED, *_CONTROLS, trials.CEILING)
+_DRAWS = 99  # of alarms dropped at random
 _CLEAR = 1.0  # NAB points by which the filter must move a score to help or hurt
 
 
 class RiseFallPaper(GridStudy):
-    """The grid is the real part. Its detectors carry the filter, whose marks give both sides."""
+    """The grid is the real part. Its detectors carry the filter, whose marks give both sides.
+
+    ``drifts`` names the sets of generated samples, each with its drift.
+    """
 
     def __init__(
-        self, mix: Config, training: int, test: int, epochs: int, printed: Config, **grid: Any
+        self,
+        mix: Config,
+        training: int,
+        test: int,
+        epochs: int,
+        printed: Config,
+        drifts: Config | None = None,
+        **grid: Any,
     ) -> None:
         super().__init__(**grid)
         for name in samples.CATEGORIES:
@@ -38,11 +52,21 @@ class RiseFallPaper(GridStudy):
             "test": whole("test", test, 100),
         }
         self.epochs, self.printed = whole("epochs", epochs), printed
+        self.drifts = {
+            name: number("a drift", drift, 0, 50, closed=True)
+            for name, drift in (drifts or {"steady": 0}).items()
+        }
 
     def jobs(self) -> list[Job]:
         shared = {"mix": self.mix, "epochs": self.epochs, **self.sizes}
         jobs = [
-            Job(trials.classify, shared | {"seed": seed}, {"part": "samples", "seed": seed}, shared)
+            Job(
+                trials.classify,
+                shared | {"seed": seed, "drift": drift},
+                {"part": "samples", "today": name, "seed": seed},
+                shared | {"drift": drift},
+            )
+            for name, drift in self.drifts.items()
             for seed in self.seeds
         ]
         trends = {"mix": self.mix, "count": self.sizes["test"] // 5, "seed": self.seeds[0]}
@@ -61,47 +85,68 @@ class RiseFallPaper(GridStudy):
         self.describe(Cells([result for result in results if "dataset" in result.labels]), report)
 
     def _tables(self, runs: list[Result], report: Report) -> None:
-        seeds = [pd.read_parquet(run.folder / "samples.parquet") for run in runs]
+        sets: dict[str, list[pd.DataFrame]] = {}
+        for run in runs:
+            table = pd.read_parquet(run.folder / "samples.parquet")
+            sets.setdefault(run.labels["today"], []).append(table)
         report.heading("Table III (synthetic)")
         caption = (
             "Without: the CNN alone. With: the filter after it, with Table I's weights. Fitted: "
-            "with weights fitted to the training samples. The median and range over seeds."
+            "with weights fitted to the training samples. The one-line rule divides today by the "
+            "mean reference day, and keeps an alarm if the last value is well below the first half "
+            "hour; its cut is fitted to the training samples. The ceiling is that rule with the "
+            "generator's own trend. The filter's gain holds if it beats the CNN alone and both "
+            f"controls. {verdicts.BEATS_RULE}"
         )
-        report.table("table-3", self._scores(seeds, "all"), caption, headline=True)
+        parts = [self._scores(seeds, today, "all", _MODELS) for today, seeds in sets.items()]
+        report.table("table-3", pd.concat(parts), caption, headline=True, hide=["samples"])
+        said = (
+            f"On {today} samples the filter takes F1 from {own['without']} to {own['with']}, and a "
+            f"one-line rule to {own[trials.ONE_LINE]}."
+            for today, part in zip(sets, parts, strict=True)
+            for own in [part.set_index("model")["F1"].str.split().str[0]]
+        )
+        report.conclusion(" ".join(said))
         matrices = [
-            {"model": model}
-            | pd.DataFrame([_confusion(seed, model) for seed in seeds])
-            .median()
-            .astype(int)
-            .to_dict()
-            | {"paper": ", ".join(map(str, self.printed["confusion"].get(model, [])))}
-            for model in _MODELS
+            {"today": today, "model": model}
+            | pd.DataFrame([_confusion(s, model) for s in seeds]).median().astype(int).to_dict()
+            | {"paper": ", ".join(map(str, self.printed["confusion"][model]))}
+            for today, seeds in sets.items()
+            for model in _MODELS[:2]
         ]
         report.table("confusion", pd.DataFrame(matrices), "The median counts.")
         report.heading("Table IV (synthetic)")
+        shown = ("without", "with", *_CONTROLS)
         parts = [
-            self._scores([seed[seed["category"] == index] for seed in seeds], name)
+            self._scores([seed[seed["category"] == index] for seed in seeds], today, name, shown)
+            for today, seeds in sets.items()
             for index, name in enumerate(samples.CATEGORIES)
         ]
         report.table("table-4", pd.concat(parts), "The same, by category.")
-        fitted = {name: [run.metrics[f"weight_{name}"] for run in runs] for name in weights.NAMES}
         table = pd.DataFrame({"feature": weights.NAMES, "Table I": weights.TABLE_I})
-        table["fitted"] = [verdicts.spread(values) for values in fitted.values()]
+        for today in sets:
+            own = [run.metrics for run in runs if run.labels["today"] == today]
+            fitted = ([metrics[f"weight_{name}"] for metrics in own] for name in weights.NAMES)
+            table[f"fitted, {today}"] = [verdicts.spread(values) for values in fitted]
         report.table("weights", table, "The regression's weights.")
 
-    def _scores(self, seeds: list[pd.DataFrame], category: str) -> pd.DataFrame:
-        rows, f1 = [], {}
-        for model in _MODELS:
-            ours = np.array([_measures(*_confusion(seed, model).values()) for seed in seeds]).T
-            paper = self.printed[category].get(model)
-            f1[model] = ours[-1]
+    def _scores(
+        self, seeds: list[pd.DataFrame], today: str, category: str, models: tuple[str, ...]
+    ) -> pd.DataFrame:
+        found = {
+            model: np.array([_measures(*_confusion(s, model).values()) for s in seeds]).T.tolist()
+            for model in models
+        }
+        f1 = {model: measures[-1] for model, measures in found.items()}
+        rows = []
+        for model, measures in found.items():
+            paper = self.printed[category].get(model, [])
             rows.append(
-                {"samples": category, "model": model}
-                | {name: verdicts.spread(each) for name, each in zip(_MEASURES, ours, strict=True)}
-                | {"paper": " / ".join(f"{figure:.3f}" for figure in paper or [])}
-                | {"F1 rises in every seed": verdicts.holds((f1[model] > f1["without"]).all())}
+                {"today": today, "samples": category, "model": model}
+                | dict(zip(_MEASURES, map(verdicts.spread, measures), strict=True))
+                | {"paper": " / ".join(f"{figure:.3f}" for figure in paper)}
+                | {"it raises F1": gain(f1, model) if model in _FILTERED else ""}
             )
-        rows[0]["F1 rises in every seed"] = ""
         return pd.DataFrame(rows)
 
     def _trends(self, errors: pd.DataFrame, report: Report) -> None:
@@ -114,19 +159,21 @@ class RiseFallPaper(GridStudy):
                 "median error, %": 100 * medians[name],
                 "90th percentile, %": 100 * errors[name].quantile(0.9),
                 "TDFD is closer, % of samples": 100 * (errors["TDFD"] < errors[name]).mean(),
-                "TDFD is better": verdicts.holds(medians["TDFD"] < medians[name]),
+                "TDFD is better": closer(errors, name) if name in rivals else "",
             }
-            for name in ("TDFD", "TDFD as printed", *rivals)
+            for name in ("TDFD", "TDFD as printed", *rivals, trials.FLAT)
         )
-        table.iloc[0, 3], table.iloc[0, 4] = np.nan, ""
+        table.iloc[0, 3] = np.nan
         report.heading("TDFD against STL (synthetic)")
         caption = (
-            f"The mean distance from the true trend, over {len(errors):,} rise-fall samples. Each "
-            "kind of STL has the best of five periods. The verdict compares the medians."
+            f"The mean distance from the true trend, over {len(errors):,} steady rise-fall "
+            "samples. Each kind of STL has the best of five periods. TDFD is better if it is "
+            f"closer on more samples than luck allows (a sign test at {verdicts.LUCK}), and closer "
+            "than the control too."
         )
         report.table("trends", table, caption)
         caption = "Figure 3, on the rise-fall sample with TDFD's median error."
-        report.figure("figure-3", figures.baseline_figure(drawn), caption)
+        report.figure("figure-3", figures.baseline_figure(drawn), caption, lead=True)
         caption = "Figure 4, on the first six rise-fall samples."
         report.figure("figure-4", figures.trend_figure(drawn, rivals), caption)
 
@@ -136,9 +183,18 @@ class RiseFallPaper(GridStudy):
         report.heading("Real alarms")
         caption = (
             "Table I's weights on real series, with NAB's windows as the truth. The filter helps "
-            f"or hurts if it moves the NAB standard score by at least {_CLEAR:g}."
+            f"or hurts if it moves the NAB standard score by at least {_CLEAR:g}. The control "
+            f"drops as many alarms of each series at random, {_DRAWS} times; luck is the share of "
+            "draws that score as high as the filter, and a gain counts if that is at most "
+            f"{verdicts.LUCK}."
         )
         report.table("real", pd.DataFrame(filter(None, rows)), caption, headline=True)
+        if words := [row["the filter"] for row in rows if row]:
+            report.conclusion(
+                "On real alarms it does better than dropping as many at random in "
+                f"{words.count('helps')} of {len(words)} cases, and hurts in "
+                f"{words.count('hurts')}."
+            )
 
     def _effect(self, cells: Cells, group: str, detector: str) -> Config:
         runs = [
@@ -161,7 +217,8 @@ class RiseFallPaper(GridStudy):
             sum(int(hits(*pair, 0).sum()) for pair in zip(alarms, windows, strict=True))
             for alarms in (raised, kept)
         ]
-        effect = "helps" if after > before else "hurts"
+        random = dropped_at_random(raised, kept, windows)
+        luck = (1 + (random >= after).sum()) / (1 + len(random))
         return {
             "series": group,
             "detector": cells.marked(detector),
@@ -171,8 +228,43 @@ class RiseFallPaper(GridStudy):
             "windows found": f"{found[0]} → {found[1]} of {sum(map(len, windows))}",
             "NAB before": before,
             "after": after,
-            "the filter": effect if abs(after - before) >= _CLEAR else "changes little",
+            "control": float(np.median(random)),
+            "luck": luck,
+            "the filter": effect(before, after, luck),
         }
+
+
+def gain(f1: dict[str, list[float]], model: str) -> str:
+    """Whether a model's F1 beats that of the CNN alone, and those of the controls."""
+    ahead = all(verdicts.beats(f1[model], f1[control]) for control in _CONTROLS)
+    return verdicts.holds(verdicts.beats(f1[model], f1["without"]), control_passes=not ahead)
+
+
+def closer(errors: pd.DataFrame, rival: str) -> str:
+    def wins(other: str) -> bool:
+        count = int((errors["TDFD"] < errors[other]).sum())
+        return bool(binom.sf(count - 1, len(errors), 0.5) <= verdicts.LUCK)
+
+    return verdicts.holds(wins(rival), control_passes=not wins(trials.FLAT))
+
+
+def dropped_at_random(raised: list[Bools], kept: list[Bools], windows: list[Ints]) -> Floats:
+    """NAB scores of the ``raised`` alarms, when each series keeps as many, chosen at random."""
+    rng, scores = np.random.default_rng(0), []
+    for _ in range(_DRAWS):
+        drawn = [alarms.copy() for alarms in raised]
+        for alarms, real in zip(drawn, kept, strict=True):
+            alarms[alarms.copy()] = rng.permutation(real[alarms])
+        scores.append(nab.corpus_score(drawn, windows))
+    return np.array(scores)
+
+
+def effect(before: float, after: float, luck: float) -> str:
+    if abs(after - before) < _CLEAR:
+        return "changes little"
+    if after < before:
+        return "hurts"
+    return "helps" if luck <= verdicts.LUCK else verdicts.NO_BETTER
 
 
 def _confusion(table: pd.DataFrame, model: str) -> dict[str, int]:

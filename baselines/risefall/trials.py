@@ -12,17 +12,19 @@ from salad.config import Config
 from salad.core.state import Bools, Floats
 
 TRAINING, TEST = 0, 1  # the second number of a generator's seed
+RANDOM, ONE_LINE = "control: as many dropped at random", "control: one-line rule"
+CEILING, FLAT = "ceiling: the true trend", "control: the hour's median"
 _STL_PERIODS = (4, 8, 12, 20, 30)
 
 
 def classify(
-    folder: Path, mix: Config, training: int, test: int, epochs: int, seed: int
+    folder: Path, mix: Config, training: int, test: int, epochs: int, seed: int, drift: float = 0
 ) -> dict[str, float]:
-    """Train the CNN and the regression, then write what each says of every test sample."""
+    """Train the CNN and the regression, then write what they and the controls say of the tests."""
     from baselines.risefall import cnn
 
-    known = samples.generate(training, mix, [seed, TRAINING])
-    unseen = samples.generate(test, mix, [seed, TEST])
+    known = samples.generate(training, mix, [seed, TRAINING], drift)
+    unseen = samples.generate(test, mix, [seed, TEST], drift)
     falls = known.kind != samples.ORDINARY
     network = cnn.train(known.today, falls, epochs, seed)
     fitted = weights.fit(_measure(known, falls)[0], known.kind[falls] == samples.RISE_FALL)
@@ -36,8 +38,40 @@ def classify(
         kept = alarms.copy()
         kept[alarms] = ~fell | (weights.votes(features, each) < 2)
         table[name] = kept
+    at_random = alarms.copy()
+    at_random[alarms] = np.random.default_rng(seed).permutation(table["with"][alarms].to_numpy())
+    table[RANDOM] = at_random
+    for name, level in ((ONE_LINE, against_early_level), (CEILING, against_true_trend)):
+        cut = best_cut(level(known)[falls], known.kind[falls] == samples.ANOMALY)
+        table[name] = alarms & (level(unseen) <= cut)
     table.to_parquet(folder / "samples.parquet")
     return {f"weight_{name}": value for name, value in zip(weights.NAMES, fitted, strict=True)}
+
+
+def against_early_level(drawn: samples.Samples) -> Floats:
+    """The last value against the first half hour, with today divided by the mean reference day."""
+    return _in_steps(drawn.today / drawn.references[:, :, : samples.MINUTES].mean(axis=1))
+
+
+def against_true_trend(drawn: samples.Samples) -> Floats:
+    """The same with the trend that only the generator knows: how well a sample can be solved."""
+    return _in_steps(drawn.today / drawn.trend)
+
+
+def _in_steps(ratio: Floats) -> Floats:
+    early = np.median(ratio[:, : samples.MINUTES // 2], axis=1)
+    return np.asarray((ratio[:, -1] - early) / np.median(np.abs(np.diff(ratio)), axis=1))
+
+
+def best_cut(levels: Floats, anomalous: Bools) -> float:
+    """The level up to which keeping alarms gives the highest F1.
+
+    >>> best_cut(np.array([3.0, 1, 2, 4]), np.array([False, True, True, False]))
+    2.0
+    """
+    order = np.argsort(levels)
+    f1 = anomalous[order].cumsum() / (np.arange(1, len(order) + 1) + anomalous.sum())
+    return float(levels[order[f1.argmax()]])
 
 
 def compare_trends(folder: Path, mix: Config, count: int, seed: int) -> dict[str, float]:
@@ -57,6 +91,7 @@ def trends(values: Floats) -> dict[str, Floats]:
     from statsmodels.tsa.seasonal import STL
 
     found = {"TDFD": baseline(values), "TDFD as printed": baseline(values, 1, True)}
+    found[FLAT] = np.full(len(values), np.median(values))
     for period in _STL_PERIODS:
         found[f"STL, period {period}"] = STL(values, period).fit().trend
         found[f"robust STL, period {period}"] = STL(values, period, robust=True).fit().trend

@@ -6,12 +6,13 @@ from salad.core.errors import choice, whole
 from salad.data.series import Series
 
 KINDS = ("level_shift", "variance_change", "seasonal_drift", "seasonal_level_shift", "jitter")
+UNCHANGED = "none"  #: a control: the same season and noise
 SEASONS = 40
 
 
 def load_change(kind: str, period: int, b: int, tolerance: int, seed: int = 0) -> Series:
     """Forty seasons. The event is the season in which the change begins; the rest is normal."""
-    choice("dataset.kind", kind, KINDS)
+    choice("dataset.kind", kind, (*KINDS, UNCHANGED))
     rng = np.random.default_rng(whole("dataset.seed", seed, 0))
     count = SEASONS * whole("dataset.period", period, 2)
     start = count // 2
@@ -25,14 +26,14 @@ def load_change(kind: str, period: int, b: int, tolerance: int, seed: int = 0) -
         amplitude[after] = np.linspace(1, 2, count - start)
     elif kind == "seasonal_level_shift":
         amplitude[after] = 1.8
-    else:  # each season is up to 15% longer or shorter
+    elif kind == "jitter":  # each season is up to 15% longer or shorter
         speed[after] = np.repeat(rng.uniform(0.85, 1.15, SEASONS), period)[after]
     phase = 2 * np.pi * np.cumsum(speed) / period
     season = 20 * np.sin(phase) + 6 * np.cos(2 * phase)
     return Series(
         name=kind,
         values=100 + level + amplitude * season + noise * rng.standard_normal(count),
-        events=np.array([[start, start + period - 1]]),
+        events=np.array([] if kind == UNCHANGED else [[start, start + period - 1]]),
         period=period,
         b=b,
         tolerance=tolerance,

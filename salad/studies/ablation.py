@@ -6,7 +6,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from salad.config import Config
 from salad.core.errors import choice
+from salad.runner.jobs.job import Job
+from salad.runner.jobs.result import Result
+from salad.runner.text import microseconds
+from salad.studies import held_out as unchosen
+from salad.studies import timing
 from salad.studies.cells import Cells
 from salad.studies.grid import GridStudy
 from salad.studies.report import Report
@@ -14,36 +20,72 @@ from salad.studies.verdicts import MARGIN, spread
 
 RULE = (
     f"The network is better or worse if its median differs from the control's by over {MARGIN}, "
-    "and the two ranges over seeds do not overlap. 'Above chance' is `paper_f1` minus "
-    "`chance_f1`, seed by seed: more alarms raise both."
+    "and the two ranges over seeds do not overlap. 'Above control' is `paper_f1` minus "
+    "`control_f1`, seed by seed: more alarms raise both."
 )
-_ABOVE_CHANCE = "above chance"
+_ABOVE_CONTROL = "above control"
+_MEASURES = ("paper_f1", _ABOVE_CONTROL, "event_f1", "vus_pr")
+_HELD_OUT = {"part": "held out"}
 
 
 class Ablation(GridStudy):
-    """``base`` and ``control`` are the labels of the detector with and without its network."""
+    """``base`` and ``control`` are the labels of the detector with and without its network.
 
-    def __init__(self, base: str, control: str, **grid: Any) -> None:
+    ``held_out`` has the keys of a second grid, on series that chose none of the options.
+    """
+
+    def __init__(
+        self, base: str, control: str, held_out: Config | None = None, **grid: Any
+    ) -> None:
         super().__init__(**grid)
         labels = [detector.label for detector in self.detectors]
         self.base, self.control = choice("base", base, labels), choice("control", control, labels)
+        self.held_out = None if held_out is None else GridStudy(self.title, **held_out)
+        if self.held_out:
+            choice("base", base, [detector.label for detector in self.held_out.detectors])
+
+    def jobs(self) -> list[Job]:
+        others = self.held_out.jobs() if self.held_out else []
+        for job in others:
+            job.labels |= _HELD_OUT
+        return [*super().jobs(), *others]
+
+    def report(self, results: list[Result], report: Report) -> None:
+        super().report([result for result in results if "part" not in result.labels], report)
+        if others := [result for result in results if "part" in result.labels]:
+            table = unchosen.table(Cells(others), self.base)
+            report.heading("On series that did not choose it")
+            report.table("held_out", table, unchosen.RULE, headline=True)
+            for _, own in table[table["detector"] == self.base].iterrows() if len(table) else ():
+                report.conclusion(
+                    f"On {own['series']} series that did not choose it, `{self.base}` has a mean F "
+                    f"of {own['F']:.3f}, and its best control {own['best control']:.3f}."
+                )
+            report.worst_series(others, "vus_pr", most=1)
 
     def describe(self, cells: Cells, report: Report) -> None:
         report.heading("Does the network earn its cost?")
         rows = [row for dataset in cells.datasets for row in self._comparison(cells, dataset)]
         report.table("network", pd.DataFrame(rows), RULE, headline=True)
+        words = [row["the network is"] for row in rows if row["measure"] in _MEASURES]
+        report.conclusion(
+            f"The network is better than `{self.control}` in {words.count('better')} of "
+            f"{len(words)} comparisons, and worse in {words.count('worse')}."
+        )
         super().describe(cells, report)
 
     def _comparison(self, cells: Cells, dataset: str) -> list[dict[str, str]]:
         pair, rows = (self.base, self.control), []
-        for metric in ("paper_f1", _ABOVE_CHANCE, "event_f1", "vus_pr"):
+        for metric in _MEASURES:
             network, control = (_figures(cells, dataset, label, metric) for label in pair)
             rows.append((metric, spread(network), spread(control), compare(network, control)))
-        for metric in ("alarms", "latency_mean_us") if self.timed else ("alarms",):
-            ours, theirs = (cells.median(dataset, label, metric) for label in pair)
-            ratio = f"{ours / theirs:.1f} times" if theirs and not math.isnan(ours + theirs) else ""
-            with_it, without = (cells.text(dataset, label, metric) for label in pair)
-            rows.append((metric, with_it, without, ratio))
+        ours, theirs = (cells.median(dataset, label, "alarms") for label in pair)
+        with_it, without = (cells.text(dataset, label, "alarms") for label in pair)
+        rows.append(("alarms", with_it, without, _ratio(ours, theirs)))
+        if self.timed:
+            ours, theirs = (timing.median_us(cells.finished(dataset, label)) for label in pair)
+            times = microseconds(ours), microseconds(theirs)
+            rows.append(("processor time", *times, _ratio(ours, theirs)))
         columns = ("dataset", "measure", *pair, "the network is")
         return [dict(zip(columns, (dataset, *row), strict=True)) for row in rows]
 
@@ -66,8 +108,12 @@ def compare(network: list[float], control: list[float]) -> str:
     return "not clearly different"
 
 
+def _ratio(ours: float, theirs: float) -> str:
+    return f"{ours / theirs:.1f} times" if theirs and not math.isnan(ours + theirs) else ""
+
+
 def _figures(cells: Cells, dataset: str, detector: str, metric: str) -> list[float]:
-    if metric != _ABOVE_CHANCE:
+    if metric != _ABOVE_CONTROL:
         return cells.values(dataset, detector, metric)
     seeds = (result.metrics for result in cells.finished(dataset, detector))
-    return [m["paper_f1"] - m["chance_f1"] for m in seeds if "chance_f1" in m]
+    return [m["paper_f1"] - m["control_f1"] for m in seeds if "control_f1" in m]

@@ -1,27 +1,38 @@
-"""What SALAD's defaults must reach on the paper's two series, with seeds that tuned nothing."""
+"""What the modified SALAD reaches on the paper's two series, with seeds that tuned nothing.
+
+The `random` detector takes each test too, and must fail it.
+"""
 
 import numpy as np
+import pytest
 
 import salad
-from salad.evaluation.fscores import chance_f1, hits, paper_counts
+from salad.evaluation.controls import control_scores
+from salad.evaluation.fscores import paper_counts
+from salad.evaluation.vus import vus
 from tests.support import feed
+
+CASES = pytest.mark.parametrize(("name", "passes"), [("salad", True), ("random", False)])
 
 
 def stream(name, series, seed):
-    return feed(salad.load_detector(name, b=series.b, seed=seed), series.values)[1:]
+    options = {"b": series.b} if name == "salad" else {}
+    return feed(salad.load_detector(name, seed=seed, **options), series.values)
 
 
-def test_salad_is_well_above_chance_on_nyc(shared):
-    nyc, figures = salad.load_dataset("nyc"), []
+@CASES
+def test_it_is_above_the_best_control_on_nyc(shared, name, passes):
+    nyc, gains = salad.load_dataset("nyc"), []
     for seed in range(5):  # the salad_paper study runs ten
-        alarms, ready = stream("salad", nyc, seed)
-        score = paper_counts(alarms, nyc.events, nyc.tolerance).f()
-        figures.append((score, chance_f1(alarms.sum(), ready, nyc.events, nyc.tolerance, 100)))
-    score, chance = np.median(figures, axis=0)
-    assert score >= 0.75 and score >= chance + 0.10
+        _, alarms, ready = stream(name, nyc, seed)
+        controls = control_scores(alarms, ready, nyc.events, nyc.tolerance, nyc.period)
+        gains.append(paper_counts(alarms, nyc.events, nyc.tolerance).f() - controls["control_f1"])
+    assert (np.median(gains) >= 0.05) == passes
 
 
-def test_salad_finds_the_holiday_on_mrt_with_most_seeds(shared):
+@CASES
+def test_its_scores_are_higher_in_mrts_holiday(shared, name, passes):
+    """Any few alarms hit so long an event, so finding it would prove nothing."""
     mrt = salad.load_dataset("mrt")
-    found = [hits(stream("salad", mrt, s)[0], mrt.events, mrt.tolerance).all() for s in range(10)]
-    assert sum(found) >= 8
+    areas = [vus(stream(name, mrt, seed)[0], mrt.events, 0)[0] for seed in range(10)]
+    assert (np.median(areas) >= 0.57) == passes

@@ -9,6 +9,7 @@ import pytest
 import salad
 from salad.data.nab import series_names
 from salad.evaluation import nab
+from salad.evaluation.vus import vus
 from tests.support import feed, seasonal
 
 
@@ -18,6 +19,10 @@ def run(cli, tmp_path, *arguments):
     return {file.stem: pd.read_csv(file) for file in (tmp_path / "out/tables").glob("*.csv")}
 
 
+def detector_for(name, series):
+    return salad.load_detector(name, **{"period": series.period} if "season" in name else {})
+
+
 def test_salad_paper(cli, tmp_path, shared):
     detectors = "experiment.detectors=[salad,adv,never]"
     tables = run(cli, tmp_path, "experiment=salad_paper", "experiment.seeds=1", detectors)
@@ -25,6 +30,10 @@ def test_salad_paper(cli, tmp_path, shared):
     assert nyc.loc["adv (offline)", "our F"] == pytest.approx(0.74, abs=0.005)  # the R package's
     assert nyc.loc["adv (offline)", "verdict"].startswith("not reproduced")
     assert (nyc.loc["salad", "paper's F"], nyc.loc["never", "verdict"]) == (0.967, "no claim")
+    assert nyc.loc["salad", "blind F"] > nyc.loc["salad", "chance F"] + 0.1
+    claims = tables["claims"].set_index("claim")
+    assert claims.loc["It is above chance on MRT", "verdict"] == "does not hold"
+    assert "every 60 rows: 0.86" in claims.loc["It has the highest F on NYC", "control"]
     assert len(list(tmp_path.glob("out/figures/figure_*.png"))) == 8
 
 
@@ -52,7 +61,18 @@ def test_nab(cli, tmp_path, shared):
     expected = nab.corpus_score(alarms, [series.windows for series in loaded])
     assert board.loc["random", "own: standard"] == pytest.approx(expected, rel=1e-5)
     assert board.loc["never", "own: standard"] == 0
-    assert tables["ranks"]["mean rank"].sum() == pytest.approx(6, abs=1e-4)
+    areas = pd.DataFrame(
+        {
+            name: vus(feed(detector_for(name, s), s.values, s.timestamps)[0], s.windows, 100)[1]
+            for name in board.index
+        }
+        for s in loaded
+    )
+    ranks = areas.rank(axis=1, ascending=False).mean().to_dict()
+    assert len(set(ranks.values())) > 1
+    assert tables["ranks"].set_index("detector")["mean rank"].to_dict() == pytest.approx(
+        ranks, 1e-4
+    )
 
 
 def test_salad_plus(cli, tmp_path, shared):
@@ -77,17 +97,36 @@ def test_salad_plus(cli, tmp_path, shared):
         assert row["NAB score"] == pytest.approx(expected, rel=1e-5)
 
 
+def test_salad_ablation_reports_held_out_series_apart(cli, tmp_path, shared):
+    arguments = ["experiment.seeds=1", "experiment.datasets=[mrt]", "experiment.control=never"]
+    arguments += [f"experiment.{key}detectors=[salad,never]" for key in ("", "held_out.")]
+    arguments += ["experiment.held_out.datasets=[{name:nab,series:speed_7578}]"]
+    tables = run(cli, tmp_path, "experiment=salad_ablation", *arguments)
+    series = salad.load_dataset("nab", series="speed_7578")
+    alarms = feed(salad.load_detector("salad", b=series.b), series.values)[1]
+    assert tables["held_out"]["alarms"].tolist() == [alarms.sum(), 0] != [0, 0]
+    assert set(tables["summary"]["dataset"]) == {"mrt"}
+
+
 def test_runtime_efficacy(cli, tmp_path, shared):
-    detectors = "experiment.detectors=[random,sdar,dbstream]"
-    tables = run(cli, tmp_path, "experiment=runtime_efficacy", detectors)
+    datasets = "{name:nab,series:'realAdExchange/*',labels:points,group:nab-ctr}"
+    datasets += ",{name:change,kind:level_shift,label:level_shift,group:changes}"
+    datasets += "".join(f",{{name:ecg,beats:{each},group:ecg}}" for each in ("late", "cut"))
+    arguments = [f"experiment.datasets=[{datasets}]", "experiment.change_seeds=2"]
+    arguments += ["experiment.detectors=[med_mad,sdar,dbstream]"]
+    tables = run(cli, tmp_path, "experiment=runtime_efficacy", *arguments)
     found = raised = 0
-    for name in ("ambient_temperature_system_failure", "machine_temperature_system_failure"):
+    for name in series_names("realAdExchange/*"):
         series = salad.load_dataset("nab", series=name, labels="points")
         alarms = feed(salad.load_detector("sdar"), series.values, series.timestamps)[1]
         found, raised = found + alarms[series.events[:, 0]].sum(), raised + alarms.sum()
-    row = tables["table_6_nab-iot"].set_index("detector").loc["sdar"]
-    assert [row["our P"], row["our R"]] == pytest.approx([found / raised, found / 6], rel=1e-5)
+    row = tables["table_6_nab-ctr"].set_index("detector").loc["sdar"]
+    assert 0 < found < 14 < raised
+    assert [row["our P"], row["our R"]] == pytest.approx([found / raised, found / 14], rel=1e-5)
     assert tables["table_6_nab-ctr"]["rule"].tolist() == ["point", "point", "pattern"]
+    words = tables["change_claims"].set_index("adapts better")["verdict"]
+    assert (words["sdar"], words["control: never"]) == ("holds", "does not hold")
+    assert tables["ecg"]["detector"].tolist() == ["dbstream"]
 
 
 @pytest.mark.parametrize("labelled", [False, True])

@@ -7,14 +7,14 @@ import pandas as pd
 
 from baselines.atad.learner import Settings
 from baselines.atad.study import figures
-from baselines.atad.study.claims import claims
+from baselines.atad.study.claims import FIXED_K, claims
 from baselines.atad.study.domain import LABEL_SETS, anomaly_count, relabel
 from baselines.atad.study.outcomes import Outcome, Outcomes, match
 from baselines.atad.study.plan import Plan
 from salad.config import Config
 from salad.data.series import Series
 from salad.studies.report import Report
-from salad.studies.verdicts import RULE, verdict
+from salad.studies.verdicts import BEATS_RULE, FACTOR, NO_BETTER, NO_RESULT, RULE, is_near, verdict
 
 _METHODS = {
     "iforest": "iForest (offline)",
@@ -26,6 +26,7 @@ _METHODS = {
     "nearest_label": "control: copy the nearest label",
     "always": "control: always alarm",
 }
+_OTHER_LABELS = "no verdict, other labels"
 Row = dict[str, Any]
 
 
@@ -52,10 +53,23 @@ class Sections:
     def _table(self, name: str, rows: list[Row], caption: str, headline: bool = False) -> None:
         self.report.table(name, pd.DataFrame(rows, dtype=object), caption, headline=headline)
 
-    def _against(self, target: str, ours: Outcome, printed: float | None) -> Row:
-        chance = self.outcomes.best(target, "always").f1
-        word = verdict(printed, ours.scores, None if printed is None else chance)
+    def _against(
+        self, target: str, ours: Outcome, printed: float | None, label_set: str | None = None
+    ) -> Row:
+        """A method with labels must also pass the control that only copies them."""
+        controls = ("always", "nearest_label") if ours.labels else ("always",)
+        found = (self.outcomes.best(target, name, label_set) for name in controls)
+        control = max((each.f1 for each in found if each.scores), default=None)
+        word = verdict(printed, ours.scores, control)
+        if printed is not None and word != NO_RESULT and not self._same_task(target, label_set):
+            word = _OTHER_LABELS
         return {"F1": ours.text, "paper": printed, "verdict": word}
+
+    def _same_task(self, target: str, label_set: str | None) -> bool:
+        """Whether our labels mark about as large a share of the points as the paper's."""
+        series = [relabel(each, label_set or self.label_sets[0]) for each in self.targets[target]]
+        points, anomalies = self.paper[target]["size"]
+        return is_near(anomalies / points, anomaly_count(series) / sum(map(len, series)))
 
     def _summary(self) -> None:
         best, rows = self.outcomes.best, []
@@ -74,9 +88,11 @@ class Sections:
         self.report.text(
             "F1 is counted point by point, without the points that were labelled for training, as "
             "the median and range over the seeds. As in the paper, each method is shown at the "
-            "setting that scores best on the test points, which flatters them all. Our labels are "
-            f"not the paper's, so a verdict compares two related tasks. {RULE} The chance level is "
-            "that of alarming always."
+            "setting that scores best on the test points, which flatters them all. Every forest "
+            "has the same thresholds to choose from. Our labels are not the paper's, so a figure "
+            "gets a verdict only where they mark about the same share of the points (within a "
+            f"factor of {FACTOR}). {RULE} The control is alarming always or, for a method that "
+            "takes labels, copying the nearest label."
         )
         self._table(
             "summary",
@@ -88,7 +104,17 @@ class Sections:
             headline=True,
         )
         tested = claims(self.outcomes, list(self.targets), self.plan)
-        self._table("claims", tested, "The paper's claims in words, on our medians.")
+        caption = (
+            f"The paper's claims in words. {BEATS_RULE} ATAD has K={self.settings.domains} here, "
+            "so that it has no more settings to choose from than RF."
+        )
+        self._table("claims", tested, caption)
+        words = [row["verdict"] for row in tested]
+        self.report.conclusion(
+            f"Of {len(words)} tests of the paper's claims, {words.count('holds')} hold, "
+            f"{words.count(NO_BETTER)} are passed as well by a control, and "
+            f"{words.count('does not hold')} do not hold."
+        )
 
     def _data(self) -> None:
         self.report.heading("Data and labels")
@@ -103,8 +129,10 @@ class Sections:
                     {"target": target, "labels": name, "series": len(series)}
                     | {"points": sum(map(len, series)), "paper's points": points}
                     | {"anomalous": anomaly_count([relabel(each, labels) for each in series])}
-                    | {"paper's anomalous": anomalies, "ATAD F1": atad.text}
+                    | {"paper's anomalous": anomalies}
                     | {"RF F1": self.outcomes.best(target, "rf", labels).text}
+                    | {"nearest label": self.outcomes.best(target, "nearest_label", labels).f1}
+                    | self._against(target, atad, self.paper[target]["methods"]["atad"][2], labels)
                 )
         meanings = "; ".join(f"`{name}` is {LABEL_SETS[name]}" for name in self.label_sets)
         self.report.text(
@@ -120,7 +148,9 @@ class Sections:
             self.report.text(
                 "Yahoo was not run. With a licensed copy, set `experiment.yahoo_path`."
             )
-        self._table("table-4", rows, f"Table 4, and F1 by label set at K={self.settings.domains}.")
+        self._table(
+            "table-4", rows, f"Table 4, and ATAD's F1 by label set at K={self.settings.domains}."
+        )
 
     def _comparison(self) -> None:
         self.report.heading("Against other methods")
@@ -168,7 +198,7 @@ class Sections:
         for family, (name, caption) in families.items():
             rows = []
             for target, counts in needed.items():
-                atad, printed = self.outcomes.best(target, "atad"), self.paper[target]
+                atad, printed = self.outcomes.best(target, FIXED_K), self.paper[target]
                 ladder = self.outcomes.ladder(target, family, self.plan.shares(family))
                 step, labels, reached = match(ladder, atad.f1)
                 counts.append((labels, reached))
@@ -181,9 +211,9 @@ class Sections:
                     | {"paper's ratio": printed[family][1] / printed["atad_labels"]}
                 )
             rule = (
-                "The fewest labels tried that reach ATAD's F1, or else the most tried. The ratio "
-                "of labels is interpolated from the step before; at the first step it is an upper "
-                "bound."
+                "The fewest labels tried that reach ATAD's F1 at its default K, or else the most "
+                "tried. The ratio of labels is interpolated from the step before; at the first "
+                "step it is an upper bound."
             )
             self._table(name, rows, f"{caption} {rule}")
         for target, counts in needed.items():
@@ -193,7 +223,8 @@ class Sections:
             for target, each in self.paper.items()
         }
         figure = figures.labels_needed(needed, theirs)
-        self.report.figure("figure-4", figure, "Figure 4: the labels needed to match ATAD's F1.")
+        caption = "Figure 4: the labels needed to match ATAD's F1."
+        self.report.figure("figure-4", figure, caption, lead=True)
 
     def _features(self) -> None:
         self.report.heading("Features")

@@ -64,14 +64,12 @@ class Trial:
                 self.importance = learner.importance
         learner = self._atad(self.target, replace(self.settings, share_labels=False))
         self._record("atad_unshared", learner.probabilities, learner.labelled)
-        queried = self._supervised("rf", self.plan.label_share)
-        counts = self.target.counts(self.target.nearest_label(queried), queried)
-        self.lines.append(line("nearest_label", "", counts, int(queried.sum())))
+        self._controls()
 
     def other_labels(self) -> None:
         learner = self._atad(self.target, self.settings)
         self._record("atad", learner.probabilities, learner.labelled)
-        self._supervised("rf", self.plan.label_share)
+        self._controls()
 
     def features(self) -> None:
         """Table 7."""
@@ -130,6 +128,12 @@ class Trial:
                     totals[method, level] += counts
         for (method, level), total in totals.items():
             self.lines.append(line(method, f"p>{level:g}", Counts(*total.tolist())))
+
+    def _controls(self) -> None:
+        """What as many random labels give to a plain forest, and to no model at all."""
+        queried = self._supervised("rf", self.plan.label_share)
+        counts = self.target.counts(self.target.nearest_label(queried), queried)
+        self.lines.append(line("nearest_label", "", counts, int(queried.sum())))
 
     def _learner(
         self, target: Points, settings: Settings, columns: list[int] | None = None

@@ -1,4 +1,8 @@
-"""The methods of Table 5 that take no labels, at the settings that the paper tries."""
+"""The methods of Table 5 that take no labels.
+
+They get the paper's settings and more sensitive ones, as the forests do: our labels mark more
+points than the paper's.
+"""
 
 from pathlib import Path
 
@@ -10,7 +14,9 @@ from baselines.shesd.detectors import Adv
 from salad.core.state import Bools
 from salad.data.series import Series
 
-_CONTAMINATIONS, _SIGMAS, _MAX_ANOMS = (0.01, 0.05, 0.1, 0.2), (1, 2, 3), (0.01, 0.05)
+_CONTAMINATIONS = (0.01, 0.05, 0.1, 0.2, 0.3, 0.4)
+_SIGMAS = (0.25, 0.5, 1, 2, 3)
+_MAX_ANOMS = (0.01, 0.05, 0.2)
 
 
 def isolation_forest(

@@ -1,29 +1,69 @@
-"""The survey's Section 5.1, on generated series, and the ECG of its Figure 10."""
+"""The survey's Section 5.1: how techniques adapt to change, on generated series."""
 
 import numpy as np
 import pandas as pd
-from matplotlib.figure import Figure
 
-from salad.runner.figures import style
+from salad.config import Config
+from salad.runner.jobs.job import Job
+from salad.runner.jobs.result import Result
 from salad.studies import verdicts
 from salad.studies.cells import Cells, points_of
-from salad.studies.entries import DatasetEntry
+from salad.studies.entries import DatasetEntry, DetectorEntry
 from salad.studies.figures import comparison_figure
 from salad.studies.report import Report
+from salad.studies.survey.adaptation import GRADUAL, SEASONS, TRIALS, adapt
 
-_SEASONS = 10  # how long before and after a change alarms are counted
 # Per change: pairs (calm, noisy) for which the paper says that the first adapts better.
 _CLAIMS = {
     "level_shift": [("sdar", "med_mad"), ("sarma", "med_mad"), ("dbstream", "med_mad")],
     "variance_change": [("stl_sdar", "stl_arma_kf"), ("stl_sdar", "sarma")],
     "seasonal_drift": [("sarma", "tbats"), ("stl", "tbats")],
     "seasonal_level_shift": [("sarma", "stl"), ("sarma", "tbats"), ("dbstream", "stl")],
-    "jitter": [("hotsax", "stl_mu_sigma"), ("dbstream", "stl_mu_sigma")],
+    "jitter": [("hotsax_z", "stl_mu_sigma"), ("dbstream", "stl_mu_sigma")],
 }
-_ODD_BEAT = slice(430, 530 + 40)  # the record's first discord, and a pattern's length after it
+#: Where the paper leaves a choice open, a claim is tested with our other reading too.
+_OTHER_READING = {"sarma": "sarma_q0", "hotsax_z": "hotsax"}
+_CONTROL = DetectorEntry("never", "never", {})
 
 
-def describe_changes(cells: Cells, entries: list[DatasetEntry], report: Report) -> None:
+def adaptation_jobs(
+    entries: list[DatasetEntry], detectors: list[DetectorEntry], seeds: int
+) -> list[Job]:
+    """A cell for each change, and each technique that a claim about it names."""
+    jobs, known = [], {detector.label: detector for detector in (_CONTROL, *detectors)}
+    for entry in entries:
+        pairs = [pair for pair in _pairs(entry.label) if set(pair) <= known.keys()]
+        for name in dict.fromkeys(name for pair in pairs for name in pair):
+            if (series := entry.series) is not None:
+                recipe = known[name].recipe(series, 0, entry.detector_options)
+                arguments = {"dataset": entry.config, "recipe": recipe, "seeds": seeds}
+                jobs.append(Job(adapt, arguments, {"change": entry.label, "technique": name}))
+    return jobs
+
+
+def adapts_better(calm: pd.DataFrame, noisy: pd.DataFrame) -> Config:
+    """Seed by seed: the first technique notices the change, and raises fewer alarms after it."""
+    fewer = calm["after"] < noisy["after"]
+    counts = (verdicts.spread(each["after"].tolist(), 0) for each in (calm, noisy))
+    return {
+        "alarms after": " and ".join(counts),
+        "seeds with fewer": f"{fewer.mean():.0%}",
+        "seeds that notice": f"{calm['noticed'].mean():.0%}",
+        "verdict": verdicts.holds(verdicts.most((fewer & calm["noticed"]).tolist())),
+    }
+
+
+def _pairs(kind: str) -> list[tuple[str, str]]:
+    """The paper's pairs, each followed by its other reading, and last the control."""
+    claimed, pairs = _CLAIMS.get(kind, []), []
+    for calm, noisy in claimed:
+        pairs += [(calm, noisy), (_OTHER_READING.get(calm, calm), _OTHER_READING.get(noisy, noisy))]
+    return [*dict.fromkeys(pairs), *((_CONTROL.label, noisy) for _, noisy in claimed[:1])]
+
+
+def describe_changes(
+    cells: Cells, entries: list[DatasetEntry], trials: list[Result], report: Report
+) -> None:
     counts = {
         (entry.label, detector): found
         for entry in entries
@@ -31,20 +71,25 @@ def describe_changes(cells: Cells, entries: list[DatasetEntry], report: Report) 
         if (found := _alarm_counts(cells, entry, detector))
     }
     report.heading("Behaviour under change")
+    found = {
+        (trial.labels["change"], trial.labels["technique"]): pd.read_csv(trial.folder / TRIALS)
+        for trial in trials
+        if trial.ok
+    }
     claims = [
-        {
-            "change": kind,
-            "the paper": f"{calm} adapts better than {noisy}",
-            "alarms after the change": f"{counts[kind, calm][2]} and {counts[kind, noisy][2]}",
-            "verdict": verdicts.holds(counts[kind, calm][2] < counts[kind, noisy][2]),
-        }
-        for kind, pairs in _CLAIMS.items()
-        for calm, noisy in pairs
-        if (kind, calm) in counts and (kind, noisy) in counts
+        {"change": kind, "adapts better": f"control: {calm}" if calm == _CONTROL.label else calm}
+        | {"than": noisy, **adapts_better(found[kind, calm], found[kind, noisy])}
+        for kind in _CLAIMS
+        for calm, noisy in _pairs(kind)
+        if (kind, calm) in found and (kind, noisy) in found
     ]
     caption = (
-        "Section 5.1 on generated series. A claim holds if the first technique raises fewer alarms "
-        f"in the {_SEASONS} seasons that follow the season of the change."
+        f"Section 5.1 on generated series, over seeds of their noise. In {verdicts.AGREEMENT:.0%} "
+        f"of them, the first technique must raise fewer alarms in the {SEASONS} seasons after that "
+        "of the change, and notice the change: raise more alarms in its season than on the same "
+        f"noise without it. {' and '.join(f'`{kind}`' for kind in GRADUAL)} come gradually, so "
+        "there it must notice a spike after those seasons. The paper gives no orders for SARMA: "
+        "`sarma_q0` has no seasonal moving average, and so forgets old seasons at once."
     )
     report.table("change_claims", pd.DataFrame(claims), caption)
     table = pd.DataFrame(
@@ -53,11 +98,12 @@ def describe_changes(cells: Cells, entries: list[DatasetEntry], report: Report) 
         for detector in cells.detectors
     )
     caption = (
-        f"Alarms in the {_SEASONS} seasons before / the season of / the {_SEASONS} after a change."
+        f"Alarms in the {SEASONS} seasons before / the season of / the {SEASONS} after a change, "
+        "with one seed."
     )
     report.table("changes", table, caption)
     for entry in entries:
-        named = [name for pair in _CLAIMS.get(entry.label, []) for name in pair] + ["salad_plus"]
+        named = [name for pair in _pairs(entry.label) for name in pair] + ["salad_plus"]
         if shown := [name for name in dict.fromkeys(named) if (entry.label, name) in counts]:
             title = entry.label.replace("_", " ").capitalize()
             figure = comparison_figure(cells, entry.label, title, only=shown)
@@ -69,43 +115,6 @@ def _alarm_counts(cells: Cells, entry: DatasetEntry, detector: str) -> tuple[int
     if run is None or series is None or series.events is None:
         return ()
     alarms, (first, last) = points_of(run, "alarm")["alarm"].to_numpy(), series.events[0]
-    reach = _SEASONS * series.period
+    reach = SEASONS * series.period
     parts = np.split(alarms, [first - reach, first, last + 1, last + 1 + reach])[1:4]
     return tuple(int(part.sum()) for part in parts)
-
-
-def describe_ecg(cells: Cells, dataset: str, report: Report) -> None:
-    runs = {name: cells.typical(dataset, name) for name in ("hotsax", "dbstream", "salad_plus")}
-    points = {cells.marked(name): points_of(run) for name, run in runs.items() if run}
-    if not points:
-        return
-    report.heading("The ECG example")
-    caption = "Figure 10: each detector's score and alarms. The odd heartbeat is shaded."
-    report.figure("figure_10", _ecg_figure(points), caption)
-    rows = []
-    for name, table in points.items():
-        alarms, peak = table["alarm"].to_numpy(), int(table["score"].idxmax())
-        on_beat = int(alarms[_ODD_BEAT].sum())
-        rows.append(
-            (name, _ODD_BEAT.start <= peak < _ODD_BEAT.stop, on_beat, alarms.sum() - on_beat)
-        )
-    columns = ["detector", "highest score on the odd beat", "alarms on it", "alarms elsewhere"]
-    caption = (
-        "The paper says that HOTSAX and DBStream both find it, DBStream with more false alarms."
-    )
-    report.table("ecg", pd.DataFrame(rows, columns=columns), caption)
-
-
-def _ecg_figure(points: dict[str, pd.DataFrame]) -> Figure:
-    count = 1 + len(points)
-    figure, panels = style.new_figure(count, size=(11, 1.6 * count), sharex=True)
-    panels[0].plot(next(iter(points.values()))["value"], color=style.INK)
-    panels[0].set_title("ECG qtdb 0606")
-    for axes, (name, table) in zip(panels[1:], points.items(), strict=True):
-        axes.plot(table["score"], color=style.BLUE)
-        axes.plot(table["score"][table["alarm"]], "o", ms=4, color=style.RED)
-        axes.set(title=name, ylabel="score")
-    for axes in panels:
-        axes.axvspan(_ODD_BEAT.start, _ODD_BEAT.stop, color=style.ORANGE, alpha=0.25, lw=0)
-    panels[-1].set_xlabel("row")
-    return figure

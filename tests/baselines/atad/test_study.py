@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import salad
-from baselines.atad.study import paper
+from baselines.atad.study import claims, paper
 from baselines.atad.study.domain import Labelled, relabel
 from baselines.atad.study.outcomes import Outcome, match
 from salad import paths
@@ -15,6 +15,7 @@ from salad.config import instantiate, override, read_yaml
 from salad.data.series import Series
 from salad.runner.jobs.job import perform
 from salad.studies.report import Report
+from salad.studies.verdicts import NO_BETTER
 from tests.support import seasonal
 
 SMALL = {
@@ -64,6 +65,22 @@ def test_a_ladder_that_falls_short_gives_a_lower_bound():
     ladder = [Outcome(f1=0.2, labels=10), Outcome(f1=0.4, labels=30)]
     assert match(ladder, 0.9)[1:] == (30, False) and match(ladder, 0.1)[1:] == (10, True)
     assert math.isnan(match([], 0.5).labels)
+
+
+def outcome(f1, labels=100):
+    return Outcome(scores=(f1 - 0.01, f1, f1 + 0.01), f1=f1, labels=labels)
+
+
+@pytest.mark.parametrize(
+    ("rival", "control", "word"),
+    [(0.5, 0.2, "holds"), (0.699, 0.2, "does not hold"), (0.5, 0.86, NO_BETTER)],
+)
+def test_a_claim_fails_within_the_seeds_spread_and_is_void_below_its_control(rival, control, word):
+    ours, rival, control = outcome(0.702), outcome(rival), outcome(control)
+    assert claims.leads({"ATAD": ours}, {"RF": rival}, {"nearest": control})[2] == word
+    assert claims.gains([outcome(0.1), rival, ours], control)[2] == word
+    ladder = [rival, outcome(0.7, 400), outcome(0.9, 900)] if rival.f1 < 0.6 else [outcome(0.71)]
+    assert claims.saves_labels(ladder, ours, control, 3)[2] == word
 
 
 @pytest.mark.parametrize(
@@ -116,6 +133,9 @@ def test_the_study_runs_with_yahoo_and_reports_even_with_cells_missing(tmp_path,
     assert (tmp_path / "figure-4.png").exists() and (tmp_path / "figure-5.png").exists()
     assert found["summary"]["paper"].tolist() == [0.5547, 0.7755]
     assert (found["summary"]["F1"] > 0.8).all() and (found["summary"]["always alarm"] < 0.2).all()
+    # These labels mark 5% of the points, and the paper's 1.8% and 0.15%.
+    assert set(found["summary"]["verdict"]) == {"no verdict, other labels"}
+    assert "no result" not in set(found["claims"].query("claim.str.contains('beat')")["verdict"])
     compared = found["table-5"].query("method in ('RF', 'ATAD')")
     assert (compared["labels"] == 24).all()
     assert set(tables(results[-1:])["summary"]["verdict"]) == {"no result"}

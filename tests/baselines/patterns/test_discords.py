@@ -106,7 +106,22 @@ def test_streaming_hot_sax_scores_the_newest_subsequence_exactly():
 
 
 @pytest.mark.parametrize("name", ["hotsax", "rra", "dbstream"])
-def test_the_odd_heartbeat_has_the_highest_score_and_an_alarm(shared, name):
-    detector = salad.load_detector(name, period=147, window=2000, pattern_length=40)
-    scores, alarms, _ = feed(detector, salad.load_dataset("ecg").values)
-    assert 430 <= np.nanargmax(scores) < 530 and alarms[430:530].any()
+def test_the_odd_heartbeat_has_the_highest_score_and_a_normal_one_in_its_place_has_not(
+    shared, name
+):
+    ((first, last),) = salad.load_dataset("ecg", beats="late").events
+    for beats, odd in (("late", True), ("cut", False)):
+        detector = salad.load_detector(name, period=147, window=2000, pattern_length=40)
+        scores, alarms, _ = feed(detector, salad.load_dataset("ecg", beats=beats).values)
+        peak = 600 + scores[600:].argmax()  # before that, every beat is new
+        assert (first <= peak <= last and alarms[peak]) == odd
+
+
+def test_hot_sax_scores_do_not_depend_on_its_words():
+    coarse, fine = (
+        feed(salad.load_detector("hotsax", period=24, paa_size=n, alphabet_size=n), seasonal(400))[
+            0
+        ]
+        for n in (2, 5)
+    )
+    assert np.nanmax(coarse) > 0 and coarse == pytest.approx(fine, nan_ok=True)

@@ -8,12 +8,15 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.lib.stride_tricks import sliding_window_view
+from sklearn.metrics import f1_score
 
 import salad
 from baselines.risefall import filter as reasons
-from baselines.risefall import samples, tdfd, weights
+from baselines.risefall import samples, study, tdfd, trials, weights
 from baselines.risefall.shape import curves, key_points
 from salad.config import read_yaml
+from salad.evaluation import nab
+from salad.studies.verdicts import NO_BETTER
 from tests.support import ROOT, feed, seasonal
 
 seeds = st.integers(0, 2**32 - 1)
@@ -159,6 +162,44 @@ def test_generated_samples_have_the_asked_mix_and_the_papers_categories():
     assert not np.isin(drawn.today, samples.generate(1366, MIX, [0, 1]).today).any()
 
 
+@pytest.mark.parametrize(("drift", "solved"), [(0, True), (20, False)])
+def test_a_one_line_rule_solves_steady_samples_only_and_the_true_trend_both(drift, solved):
+    drawn = samples.generate(1366, MIX, [0, 0], drift)
+    falls = drawn.kind != samples.ORDINARY
+    truth = drawn.kind[falls] == samples.ANOMALY
+
+    def gain(levels):
+        kept = levels[falls] <= trials.best_cut(levels[falls], truth)
+        return f1_score(truth, kept) - f1_score(truth, np.ones_like(truth))
+
+    assert (gain(trials.against_early_level(drawn)) > 0.05) == solved
+    assert gain(trials.against_true_trend(drawn)) > 0.15
+
+
+def test_a_gain_that_a_control_matches_does_not_count():
+    f1 = {"without": [0.74], "with": [0.89], trials.RANDOM: [0.6], trials.ONE_LINE: [0.8]}
+    assert study.gain(f1, "with") == "holds"
+    assert study.gain(f1 | {trials.ONE_LINE: [0.91]}, "with") == NO_BETTER
+    assert study.gain(f1 | {"without": [0.89]}, "with") == "does not hold"
+    errors = pd.DataFrame({"TDFD": 1, "STL": 2, "same": 1, trials.FLAT: 3}, index=range(9))
+    assert [study.closer(errors, name) for name in ("STL", "same")] == ["holds", "does not hold"]
+    assert study.closer(errors.assign(**{trials.FLAT: 0}), "STL") == NO_BETTER
+
+
+def test_dropping_alarms_blindly_raises_the_nab_score_but_does_not_help():
+    rows, windows = np.arange(3000), [np.array([[1000, 1050], [2000, 2050]])]
+    raised = rows % 25 == 0
+
+    def effect(kept):
+        before, after = (nab.corpus_score([alarms], windows) for alarms in (raised, kept))
+        random = study.dropped_at_random([raised], [kept], windows)
+        return study.effect(before, after, (random >= after).mean())
+
+    assert effect(raised & (rows % 1000 <= 50)) == "helps"
+    assert effect(raised & ((rows > 1500) | (rows % 50 == 25))) == NO_BETTER
+    assert effect(raised & (rows % 1000 > 50)) == "hurts"
+
+
 def test_fitted_weights_recover_a_planted_rule():
     features = np.random.default_rng(0).standard_normal((600, 1, 8)).repeat(5, axis=1)
     features[::2, 3:] = np.nan
@@ -192,6 +233,8 @@ def test_fit_filter_writes_weights_that_a_run_uses(cli, tmp_path):
     pd.DataFrame({"value": values, "label": labels}).to_csv(tmp_path / "my.csv", index=False)
     data = "dataset=csv", "dataset.path=my.csv", f"dataset.period={DAY}", "detector=sdar"
     assert "never has too few" in cli("fit-filter", *data[:3], "detector=never").err
+    refused = cli("fit-filter", *data, "backend=last_value")
+    assert refused.code == 2 and "backend does not apply to sdar" in refused.err
     refused = cli("fit-filter", *data, "out=my.csv")
     assert refused.code == 2 and "does not hold weights" in refused.err
     assert "filter.weights=rise-fall.json" in cli("fit-filter", *data).out
@@ -209,7 +252,12 @@ def test_the_study_on_a_few_samples(shared, cli, tmp_path):
     options = [f"experiment.{option}" for option in (*small, one)]
     done = cli("experiment=risefall_paper", *options, "tracking=none", "output_dir=out")
     assert done.code == 0 and "synthetic" in (tmp_path / "out/report.md").read_text()
-    table = pd.read_csv("out/tables/table-3.csv", index_col="model")
+    table = pd.read_csv("out/tables/table-3.csv", index_col="model").query("today == 'steady'")
     assert table.at["without", "recall"] > 0.8
     assert table.at["with", "precision"] > table.at["without", "precision"] + 0.1
-    assert len(pd.read_csv("out/tables/real.csv")) == 4
+    assert table.at[trials.RANDOM, "precision"] < table.at["without", "precision"] + 0.05
+    real = pd.read_csv("out/tables/real.csv", index_col="detector").loc["sdar"]
+    grok = salad.load_dataset("nab", series="grok_asg_anomaly")
+    alarms = feed(salad.load_detector("sdar"), grok.values)[1]
+    expected = [alarms.sum(), nab.corpus_score([alarms], [grok.windows])]
+    assert [real["alarms"], real["NAB before"]] == pytest.approx(expected, rel=1e-5)
