@@ -8,6 +8,7 @@ import pandas as pd
 from salad.config import Config
 from salad.core.errors import SaladError
 from salad.data.series import Series
+from salad.runner.hindsight import with_hindsight
 from salad.runner.loop import Outcome, run_recipe
 from salad.runner.tables import alert_table, event_table, run_metrics
 from salad.runner.text import write_csv
@@ -28,7 +29,8 @@ def detect(
 
 def store(folder: Path, outcome: Outcome, series: Series, recipe: Config) -> None:
     outcome.points.to_parquet(folder / "points.parquet", index=False)
-    write_csv(alert_table(outcome.points), folder / "alerts.csv")
+    alerts = with_hindsight(alert_table(outcome.points), outcome.points, series, recipe)
+    write_csv(alerts, folder / "alerts.csv")
     if series.events is not None:
         write_csv(event_table(outcome.points, series), folder / "events.csv")
     facts = {

@@ -18,10 +18,11 @@ from salad.core.detector import Detector, OfflineDetector, Verdict, Verdicts
 from salad.core.errors import SaladError
 from salad.core.state import Floats
 from salad.data.series import Series
+from salad.detectors.auto_period import joined
 from salad.recipe import build
 
 _CHUNK = 256  # points between updates of the progress bar
-_BATCHES = (16, 1 << 16)  # the first and the largest batch of an untimed run
+_BATCHES = (16, 1 << 15)  # the first and the largest batch of an untimed run
 _QUICK_SECONDS = 0.05  # a batch that takes less is followed by a larger one
 _OWN_COLUMNS = {"timestamp", "value", "score", "alarm", "ready", "latency_us"}
 
@@ -115,9 +116,10 @@ def run_batch(
             scores, alarms = np.asarray(found.scores, float), np.asarray(found.alarms, bool)
             parts = [Verdicts(scores, alarms, np.ones(len(series), bool), found.traces)]
         else:
-            parts = list(_in_batches(detector, series, compilation, budget_seconds, traces))
+            with _collector_paused():
+                parts = list(_in_batches(detector, series, compilation, budget_seconds, traces))
         seconds, cpu_seconds = map(float, compilation.clocks() - began)
-    verdicts = _joined(parts)
+    verdicts = joined(parts)
     if any(column.shape != (len(series),) for column in verdicts[:3]):
         raise SaladError(f"{type(detector).__name__} must give one verdict for each point")
     return Batch(verdicts, seconds, cpu_seconds, getattr(detector, "retrains", 0))
@@ -178,20 +180,9 @@ def _in_batches(
         kept = {k: v for k, v in part.traces.items() if traces is None or k in traces}
         yield part._replace(traces=kept)
         row += size
+        gc.collect(0)
         if compilation.clocks()[0] - start < _QUICK_SECONDS:
             size = min(4 * size, largest)
-
-
-def _joined(parts: list[Verdicts]) -> Verdicts:
-    """A trace that a part lacks, as in the warm-up, is NaN, false or empty text there."""
-    kinds = {name: np.asarray(c).dtype.kind for part in parts for name, c in part.traces.items()}
-    blanks = {name: {"b": False, "O": "", "U": ""}.get(k, np.nan) for name, k in kinds.items()}
-    traces = {
-        name: np.concatenate([p.traces.get(name, np.full(len(p.score), blank)) for p in parts])
-        for name, blank in blanks.items()
-    }
-    score, alarm, ready = (np.concatenate([part[field] for part in parts]) for field in range(3))
-    return Verdicts(score, alarm, ready, traces)
 
 
 def _run_streaming(

@@ -1,6 +1,5 @@
 """Run a study: skip the cells that are stored, run the others, log them, and write the report."""
 
-import shlex
 import sys
 import time
 import uuid
@@ -20,7 +19,7 @@ from salad.runner.jobs.job import Job
 from salad.runner.jobs.launcher import Launcher
 from salad.runner.jobs.result import CELL_INDEX, FAILED, OK, Result, make_folder
 from salad.runner.provenance import code_version, processor, stamp
-from salad.runner.runs import load_dataset, tracker_for
+from salad.runner.runs import load_dataset, study_folder, tracker_for
 from salad.runner.tables import QUIET_CPU_SHARE
 from salad.runner.text import printable, slug
 from salad.runner.tracking import Tracker
@@ -28,6 +27,7 @@ from salad.studies.report import Report
 from salad.studies.study import Study
 
 _GRID = "salad.studies.grid.GridStudy"
+_ENTRIES = ("datasets", "detectors", "detector", "held_out")  # the study builds these, not Hydra
 _HINTS = {  # for a stray option: the study's own keys that may be meant
     "dataset": {"datasets": "[a,b]"},
     "detector": {"detectors": "[a,b]", "detector": "NAME"},
@@ -36,9 +36,9 @@ _HINTS = {  # for a stray option: the study's own keys that may be meant
 
 
 def run_study(plan: Composed) -> None:
-    name = plan.choices["experiment"]
+    name, folder = plan.choices["experiment"], study_folder(plan)
     config = resolve({"_target_": _GRID, "title": name} | plan.config["experiment"], **plan.config)
-    study = instantiate(config)
+    study = instantiate(config, **{key: config[key] for key in _ENTRIES if key in config})
     if not isinstance(study, Study):
         raise SaladError(f"{config['_target_']} must be a subclass of salad.studies.study.Study")
     _refuse_stray_options(plan, study)
@@ -46,18 +46,20 @@ def run_study(plan: Composed) -> None:
         study.series = load_dataset(plan)
     elif plan.gave("dataset"):
         study.collection = resolve(plan.config["dataset"], **plan.config)
-    launcher, tracker = instantiate(plan.config["launcher"]), tracker_for(plan, name)
+    launcher = instantiate(resolve(plan.config["launcher"], **plan.config))
+    tracker = tracker_for(plan, name)
     jobs = [stamp(job) for job in study.jobs()]
     if not jobs:
         raise SaladError("the study has no cell to run: no series or detector matches its lists")
     if len({job.name for job in jobs}) < len(jobs):
         raise SaladError("two cells of the study have the same name; give each entry its own label")
-    folder = make_folder(Path(str(plan.config["output_dir"] or f"outputs/studies/{name}")))
+    make_folder(folder)
     try:
         lock = FileLock(folder / ".lock").acquire(blocking=False)
     except Timeout:
         raise SaladError(f"another study is running in {folder}") from None
     with lock:
+        plan.record(folder)
         places = _places(jobs, folder)
         parent = _parent(name, {"experiment": config}, places)
         log = (lambda _: None) if study.timed else tracker.log_child
@@ -139,10 +141,8 @@ def _report(study: Study, results: list[Result], plan: Composed) -> Report:
     if any(result.ok for result in results):
         study.report(results, report)
     report.heading("About this run")
-    local = ("output_dir", "publish", "tracking", "launcher")
-    command = shlex.join(line for line in plan.overrides if not line.startswith(local))
     report.text(
-        f"`salad {command}` made this report with SALAD {code_version()}, on {processor()}. "
+        f"`{plan.command()}` made this report with SALAD {code_version()}, on {processor()}. "
         f"{sum(r.ok for r in results):,} of {len(results):,} cells finished."
     )
     busy = sum(r.metrics.get("cpu_share", 1) < QUIET_CPU_SHARE for r in results)

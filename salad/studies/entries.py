@@ -84,13 +84,20 @@ def detector_entries(entries: Entries) -> list[DetectorEntry]:
     named = {label or name for name, label, overrides in parsed if label or not overrides}
     for name, label, overrides in parsed:
         if name in ("all", "streaming"):
-            others = (other for other in paths.yaml_files("conf/detector") if other not in named)
+            files = paths.yaml_files("conf/detector").items()
+            others = (n for n, file in files if n not in named and not _is_example(n, file))
             kept = (n for n in others if name == "all" or not recipe.is_offline(recipe.compose(n)))
             found += [DetectorEntry(other, other, {}) for other in kept]
         else:
             recipe.compose(name, overrides)  # a mistyped name or key stops the study at once
             found.append(DetectorEntry(name, label or _describe(name, overrides), overrides))
     return found
+
+
+def _is_example(name: str, file: Path) -> bool:
+    """The shipped examples of the adapters need extras and are slow, so they run only if named."""
+    adapter = ".adapters." in str(read_option("detector", name).get("_target_"))
+    return adapter and file.parent == paths.ROOT / "conf" / "detector"
 
 
 def dataset_entries(entries: Entries) -> list[DatasetEntry]:

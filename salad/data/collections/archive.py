@@ -15,6 +15,7 @@ from salad.read.limits import require_within
 
 # RuntimeError: a password, or a method of packing that Python lacks.
 _DAMAGED = (zipfile.BadZipFile, zlib.error, EOFError, lzma.LZMAError, RuntimeError)
+_HIDDEN = (".", "__MACOSX", "~$")
 
 
 @dataclass(frozen=True)
@@ -63,7 +64,7 @@ class File:
 def list_files(root: Path) -> list[File]:
     """Every file but the hidden ones, at any depth, in natural order."""
     if root.is_dir():
-        names = [path.relative_to(root).as_posix() for path in root.rglob("*") if not path.is_dir()]
+        names = [path.relative_to(root).as_posix() for path in _walk(root, set())]
     else:
         try:
             with zipfile.ZipFile(root) as archive:
@@ -73,8 +74,25 @@ def list_files(root: Path) -> list[File]:
         except _DAMAGED:
             raise SaladError(f"{root} is neither a folder nor a whole zip file") from None
     paths = map(PurePosixPath, sorted(set(names), key=natural))
-    hidden = (".", "__MACOSX", "~$")
-    return [File(root, p) for p in paths if not any(part.startswith(hidden) for part in p.parts)]
+    return [File(root, p) for p in paths if not any(part.startswith(_HIDDEN) for part in p.parts)]
+
+
+def _walk(folder: Path, seen: set[Path]) -> Iterator[Path]:
+    """Follows links, each once. SALAD's own output is no data, should it lie among the series."""
+    seen.add(folder.resolve())
+    try:
+        entries = sorted(path for path in folder.iterdir() if not path.name.startswith(_HIDDEN))
+    except OSError as error:
+        raise SaladError(f"cannot read {folder}: {error.strerror}") from None
+    for path in entries:
+        if path.is_file() or not path.exists():  # a broken link gets its row
+            yield path
+        elif path.is_dir() and path.resolve() not in seen and not _is_output(path):
+            yield from _walk(path, seen)
+
+
+def _is_output(folder: Path) -> bool:
+    return folder.name == "mlruns" or any((folder / f).exists() for f in ("run.json", ".hydra"))
 
 
 def natural(name: str) -> tuple[str, str]:

@@ -175,10 +175,16 @@ class FieldStudy(GridStudy):
             parts.append(f"{share} series of {collection.title}")
         return " and ".join(parts)
 
-    def caveats(self, cells: Cells) -> str:
-        """What a conclusion must add about detectors that were fitted on these series."""
-        names = {entry.name for entry in self.detectors if entry.label in cells.detectors}
-        return "".join(f" {text}" for name, text in self.fitted.items() if name in names)
+    def caveats(self, ranking: pd.DataFrame) -> str:
+        """What a conclusion must add: another leader untreated, and who was fitted on the data."""
+        names = {entry.name for entry in self.detectors}
+        texts = [text for name, text in self.fitted.items() if name in names]
+        leader = ranking.loc[ranking["untreated"].idxmax()]
+        if leader["untreated"] > ranking["untreated"].iloc[0]:
+            texts.insert(
+                0, f"Untreated, {leader['detector']} leads with {leader['untreated']:.3f}."
+            )
+        return "".join(f" {text}" for text in texts)
 
     def describe_series(
         self, cells: Cells, report: Report, scores: pd.DataFrame, name: str

@@ -58,7 +58,7 @@ class OperationsStudy(FieldStudy):
         report.conclusion(
             f"On {self.coverage()}, {best['detector']} has the highest event F at its default "
             f"threshold: {best['treated']:.3f} treated, and {best['untreated']:.3f} untreated."
-            f"{doubt} Detectors are causal unless marked offline.{self.caveats(cells)}"
+            f"{doubt} Detectors are causal unless marked offline.{self.caveats(ranking)}"
         )
         figure = ranking_figure(ranking, "event F-score", {})
         report.figure("ranking", figure, "The event F-score, as a mean over sources.", lead=True)

@@ -65,7 +65,7 @@ class TsbAdStudy(FieldStudy):
                 f"{means.idxmax()}, published": means.max(),
                 "median published": means.median(),
             }
-        report.conclusion(finding + self.caveats(cells))
+        report.conclusion(finding + self.caveats(ranking))
         caption = f"Accuracy against cost. {_OFFLINE}"
         report.figure(
             "accuracy_and_time", cost_figure(ranking, "mean VUS-PR", marks), caption, lead=True

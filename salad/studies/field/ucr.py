@@ -29,7 +29,7 @@ class UcrStudy(FieldStudy):
         report.conclusion(
             f"On {self.coverage()}, {best['detector']} has the highest top-1 accuracy: "
             f"{best['treated']:.3f} treated, and {best['untreated']:.3f} untreated. A guess has "
-            f"{chance:.3f}. Ours are causal unless marked offline.{self.caveats(cells)}"
+            f"{chance:.3f}. Ours are causal unless marked offline.{self.caveats(ranking)}"
         )
         figure = ranking_figure(ranking, "top-1 accuracy", {"a guess": chance})
         report.figure("ranking", figure, "The share of series answered rightly.", lead=True)
