@@ -7,12 +7,14 @@
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import ClassVar
 
 from baselines.compiled import LARGEST, LEAST_SPREAD
 from baselines.decomposition.streaming import StreamingSTL
 from baselines.decomposition.ties import is_repeat
 from salad.core.detector import WARMING_UP, Detector, Verdict
-from salad.core.errors import flag, whole
+from salad.core.errors import flag, number, whole
 from salad.core.ring import Ring
 from salad.core.state import Stateful
 
@@ -79,7 +81,14 @@ class Pipeline(Detector):
 
 
 class ResidualPipeline(Pipeline):
-    """A pipeline built from the keys that the configs share."""
+    """A pipeline built from the keys that the configs share.
+
+    Args:
+        period: Steps in a season.
+        window: Points that the detector may use. A subclass reads None as :func:`window_size`.
+        seasonal_span: Periods over which STL smooths the season.
+        stl: Whether to judge STL residuals, or else raw values.
+    """
 
     def __init__(
         self, scorer: Scorer, period: int, window: int, seasonal_span: int, stl: bool = True
@@ -87,6 +96,28 @@ class ResidualPipeline(Pipeline):
         whole("seasonal_span", seasonal_span, 3)
         residuals = StreamingSTL(period, window, seasonal_span) if flag("stl", stl) else None
         super().__init__(scorer, settling_time(period), residuals)
+
+
+class SigmaPipeline(ResidualPipeline):
+    """Alarms ``sigmas`` spreads from the centre, by a rule that has no parameter of its own.
+
+    The other parameters are those of :class:`ResidualPipeline`.
+    """
+
+    #: Makes the scorer from the window and the threshold.
+    rule: ClassVar[Callable[[int, float], Scorer]]
+
+    def __init__(
+        self,
+        period: int,
+        window: int | None = None,
+        stl: bool = True,
+        seasonal_span: int = 21,
+        sigmas: float = 3.0,
+    ) -> None:
+        window = window_size(period, window)
+        scorer = type(self).rule(window, number("sigmas", sigmas))
+        super().__init__(scorer, period, window, seasonal_span, stl)
 
 
 def window_size(period: int, window: int | None) -> int:

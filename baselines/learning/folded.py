@@ -21,6 +21,12 @@ class FoldedDetector(Detector):
 
     The model is fitted to earlier values only. The score is in units of the window's mean absolute
     residual. A missing value is replaced by the one a season before.
+
+    Args:
+        period: Steps in a season.
+        window: Values that a fit may use. None is ten periods, and at least 200.
+        refit_every: Points between fits. None is a tenth of the window, and at least a period.
+        contamination: The share of the window's scores above the threshold.
     """
 
     def __init__(

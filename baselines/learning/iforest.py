@@ -46,7 +46,15 @@ class Forest(Stateful):
 
 
 class IForest(RefittedDetector):
-    """Random splits isolate an unusual pattern in fewer steps than a usual one."""
+    """Random splits isolate an unusual pattern in fewer steps than a usual one.
+
+    Parameters not listed here are those of :class:`RefittedDetector`.
+
+    Args:
+        trees: Trees in the forest.
+        max_samples: Patterns that a tree is grown on.
+        contamination: The share of the window's scores above the threshold.
+    """
 
     scores_have_unit = False
     forest: Forest

@@ -17,6 +17,11 @@ class MiniBatchKMeans(RefittedDetector):
 
     A fit draws ``batches`` random batches from the window. A centre that attracts none of them
     starts again from a random pattern.
+
+    Parameters not listed here are those of :class:`RefittedDetector`.
+
+    Args:
+        batch_size: Patterns in a batch.
     """
 
     def __init__(

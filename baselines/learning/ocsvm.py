@@ -19,6 +19,13 @@ class OneClassSvm(RefittedDetector):
     The decision function ``Σ αᵢ exp(-γ |x - xᵢ|²) - ρ`` flattens out far from the data, where the
     anomalies are. So the score is the distance d for which ``exp(-γ d²)`` equals the α-weighted
     mean of the kernels. It puts patterns in the same order, and keeps growing.
+
+    Parameters not listed here are those of :class:`RefittedDetector`.
+
+    Args:
+        nu: The largest share of a fit's patterns that may lie outside the boundary.
+        gamma: The kernels' γ, for patterns in units of the stream's scale.
+        max_samples: Patterns in a fit. None is the whole window.
     """
 
     def __init__(

@@ -14,6 +14,7 @@ class Pca(FoldedDetector):
     """Reconstructs the latest season z as ``μ + VᵀV (z - μ)``.
 
     μ is the mean season and the rows of V are the first ``components`` principal axes.
+    The other parameters are those of :class:`FoldedDetector`.
     """
 
     def __init__(self, components: int = 2, **shared: Any) -> None:

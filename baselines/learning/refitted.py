@@ -12,7 +12,13 @@ from salad.core.state import Floats, Ints
 
 
 class RefittedDetector(PatternDetector):
-    """Calls ``_fit`` every ``refit_every`` points (default: once per window)."""
+    """Calls ``_fit`` every ``refit_every`` points (default: once per window).
+
+    Parameters not listed here are those of :class:`PatternDetector`.
+
+    Args:
+        seed: Of the samples that a fit draws.
+    """
 
     def __init__(self, refit_every: int | None = None, seed: int = 0, **shared: Any) -> None:
         super().__init__(**shared)

@@ -20,6 +20,7 @@ class RobustPca(FoldedDetector):
     ``λ = sparsity / √(longer side of M)``. With ``L = U Σ Vᵀ`` and the basis ``B = V √Σ`` held
     fixed, the same objective for one more row z is ``½ |a|² + λ |z - B a|₁``. That is solved for
     each new point, whose entry of the sparse part ``z - B a`` is its residual.
+    The other parameters are those of :class:`FoldedDetector`.
     """
 
     def __init__(self, sparsity: float = 1.0, **shared: Any) -> None:

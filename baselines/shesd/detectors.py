@@ -48,7 +48,14 @@ class _SeasonalHybridEsd(OfflineDetector):
 
 
 class Adv(_SeasonalHybridEsd):
-    """``AnomalyDetectionVec``. Pieces of ``longterm_period`` rows are tested apart."""
+    """``AnomalyDetectionVec``. Pieces of ``longterm_period`` rows are tested apart.
+
+    Args:
+        period: Steps in a season.
+        max_anoms: The largest share of points that can alarm.
+        direction: ``both``, or ``pos`` or ``neg`` for one tail.
+        alpha: The test's significance level.
+    """
 
     def __init__(
         self,
@@ -70,6 +77,7 @@ class Adt(_SeasonalHybridEsd):
     """``AnomalyDetectionTs``, which takes its period from the sampling step.
 
     ``period`` overrides that rule, and ``untimed_period`` serves a series with no timestamps.
+    Pieces of ``longterm_weeks`` weeks are tested apart. The rest is as in :class:`Adv`.
     """
 
     def __init__(

@@ -29,7 +29,14 @@ class AdjustedBoxplotRule(BoxplotRule):
 
 
 class AdjBox(ResidualPipeline):
-    """Alarms outside the fences of the adjusted box plot."""
+    """Alarms outside the fences of the adjusted box plot.
+
+    Parameters not listed here are those of :class:`ResidualPipeline`.
+
+    Args:
+        whisker: How many box lengths a fence lies beyond the box, before the skew stretches it.
+        refit_every: Points between estimates of the skew.
+    """
 
     def __init__(
         self,

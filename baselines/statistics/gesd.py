@@ -99,7 +99,13 @@ class GesdRule(Scorer):
 
 
 class Gesd(ResidualPipeline):
-    """Alarms if the newest point is among the window's outliers, at most ``max_anoms`` of it."""
+    """Alarms if the newest point is among the window's outliers, at most ``max_anoms`` of it.
+
+    Parameters not listed here are those of :class:`ResidualPipeline`.
+
+    Args:
+        alpha: The test's significance level.
+    """
 
     def __init__(
         self,

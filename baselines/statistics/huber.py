@@ -43,7 +43,13 @@ class HuberRule(WindowRule):
 
 
 class Huber(ResidualPipeline):
-    """Alarms ``sigmas`` robust deviations from Huber's location."""
+    """Alarms ``sigmas`` robust deviations from Huber's location.
+
+    Parameters not listed here are those of :class:`ResidualPipeline`.
+
+    Args:
+        k: Deviations beyond which a value pulls the location no harder.
+    """
 
     def __init__(
         self,

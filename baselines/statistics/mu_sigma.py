@@ -2,8 +2,7 @@
 
 import math
 
-from baselines.pipeline import ResidualPipeline, Scorer, window_size
-from salad.core.errors import number
+from baselines.pipeline import Scorer, SigmaPipeline
 from salad.core.jit import kernel
 from salad.core.ring import Ring
 from salad.core.state import Floats
@@ -25,7 +24,7 @@ def mean_sigma(values: Floats) -> tuple[float, float]:
 class MuSigmaRule(Scorer):
     def __init__(self, window: int, sigmas: float) -> None:
         self.window = Ring(window)
-        self.threshold = number("sigmas", sigmas)
+        self.threshold = sigmas
 
     def judge(self, x: float) -> tuple[float, float]:
         window = self.window
@@ -34,16 +33,7 @@ class MuSigmaRule(Scorer):
         return estimate
 
 
-class MuSigma(ResidualPipeline):
+class MuSigma(SigmaPipeline):
     """Alarms ``sigmas`` standard deviations from the mean."""
 
-    def __init__(
-        self,
-        period: int,
-        window: int | None = None,
-        stl: bool = True,
-        seasonal_span: int = 21,
-        sigmas: float = 3.0,
-    ) -> None:
-        window = window_size(period, window)
-        super().__init__(MuSigmaRule(window, sigmas), period, window, seasonal_span, stl)
+    rule = MuSigmaRule

@@ -7,9 +7,8 @@ scale is the root mean square distance from it, each distance capped at 3 MADs.
 import math
 from statistics import NormalDist
 
-from baselines.pipeline import ResidualPipeline, window_size
+from baselines.pipeline import SigmaPipeline
 from baselines.statistics.order import WindowRule, median_mad
-from salad.core.errors import number
 from salad.core.jit import kernel
 from salad.core.state import Floats
 
@@ -46,18 +45,7 @@ class TauRule(WindowRule):
         return tau_estimate(ordered)
 
 
-class Tau(ResidualPipeline):
+class Tau(SigmaPipeline):
     """Alarms ``sigmas`` tau scales from the tau location."""
 
-    def __init__(
-        self,
-        period: int,
-        window: int | None = None,
-        stl: bool = True,
-        seasonal_span: int = 21,
-        sigmas: float = 3.0,
-    ) -> None:
-        window = window_size(period, window)
-        super().__init__(
-            TauRule(window, number("sigmas", sigmas)), period, window, seasonal_span, stl
-        )
+    rule = TauRule

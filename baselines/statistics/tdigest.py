@@ -111,7 +111,13 @@ class QuantileRule(Scorer):
 
 
 class TDigest(ResidualPipeline):
-    """Alarms outside the central ``percentile`` of recent points."""
+    """Alarms outside the central ``percentile`` of recent points.
+
+    Parameters not listed here are those of :class:`ResidualPipeline`.
+
+    Args:
+        delta: The compression. A smaller one keeps more centroids.
+    """
 
     def __init__(
         self,

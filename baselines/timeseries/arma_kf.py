@@ -80,7 +80,15 @@ def _filter_all(system: Floats, covariance: Floats, values: Floats) -> Floats:
 
 
 class StlArmaKf(RefittedPipeline):
-    """An ARMA(p, q) Kalman filter on STL residuals."""
+    """An ARMA(p, q) Kalman filter on STL residuals.
+
+    Parameters not listed here are those of :class:`ResidualPipeline`.
+
+    Args:
+        p, q: The autoregressive and moving-average orders.
+        refit_every: Points between fits. None is the window.
+        sigmas: Deviations of the forecast error from which to alarm.
+    """
 
     def __init__(
         self,

@@ -105,7 +105,14 @@ class RobustKalman(Scorer):
 
 
 class StlRobustKf(ResidualPipeline):
-    """The robust Kalman filter on STL residuals."""
+    """The robust Kalman filter on STL residuals.
+
+    Parameters not listed here are those of :class:`ResidualPipeline`.
+
+    Args:
+        alpha, beta: The shape and rate of the Gamma prior on a point's weight.
+        sigmas: Deviations of the forecast error from which to alarm.
+    """
 
     def __init__(
         self,

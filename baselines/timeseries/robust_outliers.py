@@ -92,7 +92,14 @@ class InterventionModel(SarmaModel):
 
 
 class RobustOutliers(RefittedPipeline):
-    """Chen and Liu's procedure on a seasonal ARMA model of the raw values."""
+    """Chen and Liu's procedure on a seasonal ARMA model of the raw values.
+
+    Parameters not listed here are those of :class:`Sarma`.
+
+    Args:
+        critical: The t statistic of an outlier. None is 3 to 4, rising with the window.
+        innovational: Whether to look for innovational outliers too.
+    """
 
     def __init__(
         self,

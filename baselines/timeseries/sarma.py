@@ -51,7 +51,17 @@ class SarmaModel(RefittedModel):
 
 
 class Sarma(RefittedPipeline):
-    """A model of orders (p, 0, q)(seasonal_p, seasonal_d, seasonal_q)."""
+    """A model of orders (p, 0, q)(seasonal_p, seasonal_d, seasonal_q).
+
+    Args:
+        period: Steps in a season.
+        window: Points that a fit may use. None is ten periods, and at least 120.
+        p, q: The autoregressive and moving-average orders.
+        seasonal_p, seasonal_d, seasonal_q: The same in periods, and the order of seasonal
+            differences.
+        refit_every: Points between fits. None is the window.
+        sigmas: Deviations of the forecast error from which to alarm.
+    """
 
     def __init__(
         self,

@@ -79,7 +79,13 @@ def _levinson(covariances: Floats, out: Floats) -> None:
 
 
 class Sdar(Pipeline):
-    """SDAR on the raw values, for series with no season."""
+    """SDAR on the raw values, for series with no season.
+
+    Args:
+        order: Past values in a forecast.
+        rate: The discount r. A higher one forgets faster.
+        sigmas: Deviations of the forecast error from which to alarm.
+    """
 
     warmup_hint = "lower order"
 
@@ -88,7 +94,7 @@ class Sdar(Pipeline):
 
 
 class StlSdar(ResidualPipeline):
-    """SDAR on STL residuals."""
+    """SDAR on STL residuals. The parameters are :class:`Sdar`'s and :class:`ResidualPipeline`'s."""
 
     def __init__(
         self,

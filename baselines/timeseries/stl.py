@@ -6,7 +6,13 @@ from baselines.statistics.boxplot import BoxplotRule
 
 
 class Stl(ResidualPipeline):
-    """Plain STL, in which an anomaly bends the trend and echoes in later seasons."""
+    """Plain STL, in which an anomaly bends the trend and echoes in later seasons.
+
+    Parameters not listed here are those of :class:`ResidualPipeline`.
+
+    Args:
+        whisker: How many box lengths a fence lies beyond the box.
+    """
 
     def __init__(
         self, period: int, window: int | None = None, seasonal_span: int = 21, whisker: float = 1.5
@@ -16,7 +22,14 @@ class Stl(ResidualPipeline):
 
 
 class RobustStl(Pipeline):
-    """STL with robustness iterations, which keep anomalies out of the trend and the season."""
+    """STL with robustness iterations, which keep anomalies out of the trend and the season.
+
+    Parameters not listed here are those of :class:`Stl`.
+
+    Args:
+        robust_iterations: Passes in which large residuals count for less.
+        refit_every: Points between whole decompositions. None is a fiftieth of the window.
+    """
 
     def __init__(
         self,

@@ -55,7 +55,16 @@ class TbatsModel(RefittedModel):
 
 
 class Tbats(RefittedPipeline):
-    """A TBATS model of the raw values, fitted to the window's last ``periods`` periods."""
+    """A TBATS model of the raw values, fitted to the window's last ``periods`` periods.
+
+    Args:
+        period: Steps in a season.
+        window: Points that a fit may use. None is ten periods, and at least 120.
+        max_harmonics: The most Fourier terms of the season.
+        box_cox: Whether to try powers from 0 to 1 on positive data.
+        refit_every: Points between fits. None is the window.
+        sigmas: Deviations of the forecast error from which to alarm.
+    """
 
     def __init__(
         self,
