@@ -2,14 +2,17 @@
 
 import json
 from functools import cache
+from importlib.util import find_spec
 
 import numpy as np
 import pandas as pd
 import pytest
 
 import salad
+from baselines.pipeline import Pipeline
 from salad import paths, recipe
-from salad.config import locate, read_option, summary
+from salad.alerts import Episodes
+from salad.config import locate, read_option, summary, targets
 from salad.core.state import encode
 from tests.support import feed, seasonal
 
@@ -18,14 +21,25 @@ NAMES = list(paths.yaml_files("conf/detector"))
 BLIND = {"never", "random"}  # the controls that ignore the values
 
 
-def is_streaming(name):
-    return issubclass(locate(read_option("detector", name)["_target_"]), salad.Detector)
+def class_of(name):
+    return locate(read_option("detector", name)["_target_"])
 
 
-@pytest.fixture(params=NAMES)
+def installed(names):
+    """The names as parameters, skipped where a detector's extra is missing."""
+    for name in names:
+        packages = {target.partition(".")[0] for target in targets(read_option("detector", name))}
+        lacks = [extra for extra in ("river", "pyod") if extra in packages and not find_spec(extra)]
+        yield pytest.param(name, marks=[pytest.mark.skip(f"needs {extra}") for extra in lacks])
+
+
+STREAMING = [name for name in NAMES if issubclass(class_of(name), salad.Detector)]
+OFFLINE = [name for name in NAMES if name not in STREAMING]
+every_detector = pytest.mark.parametrize("any_name", list(installed(NAMES)))
+
+
+@pytest.fixture(params=installed(STREAMING))
 def name(request):
-    if not is_streaming(request.param):
-        pytest.skip("an offline method")
     return request.param
 
 
@@ -40,14 +54,43 @@ def eventful():
     return values
 
 
+def holed():
+    """Missing and infinite values, and timestamps with two gaps."""
+    times = pd.date_range("2024-01-01", periods=N + 33, freq="h").delete(np.r_[90:93, 560:590])
+    values = eventful()
+    values[[0, 1, 30, 390]] = np.nan
+    values[440:470] = np.nan
+    values[[480, 481]] = np.inf, -np.inf
+    return values, times
+
+
+def singly(detector, values, times=None):
+    times = [None] * len(values) if times is None else times
+    return salad.Verdicts.collect(map(detector.update, values, times), len(values))
+
+
 @cache
 def reference(name):
-    return feed(make(name), eventful())
+    return singly(make(name), eventful())
 
 
-def assert_same(actual, expected):
-    for left, right in zip(actual, expected, strict=True):
-        np.testing.assert_array_equal(left, right)
+@cache
+def holed_reference(name):
+    return singly(make(name), *holed())
+
+
+def assert_same(actual, expected, rows=slice(None)):
+    """``actual`` is those rows of ``expected``. A trace that it lacks is blank there."""
+    for left, right in zip(actual[:3], expected[:3], strict=True):
+        np.testing.assert_array_equal(left, right[rows], strict=True)
+    assert actual.traces.keys() <= expected.traces.keys()
+    for key, column in expected.traces.items():
+        if key in actual.traces:
+            np.testing.assert_array_equal(actual.traces[key], column[rows], err_msg=key)
+        else:
+            assert all(
+                item != item or item is False or item == "" for item in column[rows].tolist()
+            )
 
 
 def size(node):
@@ -59,7 +102,7 @@ def size(node):
 
 
 def test_warm_up_is_declared_and_silent(name):
-    scores, alarms, ready = reference(name)
+    scores, alarms, ready, _ = reference(name)
     warmup = make(name).warmup
     assert warmup < 380
     assert not ready[:warmup].any() and ready[warmup:].all()
@@ -78,28 +121,61 @@ def test_verdicts_are_plain_python(name):
         assert not {"timestamp", "value", "score", "alarm", "ready"} & set(verdict.traces)
 
 
-def test_a_prefix_gives_the_prefix_of_the_full_run(name):
-    assert_same(feed(make(name), eventful()[:450]), [part[:450] for part in reference(name)])
-
-
-def test_a_restored_checkpoint_continues_identically(name, tmp_path):
-    detector, parts = make(name), []
-    for piece in np.split(eventful(), [7, 61, 401]):
-        parts.append(feed(detector, piece))
-        detector.save(tmp_path / "state.ckpt")
-        detector = salad.load(tmp_path / "state.ckpt")
-    assert_same([np.concatenate(each) for each in zip(*parts, strict=True)], reference(name))
+def test_batches_and_restored_checkpoints_give_the_verdicts_of_single_points(name, tmp_path):
+    detector, (values, times) = make(name), holed()
+    edges = [0, 0, 1, 7, 61, 62, 391, 401, 445, 460, 530, 557, N]
+    for first, stop in zip(edges, edges[1:], strict=False):
+        rows = slice(first, stop)
+        if first == 391:
+            found = singly(detector, values[rows], times[rows])
+        else:
+            found = detector.update_many(values[rows], times[rows])
+        assert_same(found, holed_reference(name), rows)
+        if stop in (7, 61, 401, 445) and not detector.unsavable:
+            detector.save(tmp_path / "state.ckpt")
+            detector = salad.load(tmp_path / "state.ckpt")
+    if detector.unsavable:
+        with pytest.raises(salad.SaladError, match="checkpoint"):
+            detector.save(tmp_path / "state.ckpt")
+        assert not list(tmp_path.iterdir())
 
 
 def test_missing_values_raise_no_alarm_and_poison_nothing(name):
-    values = eventful()
-    values[[0, 1, 30, 390]] = np.nan
-    values[440:470] = np.nan
-    values[[480, 481]] = np.inf, -np.inf
-    scores, alarms, ready = feed(make(name), values)
-    present = np.isfinite(values)
-    assert not alarms[~present].any()
+    scores, alarms, ready, _ = holed_reference(name)
+    present = np.isfinite(holed()[0])
+    assert not alarms[~present].any() and np.isnan(scores[~present]).all()
     assert ready[440:].all() and np.isfinite(scores[present & ready]).all()
+
+
+def test_it_takes_the_alerts_stage(name):
+    detector, expected = make(name, alerts="episodes"), Episodes().treat_many(reference(name))
+    assert_same(detector.update_many(eventful()[:402]), expected, slice(402))
+    assert_same(singly(detector, eventful()[402:430]), expected, slice(402, 430))
+
+
+@pytest.mark.parametrize("offline", list(installed(OFFLINE)))
+def test_an_offline_method_passes_over_missing_values_and_takes_the_alerts_stage(offline):
+    values = holed()[0]
+    plain, treated = (make(offline, alerts=a).detect(values, 3600) for a in ("none", "episodes"))
+    assert np.isfinite(plain.scores).tolist() == np.isfinite(values).tolist()
+    assert not plain.alarms[~np.isfinite(values)].any()
+    raw = salad.Verdicts(plain.scores, plain.alarms, np.ones(N, bool), {})
+    expected = Episodes().treat_many(raw)
+    np.testing.assert_array_equal(treated.scores, expected.score)
+    np.testing.assert_array_equal(treated.alarms, expected.alarm)
+
+
+def test_one_spike_among_ties_raises_no_later_alarms(name):
+    """A subsequence holds the spike for a period at most. SALAD's paper has an echo of its own."""
+    values = np.zeros(N)
+    values[400] = 9
+    detector = make(name)
+    after = np.flatnonzero(detector.update_many(values).alarm) - 400
+    if isinstance(detector, Pipeline):
+        assert after.tolist() == [0]
+    elif name not in BLIND:
+        echoes = class_of(name).__name__ == "Salad" or name == "salad_plus_v1"
+        assert len(after) and after.min() >= 0 and (echoes or after.max() <= PERIOD)
 
 
 @pytest.mark.parametrize("level", [0.0, 7.3])
@@ -128,8 +204,10 @@ def test_a_change_of_unit_changes_no_alarm(name, unit):
 
 def test_memory_is_bounded(name):
     detector, sizes = make(name, period=12, b=24), []
+    if detector.unsavable:
+        pytest.skip("its memory is its model's")
     for piece in np.split(seasonal(6000, period=12), 12):
-        feed(detector, piece)
+        detector.update_many(piece)
         sizes.append(size(encode(detector)))
     assert max(sizes[6:]) <= 1.25 * max(sizes[:6]) + 1024
 
@@ -162,14 +240,14 @@ def test_seasons_keep_their_phase_over_gaps_and_clock_changes(name, case):
     assert broken[1][450:].sum() <= 1.5 * unbroken[1][450:].sum() + 4
 
 
-@pytest.mark.parametrize("any_name", NAMES)
+@every_detector
 def test_an_unknown_option_is_refused_and_the_file_has_a_summary(any_name):
     with pytest.raises(salad.SaladError, match="no_such_option"):
         make(any_name, no_such_option=1)
     assert summary(paths.yaml_files("conf/detector")[any_name])
 
 
-@pytest.mark.parametrize("any_name", NAMES)
+@every_detector
 def test_nonsense_in_any_option_is_refused(any_name):
     for key in read_option("detector", any_name).keys() - {"_target_"}:
         with pytest.raises(salad.SaladError):
