@@ -162,6 +162,7 @@ def _run(flags: argparse.Namespace) -> None:
         else:
             sweeps.run_sweep(expand(first, parsed))
     else:
-        from salad.runner import runs
+        from salad.runner import every_series, runs
 
-        runs.run_one(first)
+        if not every_series.run(first):
+            runs.run_one(first)

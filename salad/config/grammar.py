@@ -63,6 +63,22 @@ def single(parsed: Override, remedy: str = "give one") -> Override:
     return parsed
 
 
+def written(value: Any) -> str:
+    """The reverse of :func:`parse_value`.
+
+    >>> written([None, True, 0.5, "b", "1", {"k": "é"}])
+    "[null,true,0.5,b,'1',{k:'é'}]"
+    """
+    if isinstance(value, list):
+        return f"[{','.join(map(written, value))}]"
+    if isinstance(value, dict):
+        return f"{{{','.join(f'{key}:{written(item)}' for key, item in value.items())}}}"
+    if isinstance(value, str):
+        parsed = _parsed(f"x={value}")
+        return value if parsed and parsed.value() == value else quoted(value)
+    return "null" if value is None else str(value).lower()
+
+
 def quoted(text: str) -> str:
     return QuotedString(text, Quote.single).with_quotes()
 

@@ -150,7 +150,8 @@ def test_rescoring_equals_a_run_with_those_settings(cli, tmp_path):
     assert "1 of 1 found" in cli("rescore", "a", "events=events.csv").out
 
 
-def test_rescoring_with_nabs_labels(cli, shared):
+def test_rescoring_with_nabs_labels(cli, public):
+    public("nab")
     cli(*QUICK, "dataset=nyc", "output_dir=a")
     assert " of 5 found" in cli("rescore", "a", "labels=windows").out
 

@@ -18,8 +18,8 @@ import numpy as np
 import pandas as pd
 
 from salad.core.errors import SaladError, whole
-from salad.data.files.labels import read_events
 from salad.data.series import Series, load_series
+from salad.read.file.labels import read_events
 from salad.runner import console
 from salad.runner.commands.arguments import parse
 from salad.runner.detection import read_detection

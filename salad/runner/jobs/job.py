@@ -20,6 +20,7 @@ from salad.runner.loop import TimedOut
 # Parallelism comes from processes. One thread each avoids oversubscription and gives the same
 # results everywhere. The variables reach libraries that load later; threadpoolctl, the others.
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+_NUMBERS = ("seed", "trial")  # labels whose values alone would not tell what they are
 
 
 @dataclass
@@ -40,7 +41,7 @@ class Job:
 
     @property
     def name(self) -> str:
-        return " · ".join(f"seed {v}" if k == "seed" else str(v) for k, v in self.labels.items())
+        return " · ".join(f"{k} {v}" if k in _NUMBERS else str(v) for k, v in self.labels.items())
 
     def result(self, status: str, reason: str = "") -> Result:
         now = time.time()

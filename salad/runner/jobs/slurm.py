@@ -103,7 +103,7 @@ class SlurmLauncher(Launcher):
     def _submit(self, jobs: list[Job], batches: list[range]) -> list[Any]:
         from submitit.core.utils import FailedJobError, FailedSubmissionError
 
-        work = [pickle.dumps([jobs[index] for index in batch]) for batch in batches]
+        work = [_Packed([jobs[index] for index in batch]) for batch in batches]
         folders = [str(paths.user_folder())] * len(work)
         try:
             with _outside_any_job():
@@ -127,6 +127,19 @@ class SlurmLauncher(Launcher):
             if self.stand_in:
                 task.cancel(check=False)
             task.paths.submitted_pickle.unlink(missing_ok=True)
+
+
+class _Packed:
+    """Jobs that arrive as bytes, so that a node can find the user's modules before it loads them.
+
+    They are packed only as submitit writes their file, so one batch's data is in memory at a time.
+    """
+
+    def __init__(self, jobs: list[Job]) -> None:
+        self.jobs = jobs
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return bytes, (pickle.dumps(self.jobs),)
 
 
 @contextmanager

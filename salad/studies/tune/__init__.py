@@ -1,0 +1,1 @@
+"""Search a detector's settings on some series, and test them on others."""
