@@ -1,13 +1,18 @@
-"""Every streaming detector's mean and 99th-percentile time per point on NYC, refits included."""
+"""Every streaming detector's time per point on NYC, and the matrix profile beside STUMPY's."""
 
 from functools import partial
 
+import numba
 import numpy as np
+import stumpy
 
 import salad
-from benchmarks.harness import Row, duration, latencies
+from baselines.compiled import CompiledDetector
+from baselines.profile.matrix_profile import self_join
+from benchmarks.harness import Row, best_time, duration, latencies, speedup
 from salad import paths, recipe
-from salad.config import read_yaml
+from salad.config import Config, read_yaml
+from salad.core.state import Floats
 
 _UNDER_10_US = ("stl_mu_sigma", "tdigest", "sdar", "stl_sdar")
 
@@ -22,10 +27,31 @@ def measure() -> list[Row]:
             tail = f"p99 {duration(float(np.quantile(times, 0.99)))}"
             target, met = ("< 10 µs", mean < 1e-5) if name in _UNDER_10_US else ("", None)
             rows.append(Row(f"`{name}` on NYC, per point", duration(mean), "", tail, target, met))
+            if isinstance(recipe.build(plan), CompiledDetector):
+                rows.append(_batch(plan, nyc.values, mean))
     survey = read_yaml(paths.yaml_file("experiments", "runtime_efficacy"))["families"]
     del survey["SALAD family"]
     # `sdar` and `stl_sdar` are one of the survey's 25 techniques.
     techniques = [name for family in survey.values() for name in family if name != "sdar"]
     fast = sum(means[name] < 1e-3 for name in techniques)
     count = f"{fast} of {len(techniques)}"
-    return [Row("The survey's techniques under 1 ms", count, "", "", "≥ 20", fast >= 20), *rows]
+    quick = Row("The survey's techniques under 1 ms", count, "", "", "≥ 20", fast >= 20)
+    return [quick, *rows, _self_join(nyc.values)]
+
+
+def _batch(plan: Config, values: Floats, singly: float) -> Row:
+    seconds = best_time(lambda: recipe.build_streaming(plan).update_many(values)) / len(values)
+    return speedup(f"`{plan['name']}` in a batch, per point", seconds, "`update`", singly, None)
+
+
+def _self_join(values: Floats, length: int = 48) -> Row:
+    threads = numba.get_num_threads()
+    numba.set_num_threads(1)
+    try:
+        if not np.allclose(self_join(values, length), stumpy.stump(values, length).P_, atol=1e-4):
+            raise AssertionError("the two matrix profiles disagree")
+        theirs = best_time(lambda: stumpy.stump(values, length), rounds=1)
+    finally:
+        numba.set_num_threads(threads)
+    ours = best_time(lambda: self_join(values, length))
+    return speedup(f"Matrix profile of {len(values):,} points", ours, "STUMPY, one core", theirs, 2)
