@@ -3,11 +3,12 @@
 import math
 from datetime import datetime
 from statistics import median_low
+from typing import Any
 
 import numpy as np
 
 from salad.core.errors import SaladError
-from salad.core.state import Stateful
+from salad.core.state import Floats, Ints, Stateful
 
 #: A datetime (naive or with a zone), ISO 8601 text, or seconds since 1970.
 Timestamp = datetime | np.datetime64 | str | float
@@ -39,6 +40,17 @@ def local_seconds(timestamp: Timestamp) -> float:
         raise SaladError(
             f"the timestamp {timestamp!r} is not a datetime, ISO 8601 text or epoch seconds"
         ) from None
+
+
+def _plain_seconds(timestamps: Any) -> Floats | None:
+    """An array of numbers or of times without a zone, as :func:`local_seconds` reads each."""
+    dtype = getattr(timestamps, "dtype", None)
+    if not isinstance(dtype, np.dtype) or dtype.kind not in "Mfiu":
+        return None
+    given = np.asarray(timestamps)
+    if dtype.kind == "M":
+        return np.asarray((given - np.datetime64(0, "s")) / np.timedelta64(1, "s"))
+    return given.astype(float)
 
 
 class Clock(Stateful):
@@ -75,6 +87,30 @@ class Clock(Stateful):
         steps = self._count(now, clocks_changed) if self.step else 1
         if self._first is not None and interval > 0:
             self._learn(self._first, interval)
+        return steps
+
+    @property
+    def settled(self) -> bool:
+        """Whether ``step`` is final."""
+        return self._first is None
+
+    def advance_many(self, timestamps: Any) -> Ints:
+        """:meth:`advance` for each. Evenly spaced stretches without a zone take no loop."""
+        steps, seconds = np.ones(len(timestamps), np.int64), _plain_seconds(timestamps)
+        if seconds is None:
+            steps[:] = [1 if each is None else self.advance(each) for each in timestamps]
+            return steps
+        row, breaks = 0, None
+        while row < len(seconds):
+            steps[row], row = self.advance(float(seconds[row])), row + 1
+            if self.settled and self._grid == self.now == seconds[row - 1] and not self._surplus:
+                if breaks is None:
+                    uneven = seconds[:-1] + self.step != seconds[1:]
+                    breaks = np.append(np.flatnonzero(uneven) + 1, len(seconds))
+                stop = int(breaks[breaks.searchsorted(row)])
+                self._even += stop - row
+                self._grid = self.now = float(seconds[stop - 1])
+                row = stop
         return steps
 
     def _count(self, now: float, clocks_changed: bool) -> int:

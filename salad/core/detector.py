@@ -110,6 +110,8 @@ class Detector(Stateful, ABC):
     #: How many points come before the first ready verdict, and the setting that lowers it.
     warmup = 0
     warmup_hint = ""
+    #: The number of points up to which the state may grow, if it is not at its full size early.
+    grows_until = 0
     #: How often a model was trained again after warm-up.
     retrains = 0
     #: The season, in steps, whose phase must survive gaps and clock changes; 0 for none.

@@ -3,6 +3,7 @@
 The mismatch at a lag is the mean of (x[t] - x[t - lag])². A season is a lag at which it dips well
 below its own mean over the shorter lags, as in the YIN pitch estimator (de Cheveigné and Kawahara,
 2002). A trend or a random walk only makes the mismatch grow, so neither looks like a season.
+Where bursts drown that dip, a rank test may still find the day.
 """
 
 import math
@@ -18,6 +19,10 @@ _EVIDENCE = 5.0  # standard errors by which a dip must exceed chance
 _CALENDAR_EVIDENCE = 3.0  # the same for a day or a week, which are not one lag among thousands
 _MAIN = 0.7  # a shorter season is the main one if its dip is this share of the deepest
 _GAIN = 0.8  # a longer season counts too if it leaves at most this share of the error
+_PARTS, _LEAST_PARTS = 24, 6  # into which a day is cut, to ask whether it keeps its hours
+_HOURS_EVIDENCE = 3.5
+_DRIFT = 1.6
+_SHORTEST_DAY = 16  # differences of noise alternate, and would pass for a shorter season
 _SNAP = 0.045  # how near to a day or a week a dip must be to be taken for it
 
 
@@ -43,7 +48,62 @@ def estimate_period(values: Floats, step_seconds: float | None = None) -> int | 
 
 def estimate_seasons(values: Floats, step_seconds: float | None = None) -> list[int]:
     """The main season, then a longer one if that repeats clearly better: a day and a week."""
-    x = _cleaned(np.asarray(values, float))
+    values = np.asarray(values, float)
+    found = repeating_lags(values, step_seconds)
+    day = round(DAY / step_seconds) if step_seconds else 0
+    if day < 2 * _LEAST_PARTS or day in found:
+        return found
+    weeks = bool(found) and found[0] % day == 0
+    if (not found or weeks or found[-1] * _PARTS <= day) and _keeps_hours(values, day):
+        return [day, found[0]] if weeks and len(values) >= 3 * found[0] else [day]
+    return found
+
+
+def _keeps_hours(values: Floats, day: int) -> bool:
+    """Whether the same parts of each day run high and low, however noisy the single points are.
+
+    This is Friedman's test on the means of ranks in each part, with the days as blocks.
+    """
+    values = values[np.isfinite(values).argmax() :]
+    days, parts = len(values) // day, min(day // 2, _PARTS)
+    if days < 3:
+        return False
+    values = values[-days * day :]
+    present = np.isfinite(values)
+    ranks = np.zeros(len(values))
+    ranks[present] = _ranks(values[present])
+    edges = np.arange(parts) * day // parts
+    total, count = (np.add.reduceat(x.reshape(days, day), edges, 1) for x in (ranks, 1 * present))
+    full = (count > 0).mean(axis=1) >= 2 / 3
+    if full.sum() < 3:
+        return False
+    total, count = total[full], count[full]
+    means = np.where(count, total / count.clip(1), (total.sum(axis=1) / count.sum(axis=1))[:, None])
+    # A slow drift orders every day alike, so each day first loses the slope that it shares with
+    # the days around it.
+    means -= np.gradient(means.mean(axis=1))[:, None] * np.arange(parts) / parts
+    order = np.array([_ranks(each) for each in means])
+    spread = (order**2).sum()
+    if not spread:
+        return False
+    agreement = (order.sum(axis=0) ** 2).sum() / spread  # 1 by chance, and at most the days
+    rest = order - order.mean(axis=0)
+    memory = (rest[:, 1:] * rest[:, :-1]).sum() / max((rest**2).sum(), 1e-9 * spread)
+    freedom = max((parts - 1) * (1 - memory**2) / (1 + memory**2), 1.0)
+    # Wilson and Hilferty's normal form of a chi-squared variable.
+    z = (agreement ** (1 / 3) - 1 + 2 / (9 * freedom)) / math.sqrt(2 / (9 * freedom))
+    return bool(z > _HOURS_EVIDENCE)
+
+
+def _ranks(values: Floats) -> Floats:
+    """Centred on zero; ties share their mean rank."""
+    _, place, ties = np.unique(values, return_inverse=True, return_counts=True)
+    return (ties.cumsum() - (ties + len(values)) / 2)[place]
+
+
+def repeating_lags(values: Floats, step_seconds: float | None = None) -> list[int]:
+    """The seasons that show in the mismatch alone."""
+    x = _cleaned(values)
     if x is None:
         return []
     mismatch = _mismatch(x)
@@ -57,6 +117,27 @@ def estimate_seasons(values: Floats, step_seconds: float | None = None) -> list[
         if _evidence(x, lag, depth[lag]) > (_CALENDAR_EVIDENCE if expected else _EVIDENCE):
             return [_snapped(each, calendar) for each in (period, *_longer(x, lag, dips, mismatch))]
     return []
+
+
+def season_within(history: Floats, period: int, step_seconds: float | None) -> int:
+    """A strong week hides the day within it, but not from the differences."""
+    if period >= 2 * _SHORTEST_DAY:
+        day, *_ = repeating_lags(np.diff(history[-period:]), step_seconds) or [0]
+        if day >= _SHORTEST_DAY and period % day == 0:
+            return day
+    return period
+
+
+def drifts(history: Floats, period: int) -> bool:
+    """Whether recent cycles match the third before them much worse than the one before them."""
+    recent = history[-15 * period :]
+    if len(recent) < 5 * period:
+        return False
+    now = recent[3 * period :]
+    errors = np.abs([now - recent[2 * period : -period], now - recent[: -3 * period]])
+    errors = errors[:, np.isfinite(errors).all(axis=0)]
+    near, far = errors.sum(axis=1)
+    return bool(errors.shape[1] >= 2 * period and far > _DRIFT * near)
 
 
 def _longer(x: Floats, main: int, dips: np.ndarray, mismatch: Floats) -> list[int]:

@@ -10,7 +10,7 @@ from salad.config import Config
 from salad.core.errors import number, whole
 from salad.data import nab
 from salad.data.series import Series
-from salad.detectors.plus.detector import PARTS
+from salad.detectors.plus_v1.detector import PARTS
 from salad.evaluation.nab import scaled
 from salad.runner.jobs.job import Job
 from salad.runner.jobs.result import Result

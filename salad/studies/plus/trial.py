@@ -8,7 +8,7 @@ import pandas as pd
 from salad.config import Config
 from salad.core.state import Bools, Floats
 from salad.data.series import Series
-from salad.detectors.plus.episodes import Episodes
+from salad.detectors.plus_v1.episodes import Episodes
 from salad.evaluation import nab
 from salad.runner.loop import run_recipe
 from salad.runner.tables import label_metrics

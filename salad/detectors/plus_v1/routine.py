@@ -7,8 +7,8 @@ good, its recent error is also compared with an ordinary day's.
 import math
 
 from salad.core.state import Stateful
-from salad.detectors.plus.records import BLOCK
-from salad.detectors.plus.seasons import Timeline
+from salad.detectors.plus_v1.records import BLOCK
+from salad.detectors.plus_v1.seasons import Timeline
 
 _BLOCKS = 32
 _GOOD_FIT = 0.4  # the usual error must be below this share of the series' deviation
@@ -16,7 +16,7 @@ _TRIVIAL = 0.05  # and counts as at least this share
 _CYCLES, _RANK = 14, 2  # the third highest of two weeks is a weekend's, if weekends differ
 
 
-class Routine(Stateful):
+class Routine(Stateful, stored_as="salad.detectors.plus.routine.Routine"):
     def __init__(self) -> None:
         self.errors = Timeline()
         self.peaks: list[float] = []  #: the highest error in each of the last blocks

@@ -8,9 +8,9 @@ from hypothesis import strategies as st
 
 import salad
 from salad.data import families, nab
-from salad.detectors.plus.records import BLOCK, Records
-from salad.detectors.plus.seasons import STEPS, Timeline
-from salad.detectors.plus.views import novelty
+from salad.detectors.plus_v1.records import BLOCK, Records
+from salad.detectors.plus_v1.seasons import STEPS, Timeline
+from salad.detectors.plus_v1.views import novelty
 from salad.evaluation import fscores
 from salad.evaluation.nab import corpus_score
 from salad.studies.plus.trial import replay
@@ -20,11 +20,11 @@ seeds = st.integers(0, 2**32 - 1)
 
 
 def detect(values, index=None, **options):
-    return salad.detect(pd.Series(values, index), **options)
+    return salad.detect(pd.Series(values, index), "salad_plus_v1", **options)
 
 
 def alarms_on(series):
-    return feed(salad.load_detector("salad_plus"), series.values, series.stream_times())[1]
+    return feed(salad.load_detector("salad_plus_v1"), series.values, series.stream_times())[1]
 
 
 @given(seeds, st.integers(8, 40))
@@ -132,7 +132,7 @@ def test_parts_switch_off_and_the_study_replays_the_alarm_rule_exactly():
 
 @pytest.mark.parametrize("wander", [0, 0.01])
 def test_a_season_whose_phase_wanders_has_no_routine(wander):
-    rng, detector = np.random.default_rng(0), salad.load_detector("salad_plus")
+    rng, detector = np.random.default_rng(0), salad.load_detector("salad_plus_v1")
     speed = np.repeat(1 + wander * np.sin(np.arange(40) / 5), 100) / 100
     feed(detector, np.sin(2 * np.pi * speed.cumsum()) + 0.005 * rng.standard_normal(len(speed)))
     assert detector.seasons.main in (99, 100, 101)

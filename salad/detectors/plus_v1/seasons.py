@@ -5,18 +5,16 @@ import math
 import numpy as np
 
 from salad.core.jit import exact_kernel
-from salad.core.period import DAY, estimate_period, estimate_seasons
+from salad.core.period import DAY, drifts, repeating_lags, season_within
 from salad.core.state import Floats, Stateful
 
 STEPS = 24_576  #: how far back seasons are remembered: over two weeks of minutes
 _CYCLES = 7  # a forecast is the median of this many
-_DRIFT = 1.6
 _FIRST_LOOK = 40
-_SHORTEST_DAY = 16  # differences of noise alternate, and would pass for a shorter season
 _LOOK_EVERY = (16, 2048)  # an eighth of the stream so far, within these bounds
 
 
-class Timeline(Stateful):
+class Timeline(Stateful, stored_as="salad.detectors.plus.seasons.Timeline"):
     """One slot per sampling step, NaN where there was no value, so that seasons keep their phase.
 
     >>> line = Timeline()
@@ -48,7 +46,7 @@ class Timeline(Stateful):
         return _in_phase(self.slots, self.now, period, cycles, rank, least)
 
 
-class Seasons(Stateful):
+class Seasons(Stateful, stored_as="salad.detectors.plus.seasons.Seasons"):
     """Looks for a main season and a longer one, such as a day and a week, at growing intervals."""
 
     def __init__(self) -> None:
@@ -69,34 +67,13 @@ class Seasons(Stateful):
             self._look(np.roll(self.values.slots, -self.values.now), step_seconds or None)
 
     def _look(self, history: Floats, step_seconds: float | None) -> None:
-        found = estimate_seasons(history, step_seconds) or [0]
+        found = repeating_lags(history, step_seconds) or [0]
         if len(found) > 1:
             self.main, self.longest = found
         elif found[0] != self.longest:
-            self.main, self.longest = _within(history, found[0], step_seconds), found[0]
+            self.main, self.longest = season_within(history, found[0], step_seconds), found[0]
         by_the_clock = step_seconds and self.longest * step_seconds % DAY == 0
-        self.drifts = bool(self.main) and not by_the_clock and _drifts(history, self.longest)
-
-
-def _within(history: Floats, period: int, step_seconds: float | None) -> int:
-    """A strong week hides the day within it, but not from the differences."""
-    if period >= 2 * _SHORTEST_DAY:
-        day = estimate_period(np.diff(history[-period:]), step_seconds)
-        if day and day >= _SHORTEST_DAY and period % day == 0:
-            return day
-    return period
-
-
-def _drifts(history: Floats, period: int) -> bool:
-    """Whether recent cycles match the third before them much worse than the one before them."""
-    recent = history[-15 * period :]
-    if len(recent) < 5 * period:
-        return False
-    now = recent[3 * period :]
-    errors = np.abs([now - recent[2 * period : -period], now - recent[: -3 * period]])
-    errors = errors[:, np.isfinite(errors).all(axis=0)]
-    near, far = errors.sum(axis=1)
-    return bool(errors.shape[1] >= 2 * period and far > _DRIFT * near)
+        self.drifts = bool(self.main) and not by_the_clock and drifts(history, self.longest)
 
 
 @exact_kernel
