@@ -1,16 +1,19 @@
 """A sweep: many runs on a launcher, listed beforehand or proposed by a plug-in of Hydra's."""
 
+import logging
 import math
 import sys
 from collections.abc import Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import Any
+from unittest import mock
 
 from hydra._internal.callbacks import Callbacks
 from hydra.core.override_parser.types import Override
 from hydra.core.plugins import Plugins
 from hydra.core.utils import JobReturn, JobStatus
+from hydra.errors import HydraException
 from hydra.types import HydraContext
 from omegaconf import OmegaConf, read_write
 
@@ -100,35 +103,45 @@ def run_plugin(first: Composed, parsed: list[Override]) -> None:
             "name the metric that the sweeper optimises, and its direction, as in: "
             "objective=vus_pr hydra.sweeper.direction=maximize"
         )
-    direction = str(getattr(given := first.hydra("sweeper.direction"), "name", given))
-    print(f"objective: {objective}" + (f", to {direction}" if given else ""), file=sys.stderr)
-    folder = str(sweep.folder)
+    folder, trials = str(sweep.folder), _Trials(sweep, parsed, objective)
     with read_write(first.whole.hydra) as node:
         node.sweep.dir = folder  # where the plug-in writes its own results
-    with hydra_loader() as loader:
-        context = HydraContext(loader, Callbacks(first.whole))
-        sweeper = Plugins.instance().instantiate_sweeper(
-            hydra_context=context, task_function=lambda _: None, config=first.whole
-        )
-    varied = {each.get_key_element() for each in parsed if each.is_sweep_override()}
-    own = [str(each.input_line) for each in parsed if each.is_hydra_override()]
-    sweeper.launcher = _Trials(sweep, own, varied, objective)  # type: ignore[attr-defined]
+    plugins, log = Plugins.instance(), logging.getLogger("hydra_plugins")
+    log.setLevel(logging.INFO)
+    log.addHandler(handler := logging.StreamHandler(sys.stdout))
     try:
+        # Hydra takes launchers only from the package hydra_plugins, which is not ours to fill.
+        with hydra_loader() as loader, mock.patch.object(plugins, "instantiate_launcher") as make:
+            make.return_value = trials
+            sweeper = plugins.instantiate_sweeper(
+                hydra_context=HydraContext(loader, Callbacks(first.whole)),
+                task_function=lambda _: None,
+                config=first.whole,
+            )
         with sweep.launcher:
             sweeper.sweep([str(x.input_line) for x in parsed if not x.is_hydra_override()])
+    except SaladError:
+        raise
+    except (ValueError, HydraException) as error:
+        raise SaladError(f"the sweeper stopped: {' '.join(str(error).split())}") from None
     finally:
+        log.removeHandler(handler)
         sweep.finish()
 
 
 class _Trials:
     """Stands where a sweeper expects a launcher of Hydra's."""
 
-    def __init__(self, sweep: Sweep, own: list[str], varied: set[str], objective: Any) -> None:
-        self.sweep, self.own, self.varied, self.objective = sweep, own, varied, objective
+    def __init__(self, sweep: Sweep, parsed: list[Override], objective: Any) -> None:
+        self.sweep, self.objective = sweep, objective
+        fixed = (each for each in parsed if not each.is_sweep_override())
+        self.fixed = {each.get_key_element(): str(each.input_line) for each in fixed}
 
     def launch(self, points: Sequence[Sequence[str]], initial_job_idx: int = 0) -> list[JobReturn]:
-        plans = [compose_beside(self.sweep.first, [*point, *self.own]) for point in points]
-        return [self._returned(result) for result in self.sweep.run(plans, self.varied)]
+        drawn = [[x for x in point if x.partition("=")[0] not in self.fixed] for point in points]
+        plans = [compose_beside(self.sweep.first, [*self.fixed.values(), *x]) for x in drawn]
+        varied = {line.partition("=")[0] for lines in drawn for line in lines}
+        return [self._returned(result) for result in self.sweep.run(plans, varied)]
 
     def _returned(self, result: Result) -> JobReturn:
         answer = JobReturn(overrides=[result.name], status=JobStatus.FAILED)

@@ -15,18 +15,21 @@ from tests.support import salad_command, write
 QUICK = ("figures=false", "tracking=none")
 RANDOM = ("detector=random", *QUICK)
 SWEEPER = """
-    from dataclasses import dataclass
     from hydra.core.config_store import ConfigStore
+    from hydra.core.plugins import Plugins
     from hydra.plugins.sweeper import Sweeper
 
     class Halving(Sweeper):
         def setup(self, *, hydra_context, task_function, config):
             self.folder = config.hydra.sweep.dir
+            self.launch = Plugins.instance().instantiate_launcher(
+                config=config, hydra_context=hydra_context, task_function=task_function
+            ).launch
 
         def sweep(self, arguments):
             fixed = [line for line in arguments if "interval" not in line]
             answers = [
-                self.launcher.launch([[*fixed, f"detector.rate={0.5 ** n}"]], n - 1)[0].return_value
+                self.launch([[*fixed, f"detector.rate={0.5 ** n}"]], n - 1)[0].return_value
                 for n in (1, 2)
             ]
             open(f"{self.folder}/answers.json", "w").write(str(answers))

@@ -164,7 +164,7 @@ def _conclusion(found: Findings, both: pd.DataFrame, name: str) -> str:
     change = (both[TUNED] - both[DEFAULTS]).to_numpy()
     low, high = mean_interval(change, list(both["cluster"]))
     text = (
-        f"On {len(both):,} series that the search never saw, `{name}` has a mean {metric} of "
+        f"On the {len(both):,} series that the search never saw, `{name}` has a mean {metric} of "
         f"{cell_text(float(both[TUNED].mean()))} when tuned, and {default} with its defaults. "
     )
     if both["cluster"].nunique() < _FEW:
