@@ -6,9 +6,10 @@ PIP := $(BIN)/python -m pip install --disable-pip-version-check --no-compile -c 
 TORCH_INDEX ?= https://download.pytorch.org/whl/cpu
 TIMED := salad_paper repad_paper salad_ablation runtime_efficacy
 UNTIMED := salad_plus nab tsb_ad ucr operations risefall_paper atad_paper
+ALL_EXTRAS := dev,ray,slurm,tune,river,pyod,bench
 PUBLISH := $(BIN)/python run.py publish=results
 
-.PHONY: run install lightning test lint ui bench results clean
+.PHONY: run install lightning test lint oldest ui bench results clean
 
 # SALAD on the generated demo. Pass other settings as in: make run ARGS="dataset=nyc"
 run: .venv/.base $(if $(findstring lightning,$(ARGS)),.venv/.lightning)
@@ -29,6 +30,16 @@ lint: .venv/.dev
 	$(BIN)/ruff format --check --quiet .
 	$(BIN)/lint-imports --no-cache
 	$(BIN)/mypy
+
+# The tests, on the oldest releases that pyproject.toml allows. Use Python 3.11.
+oldest: BIN := .venv/oldest/bin
+oldest: PIP := .venv/oldest/bin/python -m pip install --disable-pip-version-check --no-compile
+oldest:
+	$(PYTHON) -m venv .venv/oldest
+	$(call torch,-c constraints.txt)
+	$(BIN)/python .ci/requirements.py $(ALL_EXTRAS) --oldest > .venv/oldest/requirements.txt
+	$(PIP) -r .venv/oldest/requirements.txt
+	NUMBA_CACHE_DIR=$(CURDIR)/.venv/oldest/numba $(BIN)/pytest -q -n auto --maxprocesses 4 $(ARGS)
 
 ui: .venv/.base
 	$(BIN)/python run.py ui $(ARGS)
@@ -52,6 +63,9 @@ define install
 	$(PIP) -r .venv/requirements.txt
 endef
 
+# A PyTorch that is installed already, or that pip is set up to find on disk, comes first.
+torch = $(PIP) $(1) --no-deps --no-index torch 2>/dev/null || $(PIP) $(1) --no-deps --index-url $(TORCH_INDEX) torch
+
 .venv/.base: pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("SALAD needs Python 3.11 or newer; name one: make PYTHON=python3.11")'
 	@echo "Installing into .venv, which takes a minute or two the first time."
@@ -60,13 +74,12 @@ endef
 	$(PIP) --no-deps -e .
 	@touch $@
 
-# A PyTorch that is installed already, or that pip is set up to find on disk, comes first.
 .venv/.lightning: .venv/.base
-	$(PIP) --no-deps --no-index torch 2>/dev/null || $(PIP) --no-deps --index-url $(TORCH_INDEX) torch
+	$(call torch)
 	$(PIP) pytorch-lightning
 	@touch $@
 
-.venv/.dev: WANTED := dev,ray,slurm,tune,river,pyod,bench
+.venv/.dev: WANTED := $(ALL_EXTRAS)
 .venv/.bench: WANTED := bench,pyod
 .venv/.results: WANTED := river,pyod
 .venv/.dev .venv/.bench .venv/.results: .venv/.lightning

@@ -1,4 +1,4 @@
-"""Build the wheel, install it into a new environment, and use it from another folder."""
+"""Installation: what the first run fetches, the wheel on its own, and a read-only copy."""
 
 import json
 import os
@@ -7,8 +7,35 @@ import sys
 import sysconfig
 import venv
 import zipfile
+from importlib import metadata
 
+from packaging.requirements import Requirement
+
+from salad.core import jit
 from tests.support import ROOT, SHARED, write
+
+
+def test_nothing_that_make_run_installs_brings_pytorch():
+    listed = subprocess.check_output([sys.executable, ROOT / ".ci/requirements.py"], text=True)
+    waiting, reached = listed.splitlines(), set()
+    while waiting:
+        wanted = Requirement(waiting.pop())
+        needed = not wanted.marker or wanted.marker.evaluate({"extra": ""})
+        if needed and wanted.name not in reached:
+            reached.add(wanted.name)
+            waiting += metadata.requires(wanted.name) or []
+    assert "llvmlite" in reached and "torch" not in reached
+
+
+def test_kernels_compile_where_no_cache_can_be_written(monkeypatch, capsys):
+    def refuse(_):
+        raise PermissionError
+
+    monkeypatch.setattr("numba.core.caching._CacheLocator.ensure_cache_path", refuse)
+    jit._say_uncached.cache_clear()
+    double, halve = jit.kernel(lambda x: 2 * x), jit.exact_kernel(lambda x: x / 2)
+    assert double(halve(3.0)) == 3
+    assert capsys.readouterr().err.count("NUMBA_CACHE_DIR") == 1
 
 
 def test_the_wheel_works_on_its_own(tmp_path):
