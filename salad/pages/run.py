@@ -186,7 +186,7 @@ def _reason(alert: dict[str, Any], threshold: float) -> str:
     value = _number(known["value"])
     limit = "" if math.isnan(threshold) else f"; the score passed {_number(threshold, 3)}"
     if "low" in known and "high" in known and known["low"] <= known["value"] <= known["high"]:
-        text = f"{value} is within the expected range{limit}"
+        text = f"{value} is in range{limit}"
     elif "low" in known and "high" in known:
         text = f"{value} where {_number(known['low'])} to {_number(known['high'])} was expected"
     elif "expected" in known:

@@ -12,8 +12,8 @@ MAIN_METRICS = (
     "blind_f1",
     "event_f1",
     "vus_pr",
-    "alarms",
     "latency_mean_us",
+    "alarms",
 )
 _CONTROLS = {
     "chance_f1": "at random",
@@ -46,7 +46,7 @@ def accuracy_rows(m: dict[str, float]) -> list[tuple[str, str]]:
 
 
 def speed_text(m: dict[str, float]) -> str:
-    """Empty for a study's cell that is no run of a detector."""
+    """Empty for a study's cell that was not timed."""
     if not m.keys() >= {"stream_seconds", "latency_mean_us"}:
         return ""
     names = {"latency_mean_us": "mean", "latency_p99_us": "p99"}

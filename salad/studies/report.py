@@ -170,7 +170,7 @@ class Report:
     def render(self) -> dict[str, bytes]:
         """Every file of the report, by its path in the study's folder."""
         top = self._conclusion + self._lead
-        links = tag("nav", *(tag("a", s, href=f"#{slug(s)}") for s in self._sections))
+        links = tag("nav", *(tag("a", s, href=f"#{slug(s)}") + " " for s in self._sections))
         body = [tag("h1", self.title), *(part for part, _ in top), links]
         body += [part for part, _ in self._body] + list(map(self._dialog, self._linked))
         page = html.document(self.title, *body, charts=bool(self._linked))

@@ -225,7 +225,8 @@ class Chart {
     const grid = { gridcolor: "#ececec", zeroline: false, automargin: true };
     const layout = {
       font: { family: "system-ui, sans-serif", size: 12, color: "#30343a" },
-      margin: { l: 48, r: 8, t: 30, b: 40 },
+      margin: { l: 48, r: 30, t: 30, b: 40 },
+      modebar: { orientation: "v" },
       legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom", traceorder: "normal" },
       hovermode: "x unified",
       hoversubplots: "axis",

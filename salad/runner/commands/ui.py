@@ -98,7 +98,8 @@ def _prepare(store: Store, name: str | None) -> str | None:
 @contextmanager
 def _serving(command: list[str]) -> Iterator["subprocess.Popen[bytes]"]:
     """The server and the processes that it starts form a group, which never outlives this one."""
-    environment = os.environ | SERVER_ENVIRONMENT
+    # MLflow logs an error for each file that it shows, as it first tries a cloud's way to it.
+    environment = {"MLFLOW_LOGGING_LEVEL": "CRITICAL", **os.environ, **SERVER_ENVIRONMENT}
     with subprocess.Popen(command, env=environment, start_new_session=True) as server:
         watcher = [sys.executable, "-I", "-c", _WATCHER, str(server.pid)]
         with subprocess.Popen(watcher, stdin=subprocess.PIPE, start_new_session=True):

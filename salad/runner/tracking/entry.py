@@ -13,10 +13,10 @@ from typing import Any
 import numpy as np
 import pyarrow.parquet as pq
 
-from salad.pages.summary import accuracy_rows, speed_text
+from salad.pages.summary import accuracy_rows
 from salad.runner.jobs.result import CELL_INDEX, Result
-from salad.runner.text import markdown_safe, printable
-from salad.runner.tracking.view import table_page
+from salad.runner.text import markdown_safe
+from salad.runner.tracking.view import artifact_page, table_page
 
 _CURVE_STEPS = 200  # a logged point costs about 0.15 ms, so the curve is thinned
 _LONGEST_KEY = 250
@@ -67,26 +67,27 @@ def keyed(values: dict[str, Any]) -> dict[str, Any]:
 
 
 def _description(result: Result, experiment: str, run: str) -> str:
-    """A few lines of Markdown, with links that work within MLflow's own pages."""
+    """Markdown that is short enough for MLflow not to fold it, with links into its own pages."""
     m, links = result.metrics, []
     if "report.html" in result.stored:
-        page = f"#/experiments/{experiment}/runs/{run}/artifacts/report.html"
-        links.append(f"[Open the report]({page})")
+        links.append(f"[Open the report](#/{artifact_page(experiment, run, 'report.html')})")
     if CELL_INDEX in result.stored:
         links.append(f"[Compare the cells in charts](#/{table_page(experiment, charts=True)})")
         text = _opening(result.folder / "report.md")
+    elif not result.ok:
+        text = markdown_safe(f"{result.status}: {result.reason[:1000]}")
+    elif {"alarms", "points"} <= m.keys():
+        said = dict(accuracy_rows(m))
+        text = f"{m['alarms']:,.0f} alarms in {m['points']:,.0f} points."
+        if said:
+            text += (
+                f" Events: {said['events']}. Paper F is {m['paper_f1']:.3f}; {said['controls']}."
+            )
     else:
-        rows = [] if result.ok else [(result.status, result.reason[:1000])]
-        if {"alarms", "points"} <= m.keys():
-            rows.append(("alarms", f"{m['alarms']:,.0f} in {m['points']:,.0f} points"))
-        rows += [*accuracy_rows(m), ("speed", speed_text(m))]
-        lines = (f"**{label}**: {markdown_safe(text)}" for label, text in rows if text)
-        text = "  \n".join(lines) or markdown_safe(result.name)
+        text = markdown_safe(result.name)
     # MLflow's Markdown knows neither of these escapes.
-    parts = [" · ".join(links), text.replace("\\<", "&lt;").replace("\\$", "$")]
-    if command := result.tags.get("command"):
-        parts.append(f"    {printable(command)}")
-    return "\n\n".join(part for part in parts if part)
+    text = text.replace("\\<", "&lt;").replace("\\$", "$")
+    return f"{' · '.join(links)}\n\n{text}".strip()
 
 
 def _opening(report: Path) -> str:

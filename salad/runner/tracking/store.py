@@ -90,13 +90,11 @@ def without_password(text: str) -> str:
 def cause(error: BaseException) -> str:
     """One line on what went wrong. MLflow wraps a request's failure in three other errors."""
     text = str(error)
-    if text.startswith("API request to http"):
+    if status := re.search(r"too many (\d+) error responses|failed with error code (\d+)", text):
+        body = text.partition("Response body:")[2].strip(" '")
+        text = f"the server answers {status[1] or status[2]}" + (f": {body}" if body else "")
+    elif text.startswith("API request to http"):
         while inner := error.__cause__ or error.__context__:
             error = inner
-        busy = re.search(r"too many (\d+) error responses", text)
-        text = (
-            f"the server keeps answering {busy[1]}"
-            if busy
-            else f"the server does not answer: {error}"
-        )
+        text = f"the server does not answer: {error}"
     return without_password(" ".join(text.split()))[:300] or repr(error)

@@ -9,13 +9,19 @@ from salad.pages.summary import MAIN_METRICS
 
 _KEY = "salad-1"  # a new layout takes a new number, so that existing stores get it too
 _TAG = f"mlflow.sharedViewState.{_KEY}"
-_LABELS = {"dataset": 130, "detector": 130, "variant": 150}
+_NOT_LLMS = "workflowType=machine_learning"
+_LABELS = {"dataset": 100, "detector": 105}
 _SIDE_METRICS = ("latency_", "points", "retrain", "stream_seconds", "cpu_share", "suppressed")
+
+
+def artifact_page(experiment: str, run: str, artifact: str) -> str:
+    """The address of a run's file, after the server's ``/#/``."""
+    return f"experiments/{experiment}/runs/{run}/artifacts/{artifact}?{_NOT_LLMS}"
 
 
 def table_page(experiment: str, charts: bool = False) -> str:
     """The address of an experiment's runs in the view, after the server's ``/#/``."""
-    page = f"experiments/{experiment}/runs?workflowType=machine_learning&viewStateShareKey={_KEY}"
+    page = f"experiments/{experiment}/runs?{_NOT_LLMS}&viewStateShareKey={_KEY}"
     return page + ("&compareRunsMode=CHART" if charts else "")
 
 
@@ -36,12 +42,13 @@ def save_view(client: Any, experiment: Any, metrics: Sequence[str] = ()) -> None
 
 def _state(metrics: list[str], charted: list[str]) -> dict[str, Any]:
     widths = {f"params.`{name}`": width for name, width in _LABELS.items()}
-    widths |= {f"metrics.`{name}`": max(85, 35 + 7 * len(name)) for name in metrics}
-    pinned = {"attributes.`Run Name`": 230, "runDateAndNestInfo": 140}
+    widths |= {f"metrics.`{name}`": max(76, 24 + 7 * len(name)) for name in metrics}
+    widths["params.`variant`"] = 150
+    pinned = {"attributes.`Run Name`": 190, "runDateAndNestInfo": 100}
     card = {"type": "BAR", "metricSectionId": "main", "isGenerated": False, "deleted": False}
     return {
         # Any order but the default lists a study's cells unfolded. This one puts the study on top.
-        "orderByKey": "attributes.end_time",
+        "orderByKey": "attributes.`end_time`",
         "orderByAsc": False,
         "selectedColumns": list(widths),
         "columnOrder": [*pinned, *widths],
