@@ -3,7 +3,10 @@
 import sys
 import time
 import uuid
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 
 import pandas as pd
@@ -62,15 +65,15 @@ def run_study(plan: Composed) -> None:
         plan.record(folder)
         places = _places(jobs, folder)
         parent = _parent(name, {"experiment": config}, places)
-        log = (lambda _: None) if study.timed else tracker.log_child
         tracker.open_parent(parent)
         try:
-            with launcher:
-                results = _complete(jobs, places, launcher, log, announce=True)
-                while jobs := [stamp(job) for job in study.more(results)]:
-                    places += _places(jobs, folder)
-                    results += _complete(jobs, places[-len(jobs) :], launcher, log)
-            report = _report(study, results, plan)
+            with _logging(tracker, at_once=not study.timed) as log:
+                with launcher:
+                    results = _complete(jobs, places, launcher, log, announce=True)
+                    while jobs := [stamp(job) for job in study.more(results)]:
+                        places += _places(jobs, folder)
+                        results += _complete(jobs, places[-len(jobs) :], launcher, log)
+                report = _report(study, results, plan)
             parent.files, parent.metrics = report.render(), report.metrics
             parent.files[CELL_INDEX] = "".join(f"{place.name}\n" for place in places).encode()
             parent.ended = time.time()
@@ -99,6 +102,17 @@ def _refuse_stray_options(plan: Composed, study: Study) -> None:
             raise SaladError(f"{group} does not apply to this study; {advice}")
 
 
+@contextmanager
+def _logging(tracker: Tracker, at_once: bool) -> Iterator[Callable[[Result], object]]:
+    """Log cells on a thread. MLflow takes longer than a short cell, and no worker should wait."""
+    thread = ThreadPoolExecutor(1)
+    try:
+        yield partial(thread.submit, tracker.log_child) if at_once else lambda _: None
+        thread.shutdown()
+    finally:
+        thread.shutdown(cancel_futures=True)  # stopped early: the next start logs the rest
+
+
 def _places(jobs: list[Job], folder: Path) -> list[Path]:
     return [folder / "cells" / f"{slug(job.name)}-{fingerprint(job)[:16]}" for job in jobs]
 
@@ -114,7 +128,7 @@ def _complete(
     jobs: list[Job],
     places: list[Path],
     launcher: Launcher,
-    log: Callable[[Result], None],
+    log: Callable[[Result], object],
     announce: bool = False,
 ) -> list[Result]:
     """A stored cell stands, unless it crashed: that may have been bad luck."""

@@ -1,5 +1,7 @@
 """The usual study: every dataset with every detector and seed."""
 
+import re
+
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
@@ -26,6 +28,7 @@ from salad.studies.scoring import EQUAL_TERMS, Measure, score_cell
 from salad.studies.study import Study
 
 _METRICS = ["paper_f1", "chance_f1", "blind_f1", "shifted_f1", "event_f1", "vus_pr", "alarms"]
+_HIGHER_IS_BETTER = re.compile("f1|precision|recall|vus_|nab_")
 
 
 class GridStudy(Study):
@@ -109,8 +112,10 @@ class GridStudy(Study):
             caption += f" {EQUAL_TERMS}"
         report.table("summary", cells.summary(shown, self.timed), caption, headline=True)
         report.figure("summary", seed_figure(cells, shown[0]), "Each dot is one seed.", lead=True)
-        if len(cells.datasets) > 1:
-            report.worst_series(cells.results, shown[0], most=1)
+        if type(self) is GridStudy and _HIGHER_IS_BETTER.search(shown[0]):  # others conclude alone
+            _conclude(cells, shown[0], report)
+            if len(cells.datasets) > 1:
+                report.worst_series(cells.results, shown[0], most=1)
         if self.paper:
             report.heading("Against the published figures")
             report.table("claims", self.claims(cells, metrics), verdicts.RULE)
@@ -135,6 +140,23 @@ class GridStudy(Study):
                         }
                     )
         return pd.DataFrame(rows)
+
+
+def _conclude(cells: Cells, metric: str, report: Report) -> None:
+    scores = cells.table(metric).dropna(how="all")
+    if scores.empty:
+        return
+    means = scores.fillna(0).mean().sort_values(ascending=False, kind="stable")
+    first, *others = means.index
+    text = f"By mean `{metric}` over {len(scores):,} series, {cells.marked(first)} leads"
+    text += f" with {means[first]:.3f}"
+    if metric.endswith("paper_f1"):
+        control = cells.table(metric.replace("paper", "control")).loc[scores.index, first]
+        text += f" (its best control has {control.fillna(0).mean():.3f})"
+    if others:
+        text += f"; {cells.marked(others[0])} has {means[others[0]]:.3f}"
+    unfinished = " A cell that did not finish counts as 0." if scores.isna().any(axis=None) else ""
+    report.conclusion(f"{text}.{unfinished}")
 
 
 def seed_list(seeds: list[int] | int) -> list[int]:

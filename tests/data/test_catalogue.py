@@ -1,5 +1,6 @@
 import hashlib
 import threading
+import zipfile
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import numpy as np
@@ -67,7 +68,8 @@ def test_the_error_names_the_file_its_url_and_its_place(tmp_path, monkeypatch):
     assert f"put it at {tmp_path}/nab/data/realKnownCause/nyc_taxi.csv" in str(error.value)
 
 
-def test_the_papers_series_have_their_known_shapes(shared):
+def test_the_papers_series_have_their_known_shapes(public):
+    public("nab", "taipei-mrt")
     nyc, mrt, cpu, mtsf = map(salad.load_dataset, ["nyc", "mrt", "cpu", "mtsf"])
     assert [len(s) for s in (nyc, mrt, cpu, mtsf)] == [10320, 609, 4032, 22695]
     assert [len(s.events) for s in (nyc, mrt, cpu, mtsf)] == [12, 1, 2, 4]
@@ -77,7 +79,8 @@ def test_the_papers_series_have_their_known_shapes(shared):
     assert not mtsf.timestamps.is_monotonic_increasing  # file order keeps its repeated hour
 
 
-def test_a_nab_series_goes_by_any_form_of_its_name(shared):
+def test_a_nab_series_goes_by_any_form_of_its_name(public):
+    public("nab")
     names = ["speed_7578", "speed_7578.csv", "realTraffic/speed_7578.csv"]
     loaded = [salad.load_dataset("nab", series=name) for name in names]
     assert len({series.checksum for series in loaded}) == 1
@@ -113,3 +116,21 @@ def test_injection_changes_the_labelled_rows_and_no_others():
         differs[first : last + 1] = False
     assert len(changed.events) >= 5 and not differs.any()
     assert not np.array_equal(changed.events, inject(series, seed=2).events)
+
+
+def test_a_collection_is_downloaded_only_where_no_mirror_has_it(server, tmp_path):
+    entry, cached = server.entry | {"title": "a set"}, tmp_path / "cache/data/set"
+    write(tmp_path / "mirror/set/other.csv", "1")
+    assert next(catalogue.mirrored(entry, [str(tmp_path / "mirror")])) == [tmp_path / "mirror/set"]
+    assert not cached.exists()
+    assert next(catalogue.mirrored(entry, [])) == [cached]
+    assert (cached / "a.csv").read_bytes() == CONTENT
+
+
+def test_an_archive_without_a_checksum_must_be_a_whole_zip(server, tmp_path):
+    entry = {"title": "a set", "folder": "set", "archive": f"{server.entry['url']}/all.zip"}
+    assert next(catalogue.mirrored(entry, []))[1:] == []
+    with zipfile.ZipFile(tmp_path / "all.zip", "w") as archive:
+        archive.writestr("a.csv", "1")
+    server.body = (tmp_path / "all.zip").read_bytes().rjust(len(CONTENT))
+    assert next(catalogue.mirrored(entry, []))[1:] == [tmp_path / "cache/data/set/all.zip"]

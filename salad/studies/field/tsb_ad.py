@@ -183,5 +183,8 @@ class TsbAdStudy(FieldStudy):
                 f"published. tables/{detector}_check.csv has every file."
             )
             report.data(f"{detector}_check", table.reset_index(names="series"))
-            caption = "The files on which they differ most."
+            caption = (
+                "The files on which they differ most. Stretches that repeat exactly get equal "
+                "scores, and how rounding errors break those ties can move a file's figure."
+            )
             report.table(f"{detector}_apart", apart[:10].reset_index(names="series"), caption)

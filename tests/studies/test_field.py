@@ -1,0 +1,223 @@
+"""The studies over collections, on series whose right figures can be counted by eye."""
+
+import pickle
+import weakref
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import salad
+from salad.core.detector import Verdicts
+from salad.data.collections import Member, published
+from salad.data.series import Series
+from salad.evaluation.vus import vus
+from salad.runner.jobs.job import perform
+from salad.runner.jobs.local import LocalLauncher
+from salad.studies.deferred import Deferred, arrived
+from salad.studies.field.measures import answer_metrics
+from tests.support import seasonal, write
+
+ECHO = """
+    import salad
+
+    class Echo(salad.Detector):
+        def __init__(self, period, longest):
+            self.left = longest
+
+        def _step(self, value):
+            self.left -= 1
+            assert self.left >= 0
+            return salad.Verdict(value, value > 5)
+"""
+
+
+@pytest.fixture
+def study(cli, tmp_path, monkeypatch):
+    """Runs a study in this process, with a detector whose score is the value; gives its tables."""
+
+    def attempt(self, jobs, again):
+        for index, job in enumerate(jobs):
+            yield index, perform(pickle.loads(pickle.dumps(job)))
+
+    monkeypatch.setattr(LocalLauncher, "_attempt", attempt)
+    write(tmp_path / "field_echo.py", ECHO)
+    config = "_target_: field_echo.Echo\nperiod: ${dataset.period}\nlongest: 9999"
+    write(tmp_path / "conf/detector/echo.yaml", config)
+
+    def run(*arguments):
+        done = cli(*arguments, "tracking=none", "output_dir=out")
+        assert done.code == 0, done.err
+        tables = {file.stem: pd.read_csv(file) for file in tmp_path.glob("out/tables/*.csv")}
+        return tables | {"out": done.out, "report": (tmp_path / "out/report.md").read_text()}
+
+    return run
+
+
+def labelled(path, spikes, events, rows=1000, columns=("value", "label")):
+    values, labels = np.zeros(rows), np.zeros(rows, int)
+    values[spikes] = 9
+    for first, last in events:
+        labels[first : last + 1] = 1
+    write(path, pd.DataFrame(dict(zip(columns, (values, labels), strict=True))).to_csv(index=False))
+
+
+def test_a_users_folder_is_ranked_by_pooled_counts(study, tmp_path):
+    # The alarms at 500, 505 and 510 are three false alerts untreated, and one episode.
+    labelled(tmp_path / "mine/a.csv", [104, 500, 505, 510], [(100, 109), (300, 309)])
+    labelled(tmp_path / "mine/b.csv", [200], [(200, 200)], rows=2000)
+    labelled(tmp_path / "mine/calm.csv", [700], [])
+    write(tmp_path / "mine/broken.csv", "value,label\n")
+    write(tmp_path / "mine/unlabelled.csv", "value\n" + "1\n2\n" * 50)
+    detectors = "experiment.detectors=[never,echo,{name:echo,label:frail,longest:1500}]"
+    found = study("experiment=collection", "experiment.path=mine", detectors)
+    ranking = found["ranking"].set_index("detector")
+    assert list(ranking.index) == ["echo", "frail", "never"]
+    columns = ["treated", "untreated", "precision", "recall", "false per 10,000", "delay"]
+    assert ranking.loc["echo", columns].tolist() == pytest.approx(
+        [4 / 7, 4 / 9, 2 / 4, 2 / 3, 5, 2], abs=1e-5
+    )
+    assert ranking.loc["echo", ["chance", "blind"]].max() < 0.2
+    assert ranking.loc["frail", ["treated", "series"]].tolist() == [pytest.approx(1 / 3), "2 of 3"]
+    reasons = found["unfinished"].drop_duplicates("dataset").set_index("dataset")["reason"]
+    assert "broken.csv" in reasons["broken"] and "no labels" in reasons["unlabelled"]
+    assert not list(tmp_path.rglob("points.parquet"))
+
+    labelled(tmp_path / "mine/calm.csv", [], [])
+    again = study("experiment=collection", "experiment.path=mine", detectors)
+    assert "11 stored, 4 to run" in again["out"]  # the changed file, and the crash
+    assert again["ranking"]["treated"][0] == pytest.approx(4 / 6)
+
+
+def test_a_detector_that_has_the_stage_is_ranked_like_one_without(study, tmp_path):
+    labelled(tmp_path / "mine/a.csv", [104, 500, 505], [(100, 109)], columns=("x", "y"))
+    detectors = "experiment.detectors=[echo,{name:echo,label:staged,alerts:episodes}]"
+    keys = ["dataset=csv", "dataset.path=mine", "dataset.value_column=x", "dataset.label_column=y"]
+    cells = study("experiment=collection", *keys, detectors, "experiment.points=true")["cells"]
+    assert cells["alarms"].tolist() == [3, 2] and len(list(tmp_path.rglob("points.parquet"))) == 2
+    plain, staged = cells.filter(like="treated_").to_numpy()
+    np.testing.assert_array_equal(plain, staged)
+
+
+def test_a_files_name_changes_no_score(study, tmp_path):
+    values, labels = seasonal(900, period=30), np.arange(900) // 20 == 30
+    values[labels] += 15
+    for name in ("001_A_id_1_X_tr_100_1st_600", "002_B_id_2_Y_tr_500_1st_7"):
+        table = pd.DataFrame({"Data": values, "Label": labels.astype(int)})
+        write(tmp_path / f"copy/{name}.csv", table.to_csv(index=False))
+    found = study("experiment=tsb_ad", "experiment.path=copy", "experiment.detectors=[echo]")
+    expected = vus(values, np.array([[600, 619]]), max_buffer=30)[1]
+    assert found["cells"]["vus_pr"].tolist() == pytest.approx([expected] * 2, rel=1e-5)
+    configs = [file.read_text() for file in tmp_path.glob("out/cells/*/config.yaml")]
+    assert len({text.partition("\ndetector:")[2] for text in configs}) == 1
+    assert "2 of the 870" in found["report"] and "leaderboard" not in found
+
+
+def test_the_matrix_profile_gives_tsb_ads_published_figures(study, public):
+    public("tsb-ad")
+    series = "experiment.series=['00[1-9]_*','*_MSL_*','*_TODS_*']"
+    found = study("experiment=tsb_ad", series, "experiment.detectors=[matrix_profile]")
+    ours = found["cells"].set_index("dataset")["vus_pr"]
+    theirs = published.vus_pr()[0].loc[ours.index]
+    assert len(ours) >= 12 and ours.tolist() == pytest.approx(
+        list(theirs["MatrixProfile"]), abs=1e-3
+    )
+    assert f"on {len(ours)} of {len(ours)} files" in found["report"]
+    board = found["leaderboard"].set_index("method")
+    assert len(board) == 41 and board["VUS-PR"].is_monotonic_decreasing
+    assert board.loc["POLY (published)", "VUS-PR"] == pytest.approx(theirs["POLY"].mean(), rel=1e-5)
+
+
+def test_an_altered_file_is_not_compared_with_the_published(study, public, tmp_path):
+    public("tsb-ad")
+    name = "001_NAB_id_1_Facility_tr_1007_1st_2014"
+    labelled(tmp_path / f"copy/{name}.csv", [5], [(5, 6)], columns=("Data", "Label"))
+    found = study("experiment=tsb_ad", "experiment.path=copy", "experiment.detectors=[echo]")
+    assert found["altered_files"]["series"].tolist() == [name] and "leaderboard" not in found
+
+
+def test_ucr_takes_the_highest_score_after_training(study, tmp_path):
+    for number, peak in enumerate([600, 700, 900]):
+        values = np.zeros(1000)
+        values[[100, peak]] = 9, 1
+        name = f"00{number}_UCR_Anomaly_{'abc'[number]}_300_601_610.txt"
+        write(tmp_path / "copy" / name, " ".join(map(str, values)))
+    found = study("experiment=ucr", "experiment.path=copy", "experiment.detectors=[echo]")
+    assert found["cells"]["top1_row"].tolist() == [600, 700, 900]
+    assert found["ranking"]["treated"][0] == pytest.approx(2 / 3)
+    assert "3 of the 250" in found["report"] and "A guess has 0.300" in found["report"]
+
+
+@pytest.mark.parametrize(("last", "margin"), [(1009, 100), (1249, 250)])
+def test_ucrs_margin_is_the_anomalys_length_or_100(last, margin):
+    series = Series("s", np.zeros(2000), events=[[1000, last]])
+    for row, right in [
+        (999 - margin, 0),
+        (1000 - margin, 1),
+        (last + margin, 1),
+        (last + margin + 1, 0),
+    ]:
+        scores = np.where(np.arange(2000) == row, 1.0, np.nan)
+        assert answer_metrics(Verdicts(scores, scores > 0, scores > 0, {}), series)["top1"] == right
+
+
+def test_any_grid_expands_a_folder(study, tmp_path):
+    for name in "ab":
+        labelled(tmp_path / f"mine/{name}.csv", [104, 500, 505], [(100, 109)])
+    text = "{datasets: [{name: csv, path: mine}], detectors: [echo], equal_terms: true}"
+    write(tmp_path / "experiments/grid.yaml", text)
+    found = study("experiment=grid")
+    assert f"over 2 series, echo leads with {20 / 21:.3f}" in found["out"]
+    summary = found["summary"]
+    assert summary[["dataset", "treated_alarms", "untreated_alarms"]].to_numpy().tolist() == [
+        ["a", 2, 3],
+        ["b", 2, 3],
+    ]
+
+
+def test_nab_and_recommend_rank_by_the_treated_figure(study, tmp_path):
+    labelled(tmp_path / "a.csv", [300, *range(500, 600, 5)], [(300, 309)])
+    detectors = "experiment.detectors=[never,echo]"
+    found = study("experiment=nab", "experiment.datasets=[{name:csv,path:a.csv}]", detectors)
+    first = found["scoreboard"].iloc[0]
+    expected = ["echo", pytest.approx(100 - 5.5), pytest.approx(100 - 20 * 5.5)]
+    assert first[["detector", "treated: standard", "untreated: standard"]].tolist() == expected
+    keys = ["dataset=csv", "dataset.path=a.csv", "experiment.budget_us=1e6"]
+    first = study("experiment=recommend", *keys, detectors)["ranking"].iloc[0]
+    assert first[["event_f1", "untreated event_f1"]].tolist() == [0.667, 0.091]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "reason"),
+    [
+        ("experiment=collection", "experiment.path=FOLDER"),
+        ("experiment=collection experiment.path=calm experiment.series=z*", "matches 'z*'"),
+        ("experiment=collection experiment.path=calm", "no anomaly"),
+        ("experiment=collection experiment.path=calm alerts=episodes", "both with and without"),
+        ("experiment=collection dataset=demo", "folder or zip"),
+        ("experiment=ucr experiment.path=calm", "holds no series of the UCR"),
+        ("experiment=nab experiment.datasets=[{name:nab,series:z*}]", "no NAB series matches"),
+    ],
+)
+def test_a_study_with_nothing_to_rank_is_refused(cli, tmp_path, arguments, reason):
+    labelled(tmp_path / "calm/a.csv", [], [])
+    done = cli(*arguments.split(), "experiment.detectors=[never]", "tracking=none")
+    assert done.code and reason in f"{done.code}{done.err}" and not (tmp_path / "outputs").exists()
+
+
+def test_a_study_holds_one_series_at_a_time():
+    alive, values = [], np.arange(9.0)
+
+    def read():
+        alive.append(weakref.ref(series := Series("s", values)))
+        return series
+
+    handles = [Deferred(Member(str(number), "", "", read)) for number in range(5)]
+    sent = [pickle.dumps(handle) for handle in handles]
+    assert sum(series() is not None for series in alive) == 1
+    assert pickle.loads(sent[0]).values.tolist() == values.tolist()
+    values[0] = 7
+    with pytest.raises(OSError, match="changed while"):
+        arrived(pickle.loads(pickle.dumps(handles[0])))
+    with pytest.raises(salad.SaladError, match="changed while"):
+        arrived(handles[0])
