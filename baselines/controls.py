@@ -52,7 +52,8 @@ class SeasonalNaive(Detector):
         self.errors.add(error)
         if self.errors.count <= self.warmup - self.season:
             return WARMING_UP
-        return Verdict(score, score > self.sigmas, True, {"expected": expected})
+        traces = {"expected": expected, "threshold": self.sigmas}
+        return Verdict(score, score > self.sigmas, True, traces)
 
     def _skip(self) -> None:
         known = self.history.count >= self.season

@@ -7,8 +7,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from baselines.compiled import LARGEST, LEAST_SPREAD
 from baselines.decomposition.streaming import StreamingSTL
@@ -104,8 +103,8 @@ class SigmaPipeline(ResidualPipeline):
     The other parameters are those of :class:`ResidualPipeline`.
     """
 
-    #: Makes the scorer from the window and the threshold.
-    rule: ClassVar[Callable[[int, float], Scorer]]
+    #: The scorer's class, which takes the window and the threshold.
+    rule: ClassVar[Any]
 
     def __init__(
         self,
@@ -116,7 +115,7 @@ class SigmaPipeline(ResidualPipeline):
         sigmas: float = 3.0,
     ) -> None:
         window = window_size(period, window)
-        scorer = type(self).rule(window, number("sigmas", sigmas))
+        scorer = self.rule(window, number("sigmas", sigmas))
         super().__init__(scorer, period, window, seasonal_span, stl)
 
 

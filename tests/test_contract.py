@@ -206,6 +206,7 @@ def test_memory_is_bounded(name):
     detector, sizes = make(name, period=12, b=24), []
     if detector.unsavable:
         pytest.skip("its memory is its model's")
+    detector.update_many(seasonal(detector.grows_until, period=12))
     for piece in np.split(seasonal(6000, period=12), 12):
         detector.update_many(piece)
         sizes.append(size(encode(detector)))

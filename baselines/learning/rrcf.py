@@ -55,7 +55,7 @@ class Rrcf(CompiledDetector):
             number("decay", decay, 0, 1, closed=True),
             number("sigmas", sigmas),
         )
-        self.seeds = np.random.SeedSequence(whole("seed", seed, 0)).generate_state(trees, np.uint64)
+        self.seeds = np.random.PCG64(whole("seed", seed, 0)).random_raw(trees)
         #: Each tree keeps the shingles of the lowest keys. These are their keys and leaves.
         self.keys, self.leaves = np.full(shape, math.inf), np.zeros(shape, np.int64)
         self.worst = np.zeros(trees, np.int64)  #: where each tree's highest key is

@@ -38,7 +38,7 @@ class SpectralResidual(CompiledDetector):
         threshold: The score above which a point is an anomaly: τ.
     """
 
-    transient = ("waves", "back")
+    transient = ("model",)
     warmup_hint = "lower window"
 
     def __init__(
@@ -52,24 +52,23 @@ class SpectralResidual(CompiledDetector):
         self.warmup = whole("window", window, _TREND_POINTS + 2) - 1
         if whole("smoothing", smoothing, 3, window) % 2 == 0:
             raise SaladError(f"smoothing must be odd, not {smoothing}")
-        self.reach, self.threshold = smoothing // 2, number("threshold", threshold)
-        self.size = size = window + whole("estimated", estimated, 0)
+        self.threshold = number("threshold", threshold)
+        size = window + whole("estimated", estimated, 0)
         bins, lags = np.arange(size // 2 + 1), np.arange(whole("local", local, 1, window - 1) + 1)
 
         def wave(positions: np.ndarray) -> Complexes:
             return np.exp(-2j * np.pi / size * (np.outer(positions, bins) % size))
 
-        #: Rows: one step back in position; the newest value's position; all estimated points.
-        self.waves = np.vstack([wave(np.array([-1, window - 1])), wave(np.r_[window:size]).sum(0)])
-        # Each frequency but the ends stands for its mirror image too.
+        # Rows: one step back in position; the newest value's position; all estimated points.
+        waves = np.vstack([wave(np.array([-1, window - 1])), wave(np.r_[window:size]).sum(0)])
+        # The inverse transform at the newest points. Each frequency but the ends stands for two.
         back = wave(window - 1 - lags) * np.where(2 * bins % size, 2, 1) / size
-        self.back = back.view(float)  #: the inverse transform at the newest points
+        self.model = waves, back.view(float), size, smoothing // 2
         self.values = np.zeros(2 * window)  #: a ring, with each value twice
         self.spectrum = np.zeros(len(bins), complex)  #: of the window alone
 
     def _judge(self, values: Floats, out: Floats) -> None:
-        model = self.waves, self.back, self.size, self.reach
-        _stream(model, self.values, self.spectrum, self.count, values, out)
+        _stream(self.model, self.values, self.spectrum, self.count, values, out)
         out[:, 1] = self.threshold
 
 
