@@ -1,10 +1,11 @@
-"""`salad stream`: how soon it answers, and that memory and cost stay flat on a long stream."""
+"""`salad stream`: how soon it answers, and its memory and cost on a long stream and many keys."""
 
 import os
 import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -35,7 +36,7 @@ def measure(short: int = 1_000_000, long: int = 10_000_000) -> list[Row]:
         rows.append(
             limit(f"`salad stream detector={name}`, start to first ready verdict", seconds, 2)
         )
-    return [*rows, _reading(short), *_flatness(short, long)]
+    return [*rows, _reading(short), *_flatness(short, long), *many_keys()]
 
 
 def _lines(count: int, rng: np.random.Generator) -> bytes:
@@ -69,15 +70,18 @@ def _reading(count: int) -> Row:
 
 
 def _cost(count: int) -> tuple[float, float]:
-    """CPU seconds and peak megabytes of one stream, with checkpoints."""
     rng = np.random.default_rng(0)
+    return _cost_of(_lines(min(_BLOCK, count - first), rng) for first in range(0, count, _BLOCK))
+
+
+def _cost_of(blocks: Iterable[bytes], *arguments: str) -> tuple[float, float]:
+    """CPU seconds and peak megabytes of one stream, with checkpoints."""
     with tempfile.TemporaryDirectory() as folder:
-        options = ["alerts_only=true", f"checkpoint={folder}{os.sep}state.ckpt"]
+        options = ["alerts_only=true", f"checkpoint={folder}{os.sep}state.ckpt", *arguments]
         command = [sys.executable, "-S", "-c", _LAUNCHER, *_STREAM, *options]
         with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as stream:
             assert stream.stdin is not None
-            for first in range(0, count, _BLOCK):
-                stream.stdin.write(_lines(min(_BLOCK, count - first), rng))
+            stream.stdin.writelines(blocks)
             report, _ = stream.communicate()
     if stream.returncode:
         raise RuntimeError("the stream failed")
@@ -105,6 +109,41 @@ def _flatness(short: int, long: int) -> list[Row]:
         ),
         _within_a_tenth(
             f"{what}: CPU time per point", duration(many), f"{other}: {duration(few)}", many / few
+        ),
+    ]
+
+
+def _keyed(keys: int, each: int) -> Iterator[bytes]:
+    """Each key reports once a minute."""
+    rng = np.random.default_rng(0)
+    yield b"timestamp,key,value\n"
+    for first in range(0, keys * each, _BLOCK):
+        minutes, hosts = np.divmod(np.arange(first, min(first + _BLOCK, keys * each)), keys)
+        values = 100 + 30 * np.sin(2 * np.pi * minutes / 48) + rng.standard_normal(len(minutes))
+        rows = zip((1_704_067_200 + 60 * minutes).tolist(), hosts.tolist(), values, strict=True)
+        yield "".join(f"{time},host{host},{value:.2f}\n" for time, host, value in rows).encode()
+
+
+def many_keys(keys: int = 10_000, each: int = 100, detector: str = "salad_plus") -> list[Row]:
+    """Many young series, against one key with as many points in all. Both save checkpoints."""
+    lead, count = 5000, keys * each
+    start_up, _ = _cost_of(_keyed(1, lead), f"detector={detector}")
+    with ThreadPoolExecutor(2) as pool:  # side by side, so that the machine's load hits both
+        (one, _), (many, peak) = pool.map(
+            lambda shape: _cost_of(_keyed(*shape), f"detector={detector}"),
+            [(1, count), (keys, each)],
+        )
+    one, many = ((seconds - start_up) / (count - lead) for seconds in (one, many))
+    what, ratio = f"`salad stream detector={detector}`, {keys:,} keys of {each} points", many / one
+    return [
+        Row(f"{what}: peak memory", f"{peak:.0f} MB", "", "", "< 1000 MB", peak < 1000),
+        Row(
+            f"{what}: CPU time per point",
+            duration(many),
+            f"one key: {duration(one)}",
+            f"{ratio:.2f}×",
+            "≤ 2×",
+            ratio <= 2,
         ),
     ]
 

@@ -11,6 +11,8 @@ from salad.core.state import decode, encode
 
 #: Version 2 added the parts. A file without any is still written as version 1.
 VERSION = 2
+#: A default that a release has changed does not make another config: the old and the new value.
+_CHANGED_DEFAULTS = {("salad.detectors.plus.detector.SaladPlus", "quiet"): (64, None)}
 
 
 def save(
@@ -46,6 +48,11 @@ def require_same_config(path: StrPath, stored: Any, current: Any, key: str = "")
     """Refuse a checkpoint of another config. Keys that a later release added do not count."""
     if isinstance(stored, dict) and isinstance(current, dict):
         for name, value in stored.items():
+            if _CHANGED_DEFAULTS.get((stored.get("_target_", ""), name)) == (
+                value,
+                current.get(name),
+            ):
+                continue
             require_same_config(path, value, current.get(name), f"{key}.{name}".lstrip("."))
     elif stored != current:
         raise SaladError(

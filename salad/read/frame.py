@@ -12,8 +12,8 @@ from salad.core.errors import SaladError
 from salad.core.state import Floats, Ints
 from salad.data.series import Series
 from salad.read import counter, keys, roles, suspects
-from salad.read.cells.numbers import NEAR
 from salad.read.file.column import Column
+from salad.read.file.number_column import without_codes
 from salad.read.file.options import Options
 from salad.read.file.ordering import seconds
 from salad.read.file.selection import time_cells
@@ -124,10 +124,7 @@ def _numbers(data: pd.Series, options: FrameOptions) -> Floats:
                 f"{cell!r} at {data.index[at]} is not a number; if it stands for no reading, "
                 f"pass missing=[{quoted(cell)}]"
             )
-    values = np.array(numbers.to_numpy(float, na_value=np.nan))
-    for code in options.no_reading.numbers:
-        values[np.isclose(values, code, rtol=NEAR, atol=0)] = np.nan
-    return values
+    return without_codes(np.array(numbers.to_numpy(float, na_value=np.nan)), options)
 
 
 def _series(

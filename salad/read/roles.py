@@ -292,7 +292,7 @@ def _counts_time(column: Sample, has_company: bool, leads: bool, every: list[Sam
         return dated and bool(ticks)
     bare_pair = len(every) == 2 and column is every[0] and not every[1].name  # as in 7,12.5
     rises = column.is_whole and (steps >= 0).all()
-    return dated or bool(bare_pair and rises and every[1].share(r"[.,eE]"))
+    return dated or bool(bare_pair and rises and every[1].share(r"[^0-9]"))
 
 
 def _is_compact(column: Sample) -> bool:
@@ -314,12 +314,13 @@ def _measures(columns: list[Sample], every: bool) -> list[Sample]:
     found = [column for column in measures if _may_hold_numbers(column)]
     if not every:
         found = [column for column in found if not column.binary] or found
-    return found or durations or measures[-1:] or columns
+    blank = [c for c in measures if c.kind == "missing" and not c.complete]
+    return found or durations or blank[:1] or measures[-1:] or columns
 
 
 def _may_hold_numbers(column: Sample) -> bool:
     if column.kind == "missing":
-        return not column.complete and not column.means(names.REMARK)
+        return not column.complete and (any(column.cells) or not column.means(names.REMARK))
     if column.kind == "text":
         amounts = [numbers.is_amount(cell, any_unit=True) for cell in column.cells[:40]]
         return 2 * sum(amounts) > len(amounts)

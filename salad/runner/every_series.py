@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from salad.config import instantiate, locate
+from salad.config import instantiate, locate, resolve
 from salad.core.errors import SaladError
 from salad.data.series import Series
 from salad.read.file.loader import load_every, load_file
@@ -43,8 +43,10 @@ def run(plan: Composed) -> bool:
         else stamp(Job(refuse, {"reason": str(each)}, {"dataset": name}))
         for name, each in found.items()
     ]
-    launcher, tracker = instantiate(plan.config["launcher"]), runs.tracker_for(plan)
+    launcher = instantiate(resolve(plan.config["launcher"], **plan.config))
+    tracker = runs.tracker_for(plan)
     folder, arrived = runs.output_folder(plan), {}
+    plan.record(folder)
     for index, result in launcher.run(jobs):
         result.save(folder / str(index))
         arrived[index] = result
@@ -94,7 +96,7 @@ def _merged(messages: dict[str, list[str]]) -> list[str]:
         if kinds[kind] <= 2:
             lines.append(line if len(names) == len(messages) else f"{listed(names, 3)}: {line}")
     if more := len(owners) - len(lines):
-        lines.append(f"{more:,} more like these are in each run's series.json")
+        lines.append(f"{more:,} more like these: see each run's series.json")
     return lines
 
 

@@ -20,7 +20,7 @@ from salad.runner.tables import alert_table
 
 _LEARNT = 4  # warm-ups of later rows to learn from, if the file has them
 _LEAST_LEARNT = 2_000
-_USUAL, _MARGIN = 0.995, 1.5  # the share of later rows that are usual, and how far past them
+_USUAL, _MARGIN = 0.995, 2.0  # the share of later rows that are usual, and how far past them
 _FEWEST = 8  # later values; fewer show nothing of what is usual
 
 

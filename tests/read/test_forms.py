@@ -229,9 +229,10 @@ def test_limits(read, monkeypatch, limit, size, content):
         read(content)
 
 
-def test_every_nab_file_reads_as_it_is(shared):
+def test_every_nab_file_reads_as_it_is(public):
+    folder = public("nab")
     for name in nab.series_names():
-        path = shared / "data/nab/data" / name
+        path = folder / "data" / name
         series = salad.load_dataset("csv", path=path)
         expected = pd.read_csv(path, converters={"value": float}, parse_dates=["timestamp"])
         np.testing.assert_array_equal(series.values, expected["value"])

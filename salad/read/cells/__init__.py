@@ -1,5 +1,7 @@
 """What one cell of text holds."""
 
+from functools import lru_cache
+
 from salad.read.cells import numbers, times
 
 
@@ -9,11 +11,13 @@ def kind(cell: str) -> str:
     >>> [kind(cell) for cell in ("n/a", "200 ms", "2024-01-01 to 2024-01-07", "13:00", "2nd")]
     ['missing', 'number', 'date', 'clock', 'text']
     """
-    cell = cell.strip()
+    return "text" if len(cell) > 400 else _kind(cell.strip())
+
+
+@lru_cache(maxsize=4096)
+def _kind(cell: str) -> str:
     if cell.lower() in numbers.MISSING:
         return "missing"
-    if len(cell) > 400:
-        return "text"
     if numbers.readings(cell):
         return "number"
     if found := times.kind(cell) or times.kind(times.start_of(cell)):

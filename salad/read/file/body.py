@@ -50,6 +50,8 @@ def find_table(grid: Grid, options: Options, report: Report) -> Grid:
         if name or column.filled()[used].any()
     ]
     if len(columns) == 1:
+        if at is None and not filled[:start].any():  # a first value may be "" too
+            start = int(np.argmax(grid.widths == 1)) if (grid.widths[:start] == 1).any() else start
         used = _with_blanks(grid, filled, start, used, options, report)
     else:
         options.refuse("to a table of several columns", "blank_rows")

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from salad.core.errors import SaladError
 from salad.core.period import window_for
@@ -39,7 +40,9 @@ def load_file(path: str | None, *, keep_normal: bool = False, **keys: Any) -> Se
             "here, name one with dataset.key and dataset.value_column"
         )
     with naming(str(path)):
-        return _load(parts[0], _stem(str(path)), options, keep_normal)
+        series = _load(parts.pop(), _stem(str(path)), options, keep_normal)
+    pa.default_memory_pool().release_unused()  # or Arrow keeps the cells' memory all run
+    return series
 
 
 def load_every(path: str | None, **keys: Any) -> dict[str, Series | SaladError] | None:

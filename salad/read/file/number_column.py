@@ -10,7 +10,8 @@ from salad.core.errors import SaladError
 from salad.core.state import Bools, Floats
 from salad.read.cells import numbers, units
 from salad.read.file.column import Column
-from salad.read.options import ReadOptions, Report
+from salad.read.file.options import Options
+from salad.read.options import ReadOptions, Report, as_list
 from salad.read.wording import counted, listed, quoted
 
 _SETTLE = "set dataset.decimal=point or dataset.decimal=comma"
@@ -32,17 +33,31 @@ def read_values(column: Column, delimiter: str, options: ReadOptions, report: Re
 
 def read_counts(column: Column, options: ReadOptions) -> Floats:
     """The numbers of a column that counts time."""
-    words = [word for word in options.no_reading.words if not numbers.readings(word)]
-    return _read(column, "typed", _Plain(missing=words), Report())
-
-
-class _Plain(ReadOptions):
-    prefix = "dataset."
+    words = [word for word in as_list(options.missing) if not numbers.readings(str(word))]
+    return _read(column, "typed", Options(missing=words), Report())
 
 
 def _read(column: Column, delimiter: str, options: ReadOptions, report: Report) -> Floats:
     present = ~column.missing(options.no_reading.words)
     column = column.take(present)
+    found = _read_plain(column, options) if delimiter in ("comma", "typed") else None
+    if found is None:
+        found = _read_written(column, delimiter, options, report)
+    values = np.full(len(present), np.nan)
+    values[present] = np.where(np.isfinite(found), found, np.nan)
+    return values
+
+
+def _read_plain(column: Column, options: ReadOptions) -> Floats | None:
+    """The fast path: numbers as programs write them."""
+    try:
+        column.cells[:100].cast(pa.float64())  # failing on every cell would be slow
+        return None if options.decimal == "comma" else _floats(column.cells, options)
+    except pa.ArrowInvalid:
+        return None
+
+
+def _read_written(column: Column, delimiter: str, options: ReadOptions, report: Report) -> Floats:
     odd = ~column.matches(numbers.PLAIN)
     text, written = _taken_apart(column, odd)
     fits = {mark: text.matches(pattern) for mark, pattern in numbers.PATTERNS.items()}
@@ -56,13 +71,20 @@ def _read(column: Column, delimiter: str, options: ReadOptions, report: Report) 
         digits = pc.replace_substring_regex(digits, numbers.GROUPS[mark], "")
     if mark == "comma":
         digits = pc.replace_substring(digits, ",", ".")
-    found = np.array(digits.cast(pa.float64()))
-    for code in options.no_reading.numbers:
-        found[np.isclose(found, code, rtol=numbers.NEAR, atol=0)] = np.nan
+    found = _floats(digits, options)
     if written:
         _convert(found, column, odd, written, options, report)
-    values = np.full(len(present), np.nan)
-    values[present] = np.where(np.isfinite(found), found, np.nan)
+    return found
+
+
+def _floats(digits: pa.Array, options: ReadOptions) -> Floats:
+    return without_codes(np.array(digits.cast(pa.float64())), options)
+
+
+def without_codes(values: Floats, options: ReadOptions) -> Floats:
+    """Put NaN in place of the numbers that stand for no reading."""
+    for code in options.no_reading.numbers:
+        values[np.isclose(values, code, rtol=numbers.NEAR, atol=0)] = np.nan
     return values
 
 

@@ -65,7 +65,7 @@ def select(table: Grid, options: Options, report: Report) -> tuple[list[Part], b
                 table.delimiter,
                 report.copy(),
             )
-            _describe(part, found, own)
+            _describe(part, found, own, wide)
             parts.append(_unfolded(part, found.across, own) if found.across else part)
     return parts, several or wide
 
@@ -159,9 +159,10 @@ def _unfolded(part: Part, across: dict[int, int | None], columns: dict[int, Colu
     )
 
 
-def _describe(part: Part, found: Roles, columns: dict[int, Column]) -> None:
+def _describe(part: Part, found: Roles, columns: dict[int, Column], wide: bool) -> None:
     times = " and ".join(columns[at].title for at in found.time.used)
-    text = f"values from column {part.value.title}, "
+    titles = listed([columns[at].title for at in found.values], 6)
+    text = f"values from {'each of' if wide else 'column'} {titles}, "
     if found.across:
         text = (
             f"one series along the columns {part.value.title} to {columns[found.values[-1]].title}"

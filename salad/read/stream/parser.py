@@ -9,7 +9,7 @@ from salad.read.cells import numbers
 from salad.read.json_rows import Record, rows_of
 from salad.read.limits import LIMITS
 from salad.read.options import ReadOptions
-from salad.read.stream.faults import Ambiguous, BadLine, Faults
+from salad.read.stream.faults import BadLine, Faults
 from salad.read.stream.fields import Learnt
 from salad.read.stream.layout import Layout, text_of
 from salad.read.stream.lines import LONGEST
@@ -80,8 +80,7 @@ class Parser:
         if self._tables.number < (self.options.table or 1):
             raise SaladError(f"the input has only {counted(self._tables.number, 'table')}")
         if not self.points.count and (self.faults.causes or len(self._preamble.lines) > 1):
-            self._preamble.fault = self._preamble.fault or next(iter(self.faults.causes), "")
-            raise self._preamble.no_point("no line")
+            raise self._preamble.no_point("no line", next(iter(self.faults.causes), ""))
         self.faults.finish(self.points.count)
 
     def _from_csv(self, text: str, line: str) -> list[Point]:
@@ -90,6 +89,7 @@ class Parser:
             raise BadLine(f"it is not a JSON object: {quoted(text)}", _ONE_FORM)
         delimiter = self._delimiter if self.layout else self._preamble.delimiter(text)
         row = [] if blank else delimiters.split_line(text, str(delimiter))
+        row = [text] if header.is_comment([text]) else row
         if len(row) > LIMITS["columns"]:
             raise BadLine(f"it is past the limit of {LIMITS['columns']:,} columns", _SHAPE)
         if not self._is_in_table(row, text) or not row:
@@ -146,15 +146,15 @@ class Parser:
             layout = Layout(titles, row, self.options, above, self.keyed)
             if not any(titles) and not layout.is_vouched_for:
                 raise SaladError(_UNVOUCHED.format(quoted(text)))
-            if not any(titles):
-                self.points.probe(row, layout)
-        except (SaladError, BadLine) as error:
+        except SaladError as error:
             if short:
                 raise BadLine(f"it has too few fields: {quoted(text)}", _SHAPE) from None
-            if any(titles) or isinstance(error, Ambiguous):
+            if any(titles):
                 raise
-            preamble.hold(self.faults.line, text, f"line {self.faults.line}: {error}")
+            preamble.hold(self.faults.line, text, str(error))
             return []
+        if not any(titles):
+            preamble.require_no_lost_points(row, str(self._delimiter))
         self.points.probe(row, layout)
         self.learnt.header, self.learnt.above = (
             titles,

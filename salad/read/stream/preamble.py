@@ -14,10 +14,16 @@ class Preamble:
     def __init__(self, options: ReadOptions) -> None:
         self.options = options
         self.lines: dict[int, str] = {}
-        self.fault = ""  #: why the newest line with a number in it was no point
+        self.faults: dict[int, str] = {}  #: why lines with a number in them were no points
+
+    @property
+    def fault(self) -> str:
+        return next((f"line {at}: {fault}" for at, fault in reversed(self.faults.items())), "")
 
     def hold(self, number: int, line: str, fault: str = "") -> None:
-        self.lines[number], self.fault = line[:100_000], fault or self.fault
+        self.lines[number] = line[:100_000]
+        if fault:
+            self.faults[number] = fault
         if len(self.lines) > max(header.TOP, self.options.header_row or 0):
             raise self.no_point(f"none of the first {header.TOP} lines")
 
@@ -25,8 +31,8 @@ class Preamble:
     def header_is_known(self) -> bool:
         return any(map(column_names.is_known, self.lines.values()))
 
-    def no_point(self, lines: str) -> SaladError:
-        way = self.fault or "see `salad stream --help`"
+    def no_point(self, lines: str, fix: str = "") -> SaladError:
+        way = self.fault or fix or "see `salad stream --help`"
         return SaladError(f"{lines} of the input holds a point; {way}")
 
     def delimiter(self, line: str) -> str:
@@ -51,6 +57,8 @@ class Preamble:
         kinds = {i: kind for i, cell in enumerate(row) if (kind := cells.kind(cell)) in header.DATA}
         if not (found := header.choose_header(above, kinds)):
             return None
+        if found[0] in self.faults and header.is_data(above[found[0]], kinds):
+            return None
         titles = rows[found[0]]
         if any(map(column_names.is_known, titles)):
             return found[0], titles
@@ -58,6 +66,13 @@ class Preamble:
         pairs = len(rows.get(found[0] - 1, ())) == len(titles) == 2 and set(kinds) == {1}
         fits = len(titles) == len(row) or 1 < len(titles) >= len(row) > 1 < len(kinds)
         return (found[0], titles) if fits and not pairs else None
+
+    def require_no_lost_points(self, row: Row, delimiter: str) -> None:
+        """Lines like this first point, that could not be read, leave its columns in doubt."""
+        rows = (delimiters.split_line(self.lines[at], delimiter) for at in self.faults)
+        alike = [each for each in rows if len(each) == len(row)]
+        if len(alike) > 1 or any(cells.kind(each[0]) == cells.kind(row[0]) for each in alike):
+            raise SaladError(f"the lines before it are in doubt; {self.fault}")
 
     def release(self, header_at: int | None, say: Say) -> None:
         skipped = [(at, line) for at, line in self.lines.items() if at != header_at]

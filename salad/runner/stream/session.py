@@ -34,9 +34,9 @@ class Session:
     def __init__(
         self, recipe: Config, settings: Settings, store: Store | None, output: Output, stop: Stop
     ) -> None:
-        self.settings, self.store, self.output, self.stop = settings, store, output, stop
+        self.recipe, self.settings = recipe, settings
+        self.store, self.output, self.stop = store, output, stop
         self.state = store.load() if store else State()
-        self.recipe = store.recipe if store else recipe
         self.faults, self.hints = Faults(say, settings.max_bad_lines), Hints(settings)
         self.parser = Parser(settings, self.faults, self.state, None not in self.state.detectors)
         self.resume = Resume(self.state, settings.resume)

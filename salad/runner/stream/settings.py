@@ -3,10 +3,6 @@
 from dataclasses import dataclass, fields
 from typing import Any
 
-import yaml
-from omegaconf import OmegaConf
-from omegaconf.errors import OmegaConfBaseException
-
 from salad import recipe
 from salad.config import Config
 from salad.core.errors import SaladError, choice, number
@@ -58,7 +54,7 @@ Checkpoints:
                               after   it overlaps; points up to each key's last time are skipped
                               auto    replay or live, by the first point; stops if in doubt
 """
-_GROUPS = ("detector", "backend", "filter", "alerts")
+_GROUPS = ("detector", "backend", "filter", "alerts", "seed")
 _COLUMNS = ("time_column", "value_column", "key_column")
 _TEXT = (*_COLUMNS, "key", "unit", "checkpoint", "timezone", "written_in", "time_format")
 MAX_KEYS = 10_000
@@ -91,12 +87,12 @@ class Settings(ReadOptions):
 def read_arguments(argv: list[str]) -> tuple[Config, Settings]:
     """The detector's recipe, and the stream's own settings."""
     own: Config = {}
-    overrides: Config = {}
-    known = [*_GROUPS, "seed", *(field.name for field in fields(Settings))]
+    for_recipe = []
+    known = [*_GROUPS, *(field.name for field in fields(Settings))]
     for argument in argv:
-        key, equals, text = argument.partition("=")
-        group, _, rest = key.partition(".")
-        if not equals or not text:
+        key, _, text = argument.partition("=")
+        group, _, rest = key.lstrip("+~").partition(".")
+        if not text and not key.startswith("~"):
             raise SaladError(
                 f"{argument!r} is not of the form key=value; points come from standard input, "
                 "as in `salad stream < points.csv`"
@@ -105,30 +101,27 @@ def read_arguments(argv: list[str]) -> tuple[Config, Settings]:
             hint = rest if rest in known else "the options in --help"
             hint = f"detector.{rest}" if rest in ("period", "b") else hint
             raise SaladError(f"{key} does not apply to a stream, which has no dataset; use {hint}")
-        if group in _GROUPS and rest:
-            overrides[rest if group == "detector" else key] = _value(text)
-        elif choice("option", key, known) in (*_GROUPS, "seed"):
-            overrides[key] = _value(text)
-        elif key in _COLUMNS and text[0] + text[-1] == "[]":
-            own[key] = [_value(item.strip(), as_text=True) for item in text[1:-1].split(",")]
-        elif (value := _value(text, as_text=key in _TEXT)) is not None:
+        if group in _GROUPS:
+            for_recipe.append(argument)
+        elif (value := _value(choice("option", key, known), text)) is not None:
             own[key] = value
     _refuse_idle_options(own)
-    name = str(overrides.pop("detector", "salad_plus"))
-    plan = recipe.compose(name, overrides)
+    plan = recipe.from_arguments(for_recipe)
     if recipe.is_offline(plan):
-        raise SaladError(f"{name} is offline and needs the whole series: run it with dataset=csv")
+        raise SaladError(
+            f"{plan['name']} is offline and needs the whole series: run it with dataset=csv"
+        )
     return plan, Settings(**own)
 
 
-def _value(text: str, as_text: bool = False) -> Any:
-    if as_text:
-        quoted = len(text) > 1 and text[0] == text[-1] and text[0] in "'\""
-        return None if text == "null" else text[1:-1] if quoted else text
-    try:
-        return OmegaConf.to_container(OmegaConf.from_dotlist([f"x={text}"]))["x"]  # type: ignore
-    except (yaml.YAMLError, OmegaConfBaseException):
-        return text
+def _value(key: str, text: str) -> Any:
+    """A name or a pattern is one text, whatever it holds, as a stream has no sweeps."""
+    if key not in _TEXT or (key in _COLUMNS and text[0] + text[-1] == "[]"):
+        from salad.config.grammar import parse_value
+
+        return parse_value(key, text)
+    quoted = len(text) > 1 and text[0] == text[-1] and text[0] in "'\""
+    return None if text == "null" else text[1:-1] if quoted else text
 
 
 def _refuse_idle_options(given: Config) -> None:

@@ -15,7 +15,7 @@ from salad.core.errors import SaladError
 from salad.core.state import decode
 from salad.read.counter import Rate
 from salad.read.stream.fields import Learnt
-from salad.recipe import build_streaming, compose, require_known_classes
+from salad.recipe import build_streaming
 from salad.runner.stream.messages import say
 from salad.runner.stream.settings import Settings
 
@@ -54,7 +54,6 @@ class Store:
                 "salad.load(), or name a new checkpoint file"
             )
         try:
-            self._keep_stored_detector(config["recipe"])
             config["stream"] = {"counter": False, "unit": None, "key": None} | config["stream"]
             for part, current in self.config.items():
                 checkpoint.require_same_config(self.path, config[part], current)
@@ -69,19 +68,6 @@ class Store:
         except (KeyError, TypeError, ValueError, AttributeError) as error:
             raise SaladError(f"the checkpoint {self.path} is damaged: {error!r}") from None
         return state
-
-    def _keep_stored_detector(self, stored: Config) -> None:
-        """Where a name stands for a newer detector by now, go on with the one that was saved."""
-        name, own = self.recipe["name"], self.recipe["detector"]
-        if stored["name"] != name or stored["detector"]["_target_"] == own["_target_"]:
-            return
-        default = compose(name)["detector"]
-        given = {key: value for key, value in own.items() if value != default.get(key)}
-        kept = {key: stored["detector"].get(key) for key in given}
-        checkpoint.require_same_config(self.path, kept, given, "detector")
-        require_known_classes(stored, str(self.path))
-        self.recipe = self.config["recipe"] = self.recipe | {"detector": stored["detector"]}
-        say("note", f"going on with the earlier {name} that the checkpoint holds")
 
     def is_due(self) -> bool:
         return time.monotonic() >= self._due

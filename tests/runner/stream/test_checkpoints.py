@@ -111,3 +111,36 @@ def test_what_a_kill_left_half_written_is_removed(stream, tmp_path):
         (tmp_path / name).write_bytes(b"half")
     stream(text(0, 5), *SAVED)
     assert [path.name for path in tmp_path.glob(".*.partial")] == [".state.old.123.partial"]
+
+
+def test_columns_units_and_counters_continue_after_a_restart(stream):
+    totals = [
+        f"{x:g} Wh" if x < 1000 else f"{x / 1000} kWh" for x in seasonal(200).round().cumsum()
+    ]
+    rows = [
+        f"{t},{x},{i * i if i % 9 else -1}\n"
+        for i, (t, x) in enumerate(zip(TIMES, totals, strict=True))
+    ]
+    options = (*NAIVE, "value_column=all", "counter=true", "missing=[-1]")
+    whole = stream("time,a,b\n" + "".join(rows), *options)
+    assert whole.field("column") == ["a", "b"] * 200
+    assert whole.field("value")[2::2] == pytest.approx(seasonal(200).round()[1:])
+    assert whole.field("value")[17:22:2] == [8**2 - 7**2, None, (10**2 - 8**2) / 2]
+    stream("time,a,b\n" + "".join(rows[:120]), *options, "checkpoint=state")
+    assert (
+        stream("".join(rows[120:]), *options, "checkpoint=state").verdicts == whole.verdicts[240:]
+    )
+
+
+def test_a_stream_that_stops_is_saved_and_goes_on_with_the_option(stream):
+    content = text(0, 50) + "".join(f"ERR,{t},a\n" for t in TIMES[50:70])
+    with pytest.raises(SaladError, match="10 lines in a row.*missing="):
+        stream(content, *SAVED)
+    assert stream(content, *SAVED, "missing=ERR").field("row") == [*range(50, 70)]
+
+
+def test_keys_past_the_default_limit_end_the_stream(stream, monkeypatch):
+    monkeypatch.setattr("salad.runner.stream.session.MAX_KEYS", 1)
+    with pytest.raises(SaladError, match="set max_keys higher"):
+        stream(text())
+    assert set(stream(text(), "max_keys=1").field("key")) == {"a"}

@@ -184,3 +184,16 @@ def test_any_line_is_a_point_or_is_reported(lines):
         except SaladError:
             return
         assert all(re.search(r"\d", line) or np.isnan(point.value) for point in points)
+
+
+def test_a_counter_and_a_code_for_no_reading_are_pointed_out(stream):
+    assert "set counter=true" in stream("\n".join(map(str, range(70)))).messages
+    values = np.where(np.arange(70) % 20, seasonal(70), -9999)
+    assert "'missing=[-9999]'" in stream("\n".join(map(str, values))).messages
+
+
+def test_the_hour_that_comes_twice_is_told_by_its_order():
+    times = pd.date_range("2024-11-03", periods=12, freq="20min", tz="America/New_York")
+    reader = TimeReader(Settings(timezone="America/New_York"))
+    moments = [reader.read(str(time.tz_localize(None)))[1] for time in times]
+    assert moments == [time.timestamp() for time in times]

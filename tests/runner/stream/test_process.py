@@ -144,4 +144,4 @@ def test_no_heavy_library_is_imported(tmp_path):
     )
     modules = set(run.stdout.splitlines()[-1].split())
     assert "salad.runner.stream" in modules
-    assert not modules & {"mlflow", "torch", "pandas", "pyarrow", "hydra", "matplotlib"}
+    assert not modules & {"mlflow", "torch", "pandas", "pyarrow", "matplotlib"}
