@@ -12,6 +12,7 @@ PACKAGE = Path(__file__).resolve().parent
 #: A wheel carries conf/, experiments/ and datasets/ inside the package; a checkout, beside it.
 INSTALLED = (PACKAGE / "conf").is_dir()
 ROOT = PACKAGE if INSTALLED else PACKAGE.parent
+_DEEPEST_GROUP = 3  # --config-dir may name a whole project
 
 
 @dataclass
@@ -60,6 +61,20 @@ def yaml_files(folder: str) -> dict[str, Path]:
     """The YAML files in a folder such as ``conf/detector``, ours and the user's, by name."""
     found = {file.stem: file for each in search_path(folder)[::-1] for file in each.glob("*.yaml")}
     return dict(sorted(found.items()))
+
+
+def config_files() -> Iterator[tuple[str, Path]]:
+    """Every file that a config may take in, with its top-level group."""
+
+    def below(folder: Path, group: str, depth: int) -> Iterator[tuple[str, Path]]:
+        for entry in os.scandir(folder) if os.access(folder, os.R_OK) and folder.is_dir() else ():
+            if entry.name.endswith((".yaml", ".yml")) and entry.is_file():
+                yield group, Path(entry)
+            elif depth and not entry.name.startswith(".") and entry.is_dir():
+                yield from below(Path(entry), group or entry.name, depth - 1)
+
+    for root in search_path("conf"):
+        yield from below(root, "", _DEEPEST_GROUP)
 
 
 def yaml_file(folder: str, name: str) -> Path:

@@ -132,11 +132,10 @@ def build_streaming(recipe: Config) -> Detector:
 def require_known_classes(recipe: Config, source: str) -> None:
     """Refuse a stored recipe that names a class which no file in conf/ names."""
     known: set[str] = set()
-    for folder in paths.search_path("conf"):
-        for file in folder.rglob("*.yaml"):
-            if file.relative_to(folder).parts[0] not in ("dataset", "launcher", "tracking"):
-                with suppress(SaladError):  # a broken file concerns only those who choose it
-                    known.update(targets(read_yaml(file)))
+    for group, file in paths.config_files():
+        if group not in ("dataset", "launcher", "tracking"):
+            with suppress(SaladError):  # a broken file concerns only those who choose it
+                known.update(targets(read_yaml(file)))
     for target in targets(recipe):
         if target not in known:
             raise SaladError(f"{source} names {target}, which no file in conf/ names")

@@ -28,6 +28,7 @@ from salad.config.values import bad_config
 from salad.core.errors import SaladError, choice
 
 PRIMARY = "config"
+_OURS = "_salad_"  # our own config.yaml, even where --config-path has one
 _OF_THE_JOB = re.compile(r"(?<!\\)\$\{(hydra|now|python_version):([^${}]*)\}")
 
 
@@ -39,7 +40,9 @@ class _Folder(ConfigSource):
         return "conf"
 
     def _place(self, config_path: str) -> Path | None:
-        return Path(self.path, config_path)
+        return (
+            paths.ROOT / "conf" / PRIMARY if config_path == _OURS else Path(self.path, config_path)
+        )
 
     def _file(self, config_path: str) -> Path | None:
         place = self._place(config_path.removesuffix(".yaml"))
@@ -125,7 +128,7 @@ def _explained(error: Exception) -> SaladError:
     group, _, name = str(error.missing_cfg_file).rpartition("/")
     if error.options:
         parent = re.match(r"In '(.*?)'", str(error))
-        with_parent = parent and parent[1] != PRIMARY and f"in {parent[1]}: "
+        with_parent = parent and parent[1] not in (PRIMARY, _OURS) and f"in {parent[1]}: "
         try:
             choice(group, name, error.options)
         except SaladError as unknown:
@@ -139,13 +142,13 @@ def compose_job(choices: list[str]) -> Config:
     with hydra_loader() as loader:
         # Hydra's own node takes most of the time, so it is left out unless something needs it.
         with suppress(HydraException):
-            parsed, files = loader._parse_overrides_and_create_caching_repo(PRIMARY, choices)
-            found = create_defaults_list(files, PRIMARY, parsed, False, False)
+            parsed, files = loader._parse_overrides_and_create_caching_repo(_OURS, choices)
+            found = create_defaults_list(files, _OURS, parsed, False, False)
             light = loader._compose_config_from_defaults_list(found.defaults, files)
             config = cast(Config, OmegaConf.to_container(light))
             if "hydra" not in config and not found.config_overrides and not _mentions_job(config):
                 return config
-        whole = loader.load_configuration(PRIMARY, choices, RunMode.RUN)
+        whole = loader.load_configuration(_OURS, choices, RunMode.RUN)
         whole.hydra.runtime.output_dir = output_dir()
         whole.hydra.job.num, whole.hydra.job.id = 0, "0"
         return job_config(whole)

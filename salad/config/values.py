@@ -1,7 +1,6 @@
 """Composed configs as plain dicts: read them, change them and resolve them."""
 
 import copy
-import os
 import re
 from collections.abc import Mapping
 from functools import lru_cache
@@ -37,13 +36,8 @@ def _composed(choices: tuple[tuple[str, str], ...], _state: object) -> Config:
 
 
 def _state_of_files() -> object:
-    state: list[object] = []
-    for root in paths.search_path("conf"):
-        for folder, _, names in os.walk(root, followlinks=True):
-            files = (f"{folder}/{name}" for name in names if name.endswith(".yaml"))
-            found = ((file, os.lstat(file)) for file in files)
-            state += [(file, stat.st_mtime_ns, stat.st_size) for file, stat in found]
-    return tuple(state)
+    found = ((str(file), file.stat()) for _, file in paths.config_files())
+    return tuple((file, stat.st_mtime_ns, stat.st_size) for file, stat in found)
 
 
 def read_option(group: str, name: str, overrides: Mapping[str, Any] | None = None) -> Config:

@@ -1,6 +1,7 @@
 """From a command line's overrides to the config of each run."""
 
 import itertools
+import re
 import shlex
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -26,7 +27,8 @@ from salad.runner.jobs.result import make_folder
 
 _FILE_DETECTOR = "detector=salad_plus"  # the default for users' own files
 _SEARCH_SPACE = "experiment.space."
-_LOCAL = ("output_dir", "publish", "tracking", "launcher", "hydra.run", "hydra.sweep", "hydra.mode")
+#: Keys that say where and how a run is started, and not what it computes.
+_LOCAL = re.compile(r"[+~]*(output_dir|publish|tracking|launcher|objective|hydra.(run|sweep|mode))")
 _OWN_LAUNCHERS = "launcher=local, ray or slurm says where a sweep runs"
 
 
@@ -62,10 +64,7 @@ class Composed:
         words = ["salad"] if name == PRIMARY else ["salad", f"--config-name={name}"]
         words += [f"--config-path={folder}" for folder in paths.given.first]
         words += [f"--config-dir={folder}" for folder in paths.given.further]
-        kept = (
-            x for x in self.overrides if not x.lstrip("+~").replace("/", ".").startswith(_LOCAL)
-        )
-        return shlex.join([*words, *kept])
+        return shlex.join([*words, *(x for x in self.overrides if not _LOCAL.match(x))])
 
     def place(self, folder: Path, number: int = 0) -> None:
         """Say where the run goes, for ``${hydra:runtime.output_dir}`` and ``HydraConfig``."""
@@ -204,15 +203,16 @@ def compose_one(lines: list[str], sweep: bool = False, name: str = PRIMARY) -> C
 def for_hydra(lines: list[str], name: str) -> tuple[list[str], Path | None]:
     """The overrides as Hydra gets them, and a study's file if they name one by its path."""
     keys, study, result = [line.lstrip("+~").partition("=")[0] for line in lines], None, []
+    ours = name == PRIMARY and not any((f / f"{name}.yaml").is_file() for f in paths.given.first)
     for key, line in zip(keys, lines, strict=True):
         value = grammar.parse(line).value() if key == "experiment" else None
         if isinstance(value, str) and not line.startswith("~"):
             if value.endswith((".yaml", ".yml")):
                 read_yaml(study := Path(value).expanduser())
-            add = "+" if line.startswith("+") and name != PRIMARY else ""
+            add = "+" if line.startswith("+") and not ours else ""
             line = f"{add}experiment={grammar.quoted(study.stem if study else value)}"
         result.append(line)
-    if name == PRIMARY and "dataset=csv" in lines and not {"detector", "experiment"} & set(keys):
+    if ours and "dataset=csv" in lines and not {"detector", "experiment"} & set(keys):
         result.insert(0, _FILE_DETECTOR)
     return result, study
 
@@ -233,9 +233,8 @@ def _name_unknown_key(lines: list[str], study: Path | None, name: str) -> None:
         chosen = [x for x in parsed if files.group_exists(x.key_or_group) or "searchpath" in str(x)]
         known = loader.load_configuration(name, [str(x.input_line) for x in chosen], RunMode.RUN)
     config = cast(Config, OmegaConf.to_container(known))
-    for key in (
-        x.key_or_group for x in parsed if x not in chosen and "+" not in x.get_key_element()
-    ):
+    changed = (x for x in parsed if x not in chosen and not x.get_key_element().startswith("+"))
+    for key in (x.key_or_group for x in changed):
         if key.startswith("experiment.") and "experiment" not in config:
             raise SaladError(f"{key} applies only with experiment=NAME")
         require_key({"experiment": None} | config, key)

@@ -104,6 +104,7 @@ def test_a_config_dir_serves_runs_studies_and_other_commands(cli, tmp_path):
     assert stored(tmp_path / "a/metrics.json")["alarms"] == 2016
     assert cli("experiment=s", "--config-dir=x", "tracking=none", "output_dir=b").code == 0
     assert pd.read_csv(tmp_path / "b/tables/cells.csv")["alarms"].tolist() == [2016]
+    assert "1 stored" in cli("-cp", "b/.hydra", "-cd", "x").out
     assert "eager" in cli("list", "--config-dir", "x").out and "eager" not in cli("list").out
 
 

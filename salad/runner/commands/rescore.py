@@ -41,6 +41,11 @@ def main(argv: list[str]) -> None:
     for folder in map(Path, names):
         rows = []
         for run in (run for run in stored_cells(folder) or stored_runs(folder) if run.ok):
+            if "points.parquet" not in run.stored:
+                raise SaladError(
+                    f"{run.folder} holds no verdicts to score; a study of a collection keeps them "
+                    "with experiment.points=true"
+                )
             series, points = read_detection(run.folder)
             metrics = label_metrics(points, _relabelled(series, run, options), max_buffer)
             rows.append(run.labels | {"options": given} | metrics)

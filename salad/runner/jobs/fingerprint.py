@@ -3,6 +3,7 @@
 import ast
 import dataclasses
 import hashlib
+import inspect
 import os
 import sys
 import sysconfig
@@ -59,7 +60,8 @@ def is_own(file: Path) -> bool:
 
 def _entry_modules(job: Job) -> frozenset[str]:
     named = (target.rpartition(".")[0] for target in targets(job.arguments))
-    return frozenset([job.function.__module__, *named])
+    passed = (value.__module__ for value in job.arguments.values() if inspect.isfunction(value))
+    return frozenset([job.function.__module__, *named, *passed])
 
 
 def _leaves(value: Any) -> Iterator[Any]:

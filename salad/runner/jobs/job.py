@@ -1,16 +1,18 @@
 """A job is one call of a function that fills a folder. It can run anywhere."""
 
 import os
+import sys
 import tempfile
 import time
 import traceback
 import uuid
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-from threadpoolctl import threadpool_limits
+from threadpoolctl import ThreadpoolController
 
 from salad.core import optional
 from salad.core.errors import SaladError
@@ -63,6 +65,12 @@ def refuse(folder: Path, reason: str) -> dict[str, float]:
     raise SaladError(reason)
 
 
+@lru_cache(maxsize=1)
+def _thread_pools(_modules: int) -> ThreadpoolController:
+    """The search for them takes longer than a short job, so it is repeated only after an import."""
+    return ThreadpoolController()
+
+
 def perform(job: Job) -> Result:
     """Run a job. Whatever goes wrong becomes the result's status, and its files come back in it."""
     os.environ.update(ONE_THREAD)
@@ -70,7 +78,7 @@ def perform(job: Job) -> Result:
     with tempfile.TemporaryDirectory(prefix="salad-") as scratch:
         folder = Path(scratch)
         try:
-            with threadpool_limits(1):
+            with _thread_pools(len(sys.modules)).limit(limits=1):
                 result.metrics = job.function(folder, **job.arguments)
             files = sorted(file for file in folder.rglob("*") if file.is_file())
             result.files = {f.relative_to(folder).as_posix(): f.read_bytes() for f in files}
