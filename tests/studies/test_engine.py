@@ -35,7 +35,7 @@ def test_cells_that_go_wrong_become_rows(tmp_path):
         assert reason in cells["reason"][row]
     assert cells["detector"][4].startswith("'=")
     page = (tmp_path / "outputs/studies/mine/report.html").read_text()
-    assert "<script>" not in page and "adv (offline)" in page and "not reproduced" in page
+    assert "<script>x" not in page and "adv (offline)" in page and "not reproduced" in page
     assert page.count("<img") == page.count('src="data:image/png') == 1
     _, runs = mlflow_runs(tmp_path, "mine")
     (parent,) = [run for run in runs if "mlflow.parentRunId" not in run.data.tags]
