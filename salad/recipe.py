@@ -60,7 +60,7 @@ def from_arguments(arguments: list[str], default: str = "salad_plus") -> Config:
     from salad.config import grammar
 
     parsed = (grammar.single(grammar.parse(argument)) for argument in arguments)
-    changes = {each.get_key_element(): each.value() for each in parsed}
+    changes: Config = {each.get_key_element(): each.value() for each in parsed}
     name = default if isinstance(changes.get("detector", {}), dict) else changes.pop("detector")
     return _compose(name, changes, {"period": AUTO, "b": AUTO})
 

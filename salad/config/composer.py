@@ -124,7 +124,7 @@ def hydra_loader(study: Path | None = None) -> Iterator[ConfigLoaderImpl]:
 
 def _explained(error: Exception) -> SaladError:
     if not isinstance(error, MissingConfigException):
-        return bad_config(cast(Exception, error.__cause__ or error.__context__ or error))
+        return bad_config(cast(Exception, error.__cause__ or error))
     group, _, name = str(error.missing_cfg_file).rpartition("/")
     if error.options:
         parent = re.match(r"In '(.*?)'", str(error))

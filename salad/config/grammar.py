@@ -35,7 +35,7 @@ def parse(argument: str, sweep: bool = False, loader: ConfigLoader | None = None
     key, equals, text = argument.partition("=")
     if not equals and not key.startswith("~"):
         raise SaladError(f"{argument!r} is not of the form key=value; see --help")
-    if _parsed(f"{key}=0") is None:
+    if not key.strip("+~") or _parsed(f"{key}=0") is None:
         raise SaladError(f"{argument!r} does not start with the name of an option; see --help")
     line = f"{key}={_values(key.lstrip('+~'), text, sweep)}" if equals else key
     if (parsed := _parsed(line, loader)) is None:

@@ -68,7 +68,7 @@ class Composed:
 
     def place(self, folder: Path, number: int = 0) -> None:
         """Say where the run goes, for ``${hydra:runtime.output_dir}`` and ``HydraConfig``."""
-        with read_write(self.whole.hydra) as node:
+        with read_write(node := self.whole.hydra):
             node.runtime.output_dir = str(folder.resolve())
             node.job.num, node.job.id = number, str(number)
         HydraConfig.instance().set_config(self.whole)
@@ -79,7 +79,9 @@ class Composed:
         if (name := self.hydra("output_subdir")) is None:
             return
         parts = {
-            "config": OmegaConf.masked_copy(self.whole, [k for k in self.whole if k != "hydra"]),
+            "config": OmegaConf.masked_copy(
+                self.whole, [str(k) for k in self.whole if k != "hydra"]
+            ),
             "hydra": OmegaConf.masked_copy(self.whole, "hydra"),
             "overrides": self.whole.hydra.overrides.task,
         }

@@ -104,7 +104,7 @@ def run_plugin(first: Composed, parsed: list[Override]) -> None:
             "objective=vus_pr hydra.sweeper.direction=maximize"
         )
     folder, trials = str(sweep.folder), _Trials(sweep, parsed, objective)
-    with read_write(first.whole.hydra) as node:
+    with read_write(node := first.whole.hydra):
         node.sweep.dir = folder  # where the plug-in writes its own results
     plugins, log = Plugins.instance(), logging.getLogger("hydra_plugins")
     log.setLevel(logging.INFO)

@@ -189,7 +189,7 @@ def _figure(found: Findings, both: pd.DataFrame) -> Figure:
     search.step(numbers, so_far, where="post", color=style.BLUE, label="best so far")
     search.axhline(found.baseline(), color=style.INK, ls="--", lw=1, label="defaults")
     search.set(xlabel="trial", ylabel=f"mean {found.metric}, searched series", xmargin=0.03)
-    search.xaxis.get_major_locator().set_params(integer=True)
+    search.locator_params("x", integer=True)
     style.legend_above(search)
     tuned = both[TUNED] if found.best() else both[DEFAULTS]
     test.plot(

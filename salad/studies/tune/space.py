@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from hydra.core.override_parser.types import IntervalSweep, Transformer
+from hydra.core.override_parser.types import Transformer
 
 from salad import recipe
 from salad.config import Config, grammar, read_option
@@ -96,7 +96,8 @@ def _parsed(key: str, given: Any) -> Dimension:
     if isinstance(given, list) and given:
         return Dimension(key, given)
     parsed = grammar.parse(f"x={given}", sweep=True)
-    if isinstance(span := parsed.value(), IntervalSweep):
+    span: Any = parsed.value()
+    if parsed.is_interval_sweep():
         log = "log" in span.tags
         if span.start < span.end < math.inf and span.start > (0 if log else -math.inf):
             return Dimension(key, None, span.start, span.end, log)

@@ -38,12 +38,13 @@ def split(entries: Entries, share: float, by: str, seed: int) -> tuple[Entries, 
             "one); give more as experiment.datasets=[a,b], or as experiment.held_out=[c]"
         )
     random.Random(seed).shuffle(parts)
-    wanted, out = share * len(entries), []
+    wanted = share * len(entries)
+    out: Entries = []
     for part in parts:
         size = len(out) + len(part)
         if abs(size - wanted) < abs(len(out) - wanted) and size < len(entries):
             out += part
-    left_out = set(out or min(parts, key=len))
+    left_out = set(out or sorted(parts, key=len)[0])
     return [e for e in entries if e not in left_out], [e for e in entries if e in left_out]
 
 
