@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from markupsafe import Markup
 
 from salad.core.state import Bools, Floats, Ints
@@ -52,11 +51,7 @@ def positions(series: Series) -> Floats:
     """Each row's place on the axis: milliseconds of local wall time, or its number."""
     if series.timestamps is None:
         return np.arange(len(series), dtype=float)
-    return wall_milliseconds(series.timestamps)
-
-
-def wall_milliseconds(times: pd.DatetimeIndex) -> Floats:
-    return np.asarray(times.tz_localize(None).as_unit("us").to_numpy("int64") / 1e3)
+    return np.asarray(series.timestamps.tz_localize(None).as_unit("us").asi8 / 1e3)
 
 
 def zoom_to(start: float, end: float) -> dict[str, object]:

@@ -116,7 +116,7 @@ class Comparison:
         if len(self.runs) <= _MOST_SCORES:
             for run, each in zip(self.runs, marks, strict=True):
                 alarms = replace(each, name="alarm")
-                panels.append(score_panel(run.points, run.name, alarms, height=90))
+                panels.append(score_panel(run.points, run.name, alarms, height=100))
         return panels
 
 

@@ -19,7 +19,6 @@ from salad.pages.chart import (
     Panel,
     chart,
     positions,
-    wall_milliseconds,
     zoom_to,
 )
 from salad.pages.html import tag
@@ -43,7 +42,7 @@ def run_page(folder: Path, detector: str, metrics: dict[str, float], command: st
         run_view(series, points, alerts),
         tag("h2", "What was assumed"),
         html.facts(_assumptions(series, points)),
-        tag("h2", "Accuracy and speed"),
+        tag("h2", "Figures"),
         html.facts([*accuracy_rows(metrics), ("speed", speed_text(metrics))]),
         tag("h2", "Repeat this run"),
         tag("pre", command) if command else tag("p", "Its settings are in config.yaml."),
@@ -58,9 +57,8 @@ def run_view(
     alerts = alert_table(points) if alerts is None else alerts
     x, most = positions(series), max(size // _BYTES_PER_LISTED, 20)
     listed = alerts if len(alerts) <= most else alerts.nlargest(most, "peak_score").sort_index()
-    places = np.column_stack([_places(listed[edge], series) for edge in ("start", "end")])
-    spans = np.maximum.accumulate(x).searchsorted(places).clip(max=len(x) - 1)
-    lists = [_alert_list(series, points, listed, places, spans, len(alerts))]
+    spans = _alert_spans(listed, series)
+    lists = [_alert_list(series, points, listed, x, spans, len(alerts))]
     focus = spans.ravel()
     if series.events is not None and len(series.events):
         found = hits(points["alarm"].to_numpy(), series.events, series.tolerance)
@@ -135,20 +133,22 @@ def _flags(table: pd.DataFrame, name: str) -> np.ndarray:
     return table[name].eq(True).to_numpy(bool) if name in table else np.zeros(len(table), bool)
 
 
-def _places(column: pd.Series, series: Series) -> Floats:
-    """Where on the axis the times of an alert table lie, be they still times or read as text."""
+def _alert_spans(alerts: pd.DataFrame, series: Series) -> Ints:
+    """The rows of each alert, be its start still a time or read back as text."""
     if series.timestamps is None:
-        return np.asarray(column, float)
-    zone = series.timestamps.tz
-    times = pd.DatetimeIndex(pd.to_datetime(column, format="ISO8601", utc=zone is not None))
-    return wall_milliseconds(times if zone is None else times.tz_convert(zone))
+        first = alerts["start"].to_numpy(np.int64)
+    else:
+        starts = pd.DatetimeIndex(pd.to_datetime(alerts["start"], format="ISO8601", utc=True))
+        times, rows = np.unique(series.timestamps.as_unit("us").asi8, return_index=True)
+        first = rows[times.searchsorted(starts.as_unit("us").asi8)]
+    return np.column_stack([first, first + alerts["points"].to_numpy(np.int64) - 1])
 
 
 def _alert_list(
     series: Series,
     points: pd.DataFrame,
     alerts: pd.DataFrame,
-    places: Floats,
+    x: Floats,
     spans: Ints,
     total: int,
 ) -> Markup:
@@ -167,7 +167,7 @@ def _alert_list(
         columns["on an event"] = ["yes" if hit else "no" for hit in on_event(series, spans)]
     rows = list(zip(*columns.values(), strict=True))
     count = f"{total:,}" if len(rows) == total else f"the strongest {len(rows):,} of {total:,}"
-    table = html.table(list(columns), rows, [zoom_to(*place) for place in places])
+    table = html.table(list(columns), rows, [zoom_to(*x[span]) for span in spans])
     return tag("section", tag("h2", f"Alerts: {count}"), table, class_="alerts")
 
 
@@ -185,9 +185,10 @@ def _reason(alert: dict[str, Any], threshold: float) -> str:
     words += [str(known[key]) for key in ("kind", "filter") if key in known]
     value = _number(known["value"])
     limit = "" if math.isnan(threshold) else f"; the score passed {_number(threshold, 3)}"
-    if "low" in known and "high" in known and known["low"] <= known["value"] <= known["high"]:
+    ranged = all(isinstance(known.get(key), float | int) for key in ("low", "high"))
+    if ranged and known["low"] <= known["value"] <= known["high"]:
         text = f"{value} is in range{limit}"
-    elif "low" in known and "high" in known:
+    elif ranged:
         text = f"{value} where {_number(known['low'])} to {_number(known['high'])} was expected"
     elif "expected" in known:
         text = f"{value} where {_number(known['expected'])} was expected"
@@ -201,8 +202,10 @@ def _number(value: Any, digits: int = 5) -> str:
     >>> _number(1234567.8), _number(0.000123456), _number(1e300), _number(math.nan)
     ('1,234,568', '0.00012346', '1e+300', '')
     """
-    if isinstance(value, str) or math.isnan(value):
-        return value if isinstance(value, str) else ""
+    if not isinstance(value, float | int):
+        return str(value)
+    if math.isnan(value):
+        return ""
     return f"{value:,.0f}" if 10 ** (digits - 1) <= abs(value) < 1e15 else f"{value:,.{digits}g}"
 
 
@@ -247,7 +250,8 @@ def _assumptions(series: Series, points: pd.DataFrame) -> list[tuple[str, str]]:
     rows += [("data", series.credit)] if series.credit else []
     rows += [("assumed", note) for note in series.notes]
     rows += [("warning", warning) for warning in series.warnings]
-    rows.append(("season", f"{series.period:,} points, for detectors that are told one"))
+    if not series.notes:  # a file's notes give it
+        rows.append(("season", f"{series.period:,} points, for detectors that are told one"))
     if series.events is not None:
         rows.append(("tolerance", f"an alarm may miss an event by {series.tolerance:,} points"))
     return rows

@@ -163,6 +163,21 @@ def test_a_study_catches_up_after_an_outage_whatever_its_labels(tmp_path, monkey
     assert runs["study"].data.tags["mlflow.note.content"].endswith("It &lt;b>works.")
 
 
+def test_a_run_that_was_made_in_spite_of_a_503_is_not_made_twice(tmp_path, monkeypatch, empty):
+    from mlflow import MlflowClient
+
+    create_run = MlflowClient.create_run
+
+    def answer_lost(*arguments):
+        create_run(*arguments)
+        raise OSError("failed with error code 503 != 200")
+
+    monkeypatch.setattr(MlflowClient, "create_run", answer_lost)
+    tracker = Tracker(f"sqlite:///{shutil.copy(empty, tmp_path)}")
+    tracker.log(cell("one"))
+    assert tracker.working and [run.info.status for run in mlflow_runs(tmp_path)[1]] == ["FINISHED"]
+
+
 @contextmanager
 def busy_proxy(port, refuses):
     """Passes requests on to a local port, but answers 503 or 429 where ``refuses(count)``."""

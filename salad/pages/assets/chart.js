@@ -4,7 +4,7 @@
 
 const ARRAYS = { float64: Float64Array, float32: Float32Array, uint8: Uint8Array };
 const STRETCHES = 1200;
-const GAP = 14; // pixels between panels
+const GAP = 20; // pixels between panels
 
 async function unpack(text) {
   const binary = atob(text);
@@ -43,10 +43,10 @@ class Chart {
       return column;
     });
     this.x = this.columns[0];
-    // Wall time steps back when the clocks change, so searches use its running maximum.
-    let latest = -Infinity;
+    // Wall time steps back when the clocks change, so searches use its running extremes.
+    let [earliest, latest] = [Infinity, -Infinity];
     this.reached = this.x.map((x) => (latest = Math.max(latest, x)));
-    const earliest = this.x.reduce((a, b) => Math.min(a, b));
+    this.ahead = this.x.slice().reverse().map((x) => (earliest = Math.min(earliest, x))).reverse();
     const edge = (latest - earliest) / 200 || 1;
     this.whole = [earliest - edge, latest + edge];
   }
@@ -60,47 +60,45 @@ class Chart {
     return this.dates ? this.element._fullLayout.xaxis.r2l(value) : value;
   }
 
-  rowAt(x) {
+  rowAt(x, rising = this.reached) {
     let [low, high] = [0, this.rows];
     while (low < high) {
       const middle = (low + high) >> 1;
-      if (this.reached[middle] < x) low = middle + 1;
+      if (rising[middle] < x) low = middle + 1;
       else high = middle;
     }
     return low;
   }
 
-  /** Rows from `first` up to `end`: for each stretch, the extremes of every column, or a gap. */
-  extremes(first, end, stretches, columns, flags) {
+  /** From `first` up to `end`, each stretch's lowest and highest row, or one that makes a gap. */
+  extremes(first, end, stretches, width, values, flags) {
     const size = Math.max(1, Math.floor((end - first) / stretches));
+    const reach = (2 * width) / stretches; // rows may be far apart in time
     const rows = [];
-    for (let start = first; start < end; start += size) {
-      const found = new Set();
-      for (const values of columns) {
-        let [low, high] = [-1, -1];
-        for (let row = start; row < Math.min(start + size, end); row++) {
-          if (flags ? !flags[row] : Number.isNaN(values[row])) continue;
-          if (low < 0 || values[row] < values[low]) low = row;
-          if (high < 0 || values[row] > values[high]) high = row;
-        }
-        if (low >= 0) found.add(low).add(high);
+    for (let row = first; row < end; ) {
+      const [start, stop] = [row, Math.min(row + size, end)];
+      let [low, high] = [-1, -1];
+      for (; row < stop && Math.abs(this.x[row] - this.x[start]) <= reach; row++) {
+        if (flags ? !flags[row] : Number.isNaN(values[row])) continue;
+        if (low < 0 || values[row] < values[low]) low = row;
+        if (high < 0 || values[row] > values[high]) high = row;
       }
-      if (!found.size && !flags) found.add(start);
-      rows.push(...[...found].sort((a, b) => a - b));
+      if (low >= 0) rows.push(...new Set([Math.min(low, high), Math.max(low, high)]));
+      else if (!flags) rows.push(start);
     }
     return rows;
   }
 
   /** The rows to draw: those in view, and more coarsely a view's width on each side, for a pan. */
-  thinned([from, to], columns, flags) {
-    const width = to - from;
+  thinned([from, to], values, flags) {
+    const width = Math.abs(to - from) || 1;
     const first = Math.max(this.rowAt(from) - 1, 0);
-    const end = Math.min(this.rowAt(to) + 1, this.rows);
+    const end = Math.min(this.rowAt(to, this.ahead) + 1, this.rows);
     return [
-      ...this.extremes(Math.min(this.rowAt(from - width), first), first, 200, columns, flags),
-      ...this.extremes(first, end, STRETCHES, columns, flags),
-      ...this.extremes(end, Math.max(this.rowAt(to + width), end), 200, columns, flags),
-    ];
+      [this.rowAt(from - width), first, STRETCHES / 6],
+      [first, end, STRETCHES],
+      [end, this.rowAt(to + width), STRETCHES / 6],
+    ].flatMap((part) => this.extremes(...part, width, values, flags));
   }
 
   /** What a panel's axis must span for the rows in view. A wide expected range may be cut off. */
@@ -129,7 +127,7 @@ class Chart {
   /** A panel's traces, and what its axis needs. Lines share their rows, so that a hover agrees. */
   curves(panel, view, inLegend) {
     const main = this.columns[panel.lines[0].column];
-    const rows = this.thinned(view, [main]);
+    const rows = this.thinned(view, main);
     const range = this.verticalRange(panel, rows, view);
     const edge = (range[1] - range[0]) * 0.03;
     const height = (value) =>
@@ -163,7 +161,7 @@ class Chart {
     });
     traces.push(traces.shift()); // the main line lies on top
     for (const marks of panel.marks) {
-      const flagged = this.thinned(view, [main], this.columns[marks.column]);
+      const flagged = this.thinned(view, main, this.columns[marks.column]);
       const trace = this.markers(marks, flagged, flagged.map((row) => height(main[row])));
       traces.push({ ...trace, showlegend: !inLegend.has(marks.name) });
       inLegend.add(marks.name);
@@ -173,7 +171,7 @@ class Chart {
 
   lanes(panel, view) {
     const traces = panel.marks.map((marks, lane) => {
-      const rows = this.thinned(view, [this.x], this.columns[marks.column]);
+      const rows = this.thinned(view, this.x, this.columns[marks.column]);
       return { ...this.markers(marks, rows, rows.map(() => lane)), showlegend: false };
     });
     const axis = {
@@ -225,7 +223,7 @@ class Chart {
     const grid = { gridcolor: "#ececec", zeroline: false, automargin: true };
     const layout = {
       font: { family: "system-ui, sans-serif", size: 12, color: "#30343a" },
-      margin: { l: 48, r: 30, t: 30, b: 40 },
+      margin: { l: 60, r: 30, t: 30, b: 40 },
       modebar: { orientation: "v" },
       legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom", traceorder: "normal" },
       hovermode: "x unified",
@@ -252,13 +250,13 @@ class Chart {
       const [traces, axis] = draw.call(this, panel, view, inLegend);
       const domain = [(top - panel.height) / total, (top - (index ? GAP : 0)) / total];
       layout[`yaxis${number}`] = { ...grid, ...axis, domain, fixedrange: true };
-      layout.annotations.push({
-        text: plain(panel.title),
-        ...{ xref: "paper", x: 0, xanchor: "left", yref: "paper", y: domain[1], yanchor: "top" },
-        showarrow: false,
-        bgcolor: "rgba(255, 255, 255, 0.8)",
-        visible: Boolean(panel.title),
-      });
+      if (panel.title === panel.lines[0]?.name) {
+        layout[`yaxis${number}`].title = { text: plain(panel.title), font: { size: 12 } };
+      } else if (panel.title) {
+        // A run's name is too long to stand beside its panel.
+        const place = { xref: "paper", yref: "paper", x: 0, y: domain[1], yanchor: "bottom" };
+        layout.annotations.push({ ...place, text: plain(panel.title), showarrow: false });
+      }
       data.push(...traces.map((trace) => ({ ...trace, yaxis: `y${number}` })));
       top -= panel.height;
     });

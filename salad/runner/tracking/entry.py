@@ -16,6 +16,7 @@ import pyarrow.parquet as pq
 from salad.pages.summary import accuracy_rows
 from salad.runner.jobs.result import CELL_INDEX, Result
 from salad.runner.text import markdown_safe
+from salad.runner.tracking.store import repeated
 from salad.runner.tracking.view import artifact_page, table_page
 
 _CURVE_STEPS = 200  # a logged point costs about 0.15 ms, so the curve is thinned
@@ -43,7 +44,7 @@ def fill(client: Any, experiment: str, run: str, result: Result, curve: bool) ->
     if checksum := result.tags.get("data_checksum"):
         source = json.dumps(result.config.get("dataset", {}))[:60_000]
         data = Dataset(str(result.labels.get("dataset"))[:500], checksum[:16], "code", source)
-        client.log_inputs(run, [DatasetInput(data)])
+        repeated(lambda: client.log_inputs(run, [DatasetInput(data)]))
     for name in result.stored:
         client.log_artifact(run, result.folder / name, name.rpartition("/")[0] or None)
     client.set_terminated(run, "FINISHED" if result.ok else "FAILED", int(result.ended * 1000))

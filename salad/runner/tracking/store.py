@@ -3,7 +3,8 @@
 import logging
 import os
 import re
-from collections.abc import Iterator
+import time
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
 from functools import cached_property
 from pathlib import Path
@@ -77,6 +78,24 @@ class Store:
         if self.file:
             sqlite.prepare(self.file)
         return MlflowClient(self.uri)
+
+
+def repeated(write: Callable[[], Any], landed: Callable[[], Any] = lambda: None) -> Any:
+    """Repeat a write that a busy server refused, which MLflow does only for those that are safe.
+
+    A refused write may have been made all the same: ``landed`` gives its result, if so.
+    """
+    retries = int(os.environ["MLFLOW_HTTP_REQUEST_MAX_RETRIES"])
+    for attempt in range(retries):
+        try:
+            return write()
+        except Exception as error:
+            if not re.search(r"error code 50[234]|TEMPORARILY_UNAVAILABLE", str(error)):
+                raise
+        time.sleep(float(os.environ["MLFLOW_HTTP_REQUEST_BACKOFF_FACTOR"]) * 2**attempt)
+        if result := landed():
+            return result
+    return write()
 
 
 def without_password(text: str) -> str:

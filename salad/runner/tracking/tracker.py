@@ -14,7 +14,7 @@ from typing import Any
 from salad.core.errors import SaladError
 from salad.runner.jobs.result import Result
 from salad.runner.tracking.entry import fill, keyed
-from salad.runner.tracking.store import Store, cause, without_password
+from salad.runner.tracking.store import Store, cause, repeated, without_password
 from salad.runner.tracking.view import save_view
 
 _ID, _PARENT = "salad.id", "mlflow.parentRunId"
@@ -152,8 +152,7 @@ class Tracker:
         self._open(client)
         existing = self._children.pop(result.id, [])
         if result.id in self._begun:  # an earlier try may have left part of it
-            found = self._find(client, _ID, result.id)
-            existing = [run for run in found if run.data.tags.get(_PARENT) == self._parent]
+            existing = self._runs_of(client, result, self._parent)
         self._begun.add(result.id)
         self._sync(client, result, existing, self._parent)
 
@@ -180,8 +179,9 @@ class Tracker:
 
         if self._experiment is None and not client.get_experiment_by_name(self.experiment):
             kind = {"mlflow.experimentKind": "custom_model_development"}  # opens on the run table
+            place = self._store.artifacts
             try:
-                client.create_experiment(self.experiment, self._store.artifacts, kind)
+                repeated(partial(client.create_experiment, self.experiment, place, kind))
             except MlflowException as error:
                 if error.error_code != "RESOURCE_ALREADY_EXISTS":
                     raise
@@ -200,6 +200,10 @@ class Tracker:
             if not (token := page.token):
                 return runs
 
+    def _runs_of(self, client: Any, result: Result, parent: str) -> list[Any]:
+        found = self._find(client, _ID, result.id)
+        return [run for run in found if run.data.tags.get(_PARENT, "") == parent]
+
     def _sync(self, client: Any, result: Result, existing: list[Any], parent: str) -> None:
         if any(run.info.status != "RUNNING" for run in existing):
             return
@@ -212,5 +216,10 @@ class Tracker:
         tags = {key: str(value)[:5000] for key, value in keyed(result.tags).items()}
         tags |= {_ID: result.id} | ({_PARENT: parent} if parent else {})
         started = int(result.started * 1000)
-        run = client.create_run(self._experiment_id(client), started, tags, result.name[:250])
+        run = repeated(
+            lambda: client.create_run(
+                self._experiment_id(client), started, tags, result.name[:250]
+            ),
+            lambda: next(iter(self._runs_of(client, result, parent)), None),
+        )
         return str(run.info.run_id)
