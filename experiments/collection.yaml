@@ -5,7 +5,7 @@ detectors: [salad_plus, four_sigma, random, stl_mu_sigma, damp, spectral_residua
 datasets: [collection]
 path: null  # or, to set the reader's keys: dataset=csv dataset.path=FOLDER dataset.label_column=NAME
 series: null  # only these names or patterns, such as 'web/*'
-period: null  # for detectors that need one; null estimates it from the leading rows, auto from the stream
+period: null  # where one is needed: null is from the leading rows, auto from the stream
 points: false  # true keeps each cell's per-point table
 seeds: 1
 budget_seconds: 600

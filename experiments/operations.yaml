@@ -1,10 +1,11 @@
 # Alerts on Microsoft's cloud series and the AIOps KPIs: experiment.detectors=[a,b]
 _target_: salad.studies.field.operations.OperationsStudy
 title: Alerts on operations data
-detectors: [salad_plus, salad_plus_v1, four_sigma, random, damp, spectral_residual, spot, rrcf]
+detectors: [salad_plus, salad_plus_v1, four_sigma, random,
+  damp, spectral_residual, spot, rrcf, stl_mu_sigma]
 datasets: [ms_cloud, aiops]
 series: null  # only these names or patterns, such as 'purchase-*'
-period: null  # for detectors that need one; null estimates it from the leading rows, auto from the stream
+period: null  # where one is needed: null is from the leading rows, auto from the stream
 points: false  # true keeps each cell's per-point table
 seeds: 1
 budget_seconds: 600

@@ -1,12 +1,13 @@
 # VUS-PR on TSB-AD-U, among 40 published methods: experiment.detectors=[a,b]
 _target_: salad.studies.field.tsb_ad.TsbAdStudy
 title: The TSB-AD-U benchmark
-detectors: [salad_plus, salad_plus_v1, four_sigma, random, matrix_profile, damp, spectral_residual, spot, rrcf]
+detectors: [salad_plus, salad_plus_v1, four_sigma, random,
+  matrix_profile, damp, spectral_residual, spot, rrcf, stl_mu_sigma]
 datasets: [tsb_ad]
 path: null  # your copy, a folder or zip; null searches the mirrors, then downloads it
 split: eva  # the leaderboard's list; or tuning, or all
 series: null  # only these names or patterns, such as '*_NAB_*'
-period: null  # for detectors that need one; null estimates it from the leading rows, auto from the stream
+period: null  # where one is needed: null is from the leading rows, auto from the stream
 points: false  # true keeps each cell's per-point table
 seeds: 1
 budget_seconds: 600

@@ -1,11 +1,12 @@
 # Top-1 accuracy on your copy of the UCR anomaly archive: experiment.detectors=[a,b]
 _target_: salad.studies.field.ucr.UcrStudy
 title: The UCR anomaly archive
-detectors: [salad_plus, salad_plus_v1, four_sigma, random, matrix_profile, damp, spectral_residual, spot, rrcf]
+detectors: [salad_plus, salad_plus_v1, four_sigma, random,
+  matrix_profile, damp, spectral_residual, spot, rrcf]
 datasets: [ucr]
 path: null  # your copy, a folder or zip; null searches the mirrors
 series: null  # only these names or patterns, such as '*Bleeding*'
-period: null  # for detectors that need one; null estimates it from the leading rows, auto from the stream
+period: null  # where one is needed: null is from the leading rows, auto from the stream
 points: false  # true keeps each cell's per-point table
 seeds: 1
 budget_seconds: 600
