@@ -6,7 +6,6 @@ import uuid
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
-from functools import partial
 from pathlib import Path
 
 import pandas as pd
@@ -107,7 +106,7 @@ def _logging(tracker: Tracker, at_once: bool) -> Iterator[Callable[[Result], obj
     """Log cells on a thread. MLflow takes longer than a short cell, and no worker should wait."""
     thread = ThreadPoolExecutor(1)
     try:
-        yield partial(thread.submit, tracker.log_child) if at_once else lambda _: None
+        yield lambda result: at_once and thread.submit(tracker.log_child, result)
         thread.shutdown()
     finally:
         thread.shutdown(cancel_futures=True)  # stopped early: the next start logs the rest

@@ -72,12 +72,19 @@ class Recommend(GridStudy):
         limit = f"a {self.latency} of {microseconds(self.budget_us)} a point"
         if len(ranked):
             first = ranked.iloc[0]
-            built_in = first["label"].startswith("salad_plus")
-            stage = "" if built_in else ", with `alerts=episodes`"
+            gain = first["score"] - first["untreated score"]
+            helps = gain > 0 and not first["label"].startswith(
+                "salad_plus"
+            )  # which has it built in
+            stage = ", with `alerts=episodes`" if helps else ""
             advice = f"For {self.series.name}, within {limit}: {first['detector']}{stage}."
         else:
             advice = f"No detector fits {limit}; raise experiment.budget_us."
-        report.conclusion(f"{advice} Ranked by treated `{self.metric}` on {basis}.")
+        advice += f" Ranked by treated `{self.metric}` on {basis}."
+        if len(ranked) and ranked["untreated score"].max() > ranked["score"].max():
+            leader = ranked.loc[ranked["untreated score"].idxmax(), "detector"]
+            advice += f" Untreated, {leader} scores higher still."
+        report.conclusion(advice)
         report.heading("Recommendation")
         shown = ["detector", *self._figures(), "time"]
         if len(ranked):
@@ -112,7 +119,10 @@ class Recommend(GridStudy):
         return {
             "label": detector,
             "detector": cells.marked(detector),
-            "score": np.mean([run.metrics[f"treated_{self.metric}"] for run in runs] or np.nan),
+            **{
+                column: np.mean([run.metrics[f"{kind}_{self.metric}"] for run in runs] or np.nan)
+                for column, kind in (("score", "treated"), ("untreated score", "untreated"))
+            },
             **{
                 column: spread([run.metrics[key] for run in runs], 0 if "alarms" in key else 3)
                 for column, key in self._figures().items()

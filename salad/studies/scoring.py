@@ -22,7 +22,6 @@ EQUAL_TERMS = (
     "Treated: after `alerts=episodes`, the same for every detector (one alarm per episode, and a "
     "score that fades). Untreated: before that stage, which SALAD+ has built in."
 )
-_RAW = ("raw_score", "raw_alarm")
 
 
 def score_cell(
@@ -45,7 +44,7 @@ def score_cell(
         verdicts, metrics = verdicts_of(outcome.points), run_metrics(outcome, loaded)
         cpu_seconds = outcome.seconds * outcome.cpu_share
     else:
-        run = run_recipe_untimed(recipe, loaded, budget_seconds=budget_seconds, traces=_RAW)
+        run = run_recipe_untimed(recipe, loaded, budget_seconds=budget_seconds)
         verdicts, cpu_seconds = run.verdicts, run.cpu_seconds
         metrics = {
             "points": len(loaded),
@@ -70,11 +69,9 @@ def versions(verdicts: Verdicts) -> dict[str, Verdicts]:
 
 
 def verdicts_of(points: pd.DataFrame) -> Verdicts:
-    """From a per-point table."""
-    score, alarm, ready = (points[name].to_numpy(copy=True) for name in ("score", "alarm", "ready"))
-    return Verdicts(
-        score, alarm, ready, {k: points[k].to_numpy(copy=True) for k in _RAW if k in points}
-    )
+    """From a per-point table. The stage reads some of the traces."""
+    columns = {name: points[name].to_numpy(copy=True) for name in points if name != "timestamp"}
+    return Verdicts(columns.pop("score"), columns.pop("alarm"), columns.pop("ready"), columns)
 
 
 def _same(one: Verdicts, other: Verdicts) -> bool:

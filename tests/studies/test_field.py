@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 import salad
+from salad import recipe
 from salad.core.detector import Verdicts
 from salad.data.collections import Member, published
 from salad.data.series import Series
@@ -16,20 +17,23 @@ from salad.runner.jobs.job import perform
 from salad.runner.jobs.local import LocalLauncher
 from salad.studies.deferred import Deferred, arrived
 from salad.studies.field.measures import answer_metrics
+from salad.studies.scoring import score_cell
 from tests.support import seasonal, write
 
 ECHO = """
     import salad
 
     class Echo(salad.Detector):
-        def __init__(self, period, longest):
-            self.left = longest
+        def __init__(self, period, longest, jolt):
+            self.row, self.longest, self.jolt = -1, longest, jolt
 
         def _step(self, value):
-            self.left -= 1
-            assert self.left >= 0
-            return salad.Verdict(value, value > 5)
+            self.row += 1
+            assert self.row < self.longest
+            surprise = 99 if self.row == self.jolt else value
+            return salad.Verdict(value, value > 5, True, {"surprise": surprise})
 """
+FLICKER = [*range(500, 520), 524, 529]  # 22 alarms, three false alerts untreated, and one episode
 
 
 @pytest.fixture
@@ -42,7 +46,7 @@ def study(cli, tmp_path, monkeypatch):
 
     monkeypatch.setattr(LocalLauncher, "_attempt", attempt)
     write(tmp_path / "field_echo.py", ECHO)
-    config = "_target_: field_echo.Echo\nperiod: ${dataset.period}\nlongest: 9999"
+    config = "_target_: field_echo.Echo\nperiod: ${dataset.period}\nlongest: 9999\njolt: -1"
     write(tmp_path / "conf/detector/echo.yaml", config)
 
     def run(*arguments):
@@ -63,8 +67,7 @@ def labelled(path, spikes, events, rows=1000, columns=("value", "label")):
 
 
 def test_a_users_folder_is_ranked_by_pooled_counts(study, tmp_path):
-    # The alarms at 500, 505 and 510 are three false alerts untreated, and one episode.
-    labelled(tmp_path / "mine/a.csv", [104, 500, 505, 510], [(100, 109), (300, 309)])
+    labelled(tmp_path / "mine/a.csv", [104, *FLICKER], [(100, 109), (300, 309)])
     labelled(tmp_path / "mine/b.csv", [200], [(200, 200)], rows=2000)
     labelled(tmp_path / "mine/calm.csv", [700], [])
     write(tmp_path / "mine/broken.csv", "value,label\n")
@@ -90,13 +93,21 @@ def test_a_users_folder_is_ranked_by_pooled_counts(study, tmp_path):
 
 
 def test_a_detector_that_has_the_stage_is_ranked_like_one_without(study, tmp_path):
-    labelled(tmp_path / "mine/a.csv", [104, 500, 505], [(100, 109)], columns=("x", "y"))
+    labelled(tmp_path / "mine/a.csv", [104, *FLICKER], [(100, 109)], columns=("x", "y"))
     detectors = "experiment.detectors=[echo,{name:echo,label:staged,alerts:episodes}]"
     keys = ["dataset=csv", "dataset.path=mine", "dataset.value_column=x", "dataset.label_column=y"]
     cells = study("experiment=collection", *keys, detectors, "experiment.points=true")["cells"]
-    assert cells["alarms"].tolist() == [3, 2] and len(list(tmp_path.rglob("points.parquet"))) == 2
+    assert cells["alarms"].tolist() == [23, 2] and len(list(tmp_path.rglob("points.parquet"))) == 2
     plain, staged = cells.filter(like="treated_").to_numpy()
     np.testing.assert_array_equal(plain, staged)
+
+
+@pytest.mark.parametrize("points", [False, True])
+def test_the_stage_reads_the_same_traces_as_in_a_run(tmp_path, study, points):
+    detector = recipe.compose("echo", {"jolt": 510, "alerts": "episodes"}, period=24)
+    series = Series("s", 9.0 * np.isin(np.arange(1000), FLICKER))
+    metrics = score_cell(tmp_path, series, detector, points=points, equal_terms=True)
+    assert metrics["alarms"] == metrics["treated_alarms"] == 2
 
 
 def test_a_files_name_changes_no_score(study, tmp_path):
@@ -142,7 +153,9 @@ def test_ucr_takes_the_highest_score_after_training(study, tmp_path):
         values[[100, peak]] = 9, 1
         name = f"00{number}_UCR_Anomaly_{'abc'[number]}_300_601_610.txt"
         write(tmp_path / "copy" / name, " ".join(map(str, values)))
-    found = study("experiment=ucr", "experiment.path=copy", "experiment.detectors=[echo]")
+    found = study(
+        "experiment=ucr", "dataset=csv", "dataset.path=copy", "experiment.detectors=[echo]"
+    )
     assert found["cells"]["top1_row"].tolist() == [600, 700, 900]
     assert found["ranking"]["treated"][0] == pytest.approx(2 / 3)
     assert "3 of the 250" in found["report"] and "A guess has 0.300" in found["report"]
@@ -163,28 +176,28 @@ def test_ucrs_margin_is_the_anomalys_length_or_100(last, margin):
 
 def test_any_grid_expands_a_folder(study, tmp_path):
     for name in "ab":
-        labelled(tmp_path / f"mine/{name}.csv", [104, 500, 505], [(100, 109)])
+        labelled(tmp_path / f"mine/{name}.csv", [104, *FLICKER], [(100, 109)])
     text = "{datasets: [{name: csv, path: mine}], detectors: [echo], equal_terms: true}"
     write(tmp_path / "experiments/grid.yaml", text)
     found = study("experiment=grid")
     assert f"over 2 series, echo leads with {20 / 21:.3f}" in found["out"]
     summary = found["summary"]
     assert summary[["dataset", "treated_alarms", "untreated_alarms"]].to_numpy().tolist() == [
-        ["a", 2, 3],
-        ["b", 2, 3],
+        ["a", 2, 23],
+        ["b", 2, 23],
     ]
 
 
 def test_nab_and_recommend_rank_by_the_treated_figure(study, tmp_path):
-    labelled(tmp_path / "a.csv", [300, *range(500, 600, 5)], [(300, 309)])
+    labelled(tmp_path / "a.csv", [300, *FLICKER], [(300, 309)])
     detectors = "experiment.detectors=[never,echo]"
     found = study("experiment=nab", "experiment.datasets=[{name:csv,path:a.csv}]", detectors)
     first = found["scoreboard"].iloc[0]
-    expected = ["echo", pytest.approx(100 - 5.5), pytest.approx(100 - 20 * 5.5)]
+    expected = ["echo", pytest.approx(100 - 5.5), pytest.approx(100 - 22 * 5.5)]
     assert first[["detector", "treated: standard", "untreated: standard"]].tolist() == expected
     keys = ["dataset=csv", "dataset.path=a.csv", "experiment.budget_us=1e6"]
     first = study("experiment=recommend", *keys, detectors)["ranking"].iloc[0]
-    assert first[["event_f1", "untreated event_f1"]].tolist() == [0.667, 0.091]
+    assert first[["event_f1", "untreated event_f1"]].tolist() == [0.667, 0.4]
 
 
 @pytest.mark.parametrize(

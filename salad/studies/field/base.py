@@ -31,7 +31,7 @@ from salad.studies.report import Report
 
 INTERVALS = "Intervals are 95%, from a bootstrap that draws whole groups of overlapping series."
 _RERUN_SECONDS = 2.0  # a cell without a per-point table runs again for its chart, if this quick
-_PERIODS = {
+_PERIODS: dict[object, str] = {
     None: "A detector that needs a period gets the one that `dataset=csv` would estimate from the "
     "leading values (at most 16,000), without labels. That is its only look ahead, and "
     "`experiment.period=auto` removes it.",
@@ -75,8 +75,7 @@ class FieldStudy(GridStudy):
         return []  # jobs() does, once the command line has had its say
 
     def jobs(self) -> list[Job]:
-        configs = [self.collection] if self.collection else self.configs
-        self.configs = [config | self.overrides for config in configs]
+        self.configs = [config | self.overrides for config in self._chosen()]
         if "path" in self.overrides and len(self.configs) > 1:
             raise SaladError(
                 "experiment.path names one collection, and this study has several; pick one, as in "
@@ -97,6 +96,22 @@ class FieldStudy(GridStudy):
         for reason in self.absent:
             print(f"warning: {printable(reason)}", file=sys.stderr)
         return super().jobs()
+
+    def _chosen(self) -> list[Config]:
+        """The command line's dataset, if any. A plain path is a copy of the study's benchmark."""
+        given, (first, *others) = self.collection, self.configs
+        if not given:
+            return self.configs
+        if (
+            "collection" in first
+            and not others
+            and "collection" not in given
+            and is_collection(given)
+        ):
+            return [
+                first | {key: given[key] for key in first if given.get(key) and key != "_target_"}
+            ]
+        return [given]
 
     def _require_labels(self) -> None:
         for entry in self.datasets:

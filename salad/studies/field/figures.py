@@ -1,5 +1,7 @@
 """A ranking with its intervals, and accuracy against time."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -43,7 +45,7 @@ def cost_figure(ranking: pd.DataFrame, measure: str, marks: dict[str, float]) ->
 
 
 def _dots(axes: Axes, treated: tuple[pd.Series, ...], untreated: tuple[pd.Series, ...]) -> None:
-    look = {"clip_on": False, "ms": 6}
+    look: dict[str, Any] = {"clip_on": False, "ms": 6}
     axes.plot(*treated, "o", color=style.BLUE, label="treated, with its interval", **look)
     axes.plot(*untreated, "o", color=style.ORANGE, mfc="none", mew=1.3, label="untreated", **look)
 
