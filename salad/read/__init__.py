@@ -7,7 +7,8 @@ What an input means is decided here, once, with no table library, so that a stre
 ``encodings``, ``delimiters``          bytes to text, and a line to cells
 ``json_rows``                          a JSON document to rows
 ``header``                             which rows are names, titles, totals or another table
-``column_names``, ``roles``, ``keys``  which columns hold the time, the values and the series
+``column_names``, ``sample``           what a column's name and first cells show
+``roles``, ``time_roles``, ``keys``    which columns hold the values, the time and the series
 ``counter``, ``suspects``              a total as a rate; values that are not what they seem
 ====================================== =======================================================
 

@@ -19,7 +19,8 @@ from salad.read.file.ordering import seconds
 from salad.read.file.selection import time_cells
 from salad.read.file.time_column import read_times
 from salad.read.options import Report, as_list
-from salad.read.roles import SAMPLE, Sample
+from salad.read.sample import SAMPLE, Sample
+from salad.read.time_roles import When
 from salad.read.wording import counted, quoted
 
 
@@ -94,7 +95,7 @@ def _sample(index: int, column: pd.Series, options: FrameOptions) -> Sample:
 
 
 def _column_times(
-    when: roles.When, columns: list[pd.Series], options: FrameOptions
+    when: When, columns: list[pd.Series], options: FrameOptions
 ) -> pd.DatetimeIndex | None:
     if len(when.used) == 1 and columns[when.used[0]].dtype.kind == "M":
         return pd.DatetimeIndex(columns[when.used[0]])

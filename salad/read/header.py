@@ -31,7 +31,12 @@ def choose_header(above: dict[int, Row], kinds: Kinds) -> tuple[int, int] | None
 
     Rows of units may lie between the two.
     """
-    headers = [at for at, row in above.items() if _is_header(row, kinds)]
+    headers: list[int] = []
+    for at, row in above.items():
+        # A row with nothing where the data is, is data with its values missing.
+        empty = kinds and all(cells.kind(row[index]) == "missing" for index in kinds)
+        if _is_header(row, kinds) and (not empty or (headers and _is_units(row))):
+            headers.append(at)
     if not headers:
         return None
     header, start = headers[-1], headers[-1] + 1
@@ -93,7 +98,7 @@ def times_across(header: Row) -> dict[int, int]:
     >>> times_across(["Day", *(f"H{hour}" for hour in range(1, 25)), "Total"])[24] / 3600e6
     24.0
     """
-    clocks = {}
+    clocks: dict[int, int] = {}
     for index, cell in enumerate(header):
         start = times.start_of(re.sub(r"^(\d\d?)-(?=\d\d?:)", r"\1:00-", cell))
         if times.kind(start) == "clock" and (clock := times.read_clock(start)):

@@ -9,7 +9,8 @@ from salad.core.state import Floats, Ints
 from salad.read import column_names as names
 from salad.read import header, wording
 from salad.read.options import EVERY, ReadOptions, as_list
-from salad.read.roles import Sample, named, wants_every_column
+from salad.read.roles import wants_every_column
+from salad.read.sample import Sample, named
 
 JOINT = "/"  #: between the parts of a key that several columns make up
 

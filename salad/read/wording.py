@@ -38,7 +38,7 @@ def list_option(option: str, items: Sequence[str]) -> str:
     >>> print(list_option("missing", ["-9999", "#DIV/0!"]))
     'missing=[-9999,"#DIV/0!"]'
     """
-    cells = (item[:60] if re.fullmatch(r"[\w.+-]+", item) else f'"{item[:60]}"' for item in items)
+    cells = (x if re.fullmatch(r"[\w.+-]{1,60}", x) else f'"{quoted(x)[1:-1]}"' for x in items)
     return f"'{option}=[{','.join(cells)}]'"
 
 

@@ -230,6 +230,10 @@ EXPORTS = {
         lines("Date,HE,MW\n", lambda i, t, v: f"{t:%F},{t.hour + 1},{v:g}"),
         TIMES + HOUR,
     ),
+    "hours by name": (
+        lines("Date,Hour,MW\n", lambda i, t, v: f"{t:%F},HE{t.hour + 1:02},{v}"),
+        TIMES + HOUR,
+    ),
     "hours from 0": (lines("Date,Hour,MW\n", lambda i, t, v: f"{t:%Y%m%d},{t.hour},{v:g}"), TIMES),
     "hours to 24:00": (
         lines("Date,Hour Ending,MW\n", lambda i, t, v: f"{t:%F},{t.hour + 1:02}:00,{v}"),

@@ -12,6 +12,7 @@ ORDERS = ("dmy", "mdy", "ymd")
 #: Microseconds in each unit that a number in a time column may count.
 UNITS = {"s": 1e6, "ms": 1e3, "us": 1.0, "ns": 1e-3, "excel": 86_400e6}
 EXCEL_1970 = 25_569  # a spreadsheet's serial number for 1970-01-01
+DAY_NUMBERS = (20_000, 80_000)  # and those for the years 1954 to 2119
 #: Digits alone, by their count.
 COMPACT = {8: "%Y%m%d", 10: "%Y%m%d%H", 12: "%Y%m%d%H%M", 14: "%Y%m%d%H%M%S"}
 COMPACT_START = "^(19|20)[0-9]{2}(0[1-9]|1[0-2])[0-3][0-9]([0-9]{2}){0,3}$"
@@ -23,6 +24,8 @@ SPLIT = (
 )
 #: What a date with no time of day is often given. RE2 reads it too.
 MIDNIGHT = r"[ T]00:00:00(\.0+)?$"
+#: The number of an hour or an interval: ``7``, ``HE07``, ``7-8``. RE2 reads it too.
+COUNT = r"(?i)^(?:he|hr?|hour)? ?([0-9]{1,9})(?:\.0|h| ?- ?[0-9]{1,2})?$"
 _SPLIT = re.compile(SPLIT)
 _CLOCK = re.compile(
     r"(\d\d?)(?:[:.]?(\d\d)(?:[:.]?(\d\d)(?:[.,](\d+))?)?)? ?(?:([ap])\.? ?m\.?)?"

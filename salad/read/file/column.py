@@ -14,7 +14,7 @@ from salad.core.state import Bools, Ints
 from salad.read.cells import numbers
 from salad.read.limits import require_shape
 from salad.read.options import ReadOptions, as_list
-from salad.read.roles import SAMPLE, Sample, commonest_kind
+from salad.read.sample import SAMPLE, Sample, commonest_kind
 from salad.read.wording import counted, list_option, quoted, title
 
 _BATCH = 500  # rows at a time: few enough that the garbage collector has little to walk

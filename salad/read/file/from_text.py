@@ -3,7 +3,7 @@
 import csv
 from collections.abc import Iterator
 from itertools import chain, islice
-from typing import IO
+from typing import IO, TextIO
 
 import numpy as np
 import pyarrow as pa
@@ -17,7 +17,7 @@ from salad.read.limits import LIMITS, require_shape, require_within
 _SAMPLE = 400  # lines from which the delimiter is guessed
 
 
-def read_delimited(content: bytes, text: IO[str], options: Options) -> Grid:
+def read_delimited(content: bytes, text: TextIO, options: Options) -> Grid:
     """``text`` is ``content``, decoded."""
     require_within("rows", content.count(b"\n"))  # before any of them is parsed
     lines = _lines(text)

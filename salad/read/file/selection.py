@@ -9,13 +9,14 @@ import pyarrow.compute as pc
 from salad.core.errors import SaladError
 from salad.core.state import Floats, Ints
 from salad.read import header, keys, roles
-from salad.read.cells.times import MIDNIGHT
+from salad.read.cells.times import COUNT, MIDNIGHT
 from salad.read.file.column import Column, Grid
 from salad.read.file.number_column import read_counts
 from salad.read.file.options import Options
 from salad.read.limits import require_within
 from salad.read.options import EVERY, Report, as_list
-from salad.read.roles import Roles, When
+from salad.read.roles import Roles
+from salad.read.time_roles import When
 from salad.read.wording import listed, quoted
 
 
@@ -116,7 +117,10 @@ def time_cells(
     """The text of each row's time, and the microseconds to add to it."""
     shift = None
     for at, size, first in when.counts:
-        shift = (read_counts(columns[at], options) - first) * size + (0 if shift is None else shift)
+        digits = replace(
+            columns[at], cells=pc.replace_substring_regex(columns[at].cells, COUNT, r"\1")
+        )
+        shift = (read_counts(digits, options) - first) * size + (0 if shift is None else shift)
     if when.origin:
         return _filled(columns[when.used[0]], when.origin), shift
     return _joined([columns[at] for at in when.columns], when.glue) if when.columns else None, shift

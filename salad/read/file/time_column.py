@@ -23,7 +23,6 @@ _FARTHEST = 9e15  # microseconds from 1970; also what a float holds exactly
 _NOT_A_TIME = "is not a date or time; give its pattern as dataset.time_format"
 _ORDER_NAMES = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 _UNIT_NAMES = {"s": "seconds", "ms": "milliseconds", "us": "microseconds", "ns": "nanoseconds"}
-_SERIALS = (20_000, 80_000)  # a spreadsheet's numbers for the years 1954 to 2119
 
 
 @dataclass
@@ -174,7 +173,7 @@ def _from_numbers(column: Column, options: Options, report: Report) -> _Written 
                     f"{column.cite(0)} is a time that a spreadsheet has rounded; export it again "
                     "with all its digits, or set dataset.time_column=none"
                 )
-        elif _SERIALS[0] < numbers.min() and numbers.max() < _SERIALS[1]:
+        elif times.DAY_NUMBERS[0] < numbers.min() and numbers.max() < times.DAY_NUMBERS[1]:
             unit = "excel"
             report.warnings.append(
                 f"{column.cite(0)} was read as a spreadsheet's day number; say so with "

@@ -6,7 +6,7 @@ import io
 import lzma
 import zlib
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, TextIO
 
 from salad.core.errors import SaladError
 from salad.read.encodings import marked_encoding
@@ -43,7 +43,7 @@ def _bounded(file: IO[bytes], what: str) -> bytes:
     return content.getvalue()
 
 
-def open_text(content: bytes, encoding: str | None, report: Report) -> IO[str]:
+def open_text(content: bytes, encoding: str | None, report: Report) -> TextIO:
     """The text, with every kind of line end as a line feed."""
     known = encoding or marked_encoding(content[:400])
     for name in [known] if known else ["utf-8", "cp1252", "latin-1"]:

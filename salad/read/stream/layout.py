@@ -11,7 +11,7 @@ from salad.read import keys, roles
 from salad.read.cells import numbers
 from salad.read.header import Row
 from salad.read.options import EVERY, ReadOptions, as_list
-from salad.read.roles import SAMPLE, Sample
+from salad.read.sample import SAMPLE, Sample
 from salad.read.stream.faults import Say
 from salad.read.wording import listed, quoted
 

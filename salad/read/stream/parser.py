@@ -5,7 +5,6 @@ from typing import Any
 
 from salad.core.errors import SaladError
 from salad.read import delimiters, header
-from salad.read.cells import numbers
 from salad.read.json_rows import Record, rows_of
 from salad.read.limits import LIMITS
 from salad.read.options import ReadOptions
@@ -128,7 +127,7 @@ class Parser:
         if not any(row) and preamble.lines and not preamble.header_is_known:
             return []  # an empty row between a title and the header
         if self.faults.line <= (given or 0) or (
-            given is None and not _may_be_point(row, self.options)
+            given is None and not preamble.may_end_at(row, str(self._delimiter))
         ):
             preamble.hold(self.faults.line, text)
             return []
@@ -153,8 +152,8 @@ class Parser:
                 raise
             preamble.hold(self.faults.line, text, str(error))
             return []
-        if not any(titles):
-            preamble.require_no_lost_points(row, str(self._delimiter))
+        if not any(titles) or (layout.roles.guessed and not layout.roles.time.used):
+            preamble.require_no_lost_points(row, str(self._delimiter), any(titles))
         self.points.probe(row, layout)
         self.learnt.header, self.learnt.above = (
             titles,
@@ -219,12 +218,6 @@ class Parser:
         self.points.probe(row, layout)
         self._preamble.release(None, self.faults.say)
         return self._begin(row, line, layout)
-
-
-def _may_be_point(row: header.Row, options: ReadOptions) -> bool:
-    if any(cell and cell.lower() in options.no_reading.words - numbers.MISSING for cell in row):
-        return True
-    return not (header.is_wordy(row) or header.is_comment(row))
 
 
 def _wrong_width(row: header.Row, width: int, text: str) -> BadLine:

@@ -64,7 +64,8 @@ class PointReader:
             raise BadLine(f"its key is past {_LONGEST_KEY:,} characters", "set key_column")
         if self.wanted is not None and not self._is_wanted(str(key), self.wanted):
             return []
-        across, points, when = layout.roles.across, [], None
+        points: list[Point] = []
+        across, when = layout.roles.across, None
         for at in layout.roles.values:
             column = (layout.header[at] or str(at + 1)) if layout.several else None
             series = key if column is None else (key, column)
@@ -142,10 +143,10 @@ class PointReader:
             return cell, *self._times.read(cell, 0, key)
         shift = float(across.get(at) or 0)
         for index, size, first in when.counts:
-            count = text_of(row[index])
-            if count and not count.removesuffix(".0").isdecimal():
-                raise BadLine(f"the time {quoted(count)} is no whole number", "set time_column")
-            shift += (float(count or "nan") - first) * size
+            count = re.match(times.COUNT, text := text_of(row[index]))
+            if text and not count:
+                raise BadLine(f"the time {quoted(text)} is no whole number", "set time_column")
+            shift += (int(count[1]) - first) * size if count else math.nan
         time, moment = self._times.read(cell, shift, key)
         return time and time.isoformat(" "), time, moment
 

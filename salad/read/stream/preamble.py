@@ -47,6 +47,19 @@ class Preamble:
             last = [first]
         return delimiters.guess([*last, line], self.options.decimal)
 
+    def may_end_at(self, row: Row, delimiter: str) -> bool:
+        """Whether a row may be the first point: it has a number, or says that it has none."""
+        if not header.is_wordy(row):
+            return not header.is_comment(row)
+        if not any(
+            cell.strip("-") and cell.lower() in self.options.no_reading.words for cell in row
+        ):
+            return False
+        last = list(self.lines.values())[-1:]
+        return all(len(delimiters.split_line(line, delimiter)) == len(row) for line in last) and (
+            bool(last) or len(row) == 1
+        )
+
     def header_of(self, row: Row, delimiter: str) -> tuple[int, Row] | None:
         """The line that names the cells of this row, with its number."""
         rows = {at: delimiters.split_line(line, delimiter) for at, line in self.lines.items()}
@@ -57,22 +70,24 @@ class Preamble:
         kinds = {i: kind for i, cell in enumerate(row) if (kind := cells.kind(cell)) in header.DATA}
         if not (found := header.choose_header(above, kinds)):
             return None
-        if found[0] in self.faults and header.is_data(above[found[0]], kinds):
-            return None
         titles = rows[found[0]]
         if any(map(column_names.is_known, titles)):
             return found[0], titles
+        if found[0] in self.faults and header.is_data(above[found[0]], kinds):
+            return None
         # Name,J. Doe / Address,1 Elm St / Account,1234: pairs of a word and a detail
         pairs = len(rows.get(found[0] - 1, ())) == len(titles) == 2 and set(kinds) == {1}
         fits = len(titles) == len(row) or 1 < len(titles) >= len(row) > 1 < len(kinds)
         return (found[0], titles) if fits and not pairs else None
 
-    def require_no_lost_points(self, row: Row, delimiter: str) -> None:
+    def require_no_lost_points(self, row: Row, delimiter: str, named: bool) -> None:
         """Lines like this first point, that could not be read, leave its columns in doubt."""
         rows = (delimiters.split_line(self.lines[at], delimiter) for at in self.faults)
         alike = [each for each in rows if len(each) == len(row)]
-        if len(alike) > 1 or any(cells.kind(each[0]) == cells.kind(row[0]) for each in alike):
-            raise SaladError(f"the lines before it are in doubt; {self.fault}")
+        if len(alike) > 1 - named or any(
+            cells.kind(each[0]) == cells.kind(row[0]) for each in alike
+        ):
+            raise SaladError(f"the lines before it are in doubt; {self.fault}, or header_row")
 
     def release(self, header_at: int | None, say: Say) -> None:
         skipped = [(at, line) for at, line in self.lines.items() if at != header_at]
