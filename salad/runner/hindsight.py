@@ -21,6 +21,8 @@ from salad.runner.tables import alert_table
 _LEARNT = 4  # warm-ups of later rows to learn from, if the file has them
 _LEAST_LEARNT = 2_000
 _USUAL, _MARGIN = 0.995, 2.0  # the share of later rows that are usual, and how far past them
+_PAST_CALM = 1.25
+_EPISODE = 64  # rows from an alarm on that are not calm
 _FEWEST = 8  # later values; fewer show nothing of what is usual
 
 
@@ -36,7 +38,8 @@ def with_hindsight(
     rows = _route(warmup, len(series))
     backwards = replace(series, values=series.values[rows], timestamps=_clock(series, rows))
     second = point_table(backwards, run_batch(build(recipe), backwards))
-    second["alarm"] &= _stands_out(second, warmup)
+    calm = points["alarm"].rolling(_EPISODE, min_periods=1).sum().to_numpy() == 0
+    second["alarm"] &= _stands_out(second, warmup, calm[rows])
     first_rows = second[: -warmup - 1 : -1].reset_index(drop=True)
     first_rows["timestamp"] = points["timestamp"][:warmup].array
     early = alert_table(first_rows).assign(hindsight=True)
@@ -46,13 +49,18 @@ def with_hindsight(
     return both[[*both.columns.drop("hindsight"), "hindsight"]]
 
 
-def _stands_out(points: pd.DataFrame, warmup: int) -> Bools:
-    """Whether a value is clearly farther from the median, or its forecast, than the later ones."""
+def _stands_out(points: pd.DataFrame, warmup: int, calm: Bools) -> Bools:
+    """Whether a value is clearly farther from the median, or its forecast, than the later ones.
+
+    That includes all that are ``calm``: what passed for usual later was usual at the start too.
+    """
     values = points["value"]
     found = np.zeros(len(points), bool)
     for usual in (values[:-warmup].median(), points.get("expected", np.nan)):
         distance = (values - usual).abs()
-        found |= (distance > _MARGIN * distance[:-warmup].quantile(_USUAL, "lower")).to_numpy()
+        later = distance[:-warmup]
+        passed = _PAST_CALM * later[calm[:-warmup]].max()
+        found |= (distance > np.fmax(_MARGIN * later.quantile(_USUAL, "lower"), passed)).to_numpy()
     return found
 
 

@@ -145,6 +145,14 @@ EXPORTS = {
         ),
         UTC,
     ),
+    "influx, json": (
+        json.dumps({"results": [{"series": [{"columns": ["time", "mean"], "values": PAIRS}]}]}),
+        UTC,
+    ),
+    "victoria": (
+        json.dumps({"metric": {"a": "b"}, "values": VALUES, "timestamps": [t for t, _ in PAIRS]}),
+        UTC,
+    ),
     "home assistant": (
         lines(
             "entity_id,state,last_changed\n", lambda i, t, v: f"sensor.a,{v},{t:%Y-%m-%dT%X}.000Z"

@@ -95,3 +95,11 @@ def test_a_spike_in_the_warm_up_is_found_in_hindsight_only(cli, tmp_path, length
     assert metrics["alarms"] == found[~found["hindsight"]]["points"].sum()
     assert not pd.read_parquet(tmp_path / "out/points.parquet")["alarm"][20]
     assert "hindsight" not in alerts("dataset.label_column=mark")
+
+
+def test_a_key_stays_as_typed(cli, tmp_path, wide):
+    wide.set_axis(["1.1", "1.10", "2"], axis=1).melt(var_name="host", ignore_index=False).to_csv(
+        "my.csv"
+    )
+    assert cli("dataset=csv", "dataset.path=my.csv", "dataset.key=1.10", *NAIVE).code == 0
+    np.testing.assert_allclose(pd.read_parquet(tmp_path / "out/points.parquet")["value"], wide["b"])

@@ -6,6 +6,7 @@ import pytest
 
 import salad
 from salad import SaladError
+from salad.core import checkpoint, container
 from tests.support import seasonal
 
 TIMES = pd.date_range("2024-01-01", periods=200, freq="h")
@@ -144,3 +145,21 @@ def test_keys_past_the_default_limit_end_the_stream(stream, monkeypatch):
     with pytest.raises(SaladError, match="set max_keys higher"):
         stream(text())
     assert set(stream(text(), "max_keys=1").field("key")) == {"a"}
+
+
+def test_a_stream_that_had_one_detector_keeps_it(stream):
+    """As 0.1.0 saved it, when only ``key`` and ``series`` were found by name."""
+    content = text().replace("key", "host").replace(",b\n", ",a\n")
+    stream("".join(content.splitlines(keepends=True)[:121]), *SAVED, "key_column=none")
+    config, state = checkpoint.read("state")
+    (part,) = checkpoint.read_parts("state")
+    fields = dict(state["dict"]) | {"detectors": {"dict": [part["tuple"]]}}
+    old = {k: v for k, v in fields.items() if k not in ("above", "decimal", "units", "rates")}
+    config["stream"] = {"key_column": None}
+    container.write(
+        "state", "checkpoint", 1, [{"config": config, "state": {"dict": [*old.items()]}}]
+    )
+    assert (
+        stream(content, *SAVED).verdicts
+        == stream(content, *NAIVE, "key_column=none").verdicts[120:]
+    )
