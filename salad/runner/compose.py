@@ -216,6 +216,9 @@ def for_hydra(lines: list[str], name: str) -> tuple[list[str], Path | None]:
         result.append(line)
     if ours and "dataset=csv" in lines and not {"detector", "experiment"} & set(keys):
         result.insert(0, _FILE_DETECTOR)
+    built_in = (f"experiment='{file.stem}'" for file in paths.ROOT.glob("experiments/*.yaml"))
+    if ours and "dataset.path" in keys and "dataset" not in keys and set(built_in) & set(result):
+        result.insert(0, "dataset=csv")
     return result, study
 
 

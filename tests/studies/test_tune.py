@@ -29,7 +29,7 @@ DETECTOR = """
         def _step(self, value):
             return salad.Verdict(value, value > self.limit)
 """
-TUNE = ("experiment=tune", "experiment.detector=limit", "dataset=collection", "dataset.path=data")
+TUNE = ("experiment=tune", "experiment.detector=limit", "dataset.path=data")
 QUIET = (*TUNE, "tracking=none")
 SPACE = "experiment.space.limit=interval(1,8)"
 
