@@ -38,7 +38,7 @@ def tag(name: str, /, *children: object, **attributes: object) -> Markup:
 
 
 def join(parts: Iterable[object]) -> Markup:
-    return Markup("").join(parts)
+    return Markup("".join(map(escape, parts)))
 
 
 def unbroken(text: str) -> Markup:

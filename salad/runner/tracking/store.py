@@ -57,7 +57,7 @@ class Store:
     @property
     def artifacts(self) -> str | None:
         """Where a new experiment's files go: beside the database, or where the server says."""
-        return self.file and sqlite.artifact_root(self.file).as_uri()
+        return sqlite.artifact_root(self.file).as_uri() if self.file else None
 
     @contextmanager
     def turn(self) -> Iterator[Any]:
