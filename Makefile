@@ -57,10 +57,15 @@ results: .venv/.results
 clean:
 	find salad baselines -name __pycache__ -prune -exec rm -r {} +
 
+# uv is several times faster, but ignores pip's settings. So pip does the work where it is set up
+# with an index of its own, or where uv fails.
+fetch = { test -x $(BIN)/uv && $(BIN)/uv pip install --python $(BIN)/python -c constraints.txt $(1); } || $(PIP) $(1)
+OWN_INDEX := $(BIN)/python -m pip config list | grep -qE '\.(index-url|no-index)='
+
 # Installs pyproject.toml's dependencies and the given extras, but for Lightning.
 define install
 	$(BIN)/python .ci/requirements.py $(1) > .venv/requirements.txt
-	$(PIP) -r .venv/requirements.txt
+	@$(call fetch,-r .venv/requirements.txt)
 endef
 
 # A PyTorch that is installed already, or that pip is set up to find on disk, comes first.
@@ -68,10 +73,11 @@ torch = $(PIP) $(1) --no-deps --no-index torch 2>/dev/null || $(PIP) $(1) --no-d
 
 .venv/.base: pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("SALAD needs Python 3.11 or newer; name one: make PYTHON=python3.11")'
-	@echo "Installing into .venv, which takes a minute or two the first time."
+	@echo "Installing into .venv, once."
 	test -x $(BIN)/python || $(PYTHON) -m venv .venv
+	@$(OWN_INDEX) || $(PIP) uv || true
 	$(call install)
-	$(PIP) --no-deps -e .
+	@$(call fetch,--no-deps -e .)
 	@touch $@
 
 .venv/.lightning: .venv/.base
