@@ -23,3 +23,6 @@ label:
 fit-filter:
   target: baselines.risefall.command.main
   summary: fit the rise-fall filter to your labels
+fit-plus:
+  target: salad.studies.plus.command.main
+  summary: fit SALAD+'s weights again on the public data
