@@ -7,16 +7,14 @@ detectors:
   - {name: repad, label: no LSTM, backend: last_value}
   - adt
   - {name: adv, label: adv, period: 1440}  # the paper's setting
-  - salad_plus
   - random
 seeds: 10
 timed: true
 metrics: [alarms, false_alarms, events_found, event_f1, nab_standard]
 notes:
   - >-
-    The labelled points and their windows are Numenta's. `salad_plus` is ours, not the paper's, and
-    was tuned on NAB, these two series included. `random` is a control, and so is `no LSTM`: RePAD
-    with each value forecast by the one before.
+    The labelled points and their windows are Numenta's. `random` is a control, and so is
+    `no LSTM`: RePAD with each value forecast by the one before.
 lead_minutes:  # by number of the labelled point
   mtsf: {1: 450, 2: 1255}
 paper:

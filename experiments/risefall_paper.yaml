@@ -19,7 +19,6 @@ datasets:
   - {name: nab, series: "realTweets/*", group: tweets}
   - {name: nab, series: "realAWSCloudwatch/*", group: AWS}
 detectors:
-  - {name: salad_plus, label: salad_plus, filter: rise_fall}
   - {name: stl_mu_sigma, label: stl_mu_sigma, filter: rise_fall}
   - {name: sdar, label: sdar, filter: rise_fall}
   - {name: seasonal_naive, label: seasonal_naive, filter: rise_fall}

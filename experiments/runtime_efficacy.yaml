@@ -18,13 +18,13 @@ detectors: [stl_mu_sigma, gesd, med_mad, tau, huber, tdigest, adjbox,
   {name: hotsax, label: hotsax_z, normalise: true}, hotsax,
   {name: rra, label: rra_z, normalise: true}, rra,
   denstream, clustree, dbstream, iforest, mbkmeans, pca, robust_pca, ocsvm,
-  salad, repad, rere, salad_plus]
+  salad, repad, rere]
 families:
   statistics: [stl_mu_sigma, gesd, med_mad, tau, huber, tdigest, adjbox]
   time series: [stl, robust_stl, sarma, sarma_q0, stl_arma_kf, stl_robust_kf, stl_sdar, sdar, robust_outliers, tbats]
   pattern mining: [hotsax_z, hotsax, rra_z, rra, denstream, clustree, dbstream]
   machine learning: [iforest, mbkmeans, pca, robust_pca, ocsvm]
-  SALAD family: [salad, repad, rere, salad_plus]
+  SALAD family: [salad, repad, rere]
 seeds: 1
 change_seeds: 10
 beta: 1.0
@@ -38,7 +38,7 @@ notes:
     minutes, so its period here is 288.
   - >-
     Not run: Yahoo's S5, which may not be redistributed; the private financial and operations data;
-    and the power and health records, apart from one ECG. `salad_plus` is ours, and was tuned on NAB.
+    and the power and health records, apart from one ECG.
     `salad` is the modified SALAD, and `rere` was built from an abstract.
   - >-
     The paper's Section 4.3.3 says that HOT SAX and RRA studentise, so `hotsax_z` and `rra_z`, which

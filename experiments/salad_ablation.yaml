@@ -22,7 +22,6 @@ detectors:
   - {name: salad, label: b = 21, b: 21}
   - {name: salad, label: b = 96, b: 96}
 seeds: 5
-timed: true
 metrics: [paper_f1, chance_f1, blind_f1, shifted_f1, event_f1, events_found, alarms, retrains]
 held_out:  # NAB's four groups of short series, with its windows; null leaves this out
   datasets:

@@ -66,7 +66,7 @@ class Ablation(GridStudy):
     def describe(self, cells: Cells, report: Report) -> None:
         report.heading("Does the network earn its cost?")
         rows = [row for dataset in cells.datasets for row in self._comparison(cells, dataset)]
-        report.table("network", pd.DataFrame(rows), RULE, headline=True)
+        report.table("network", pd.DataFrame(rows), f"{RULE} {timing.METHOD}", headline=True)
         words = [row["the network is"] for row in rows if row["measure"] in _MEASURES]
         report.conclusion(
             f"The network is better than `{self.control}` in {words.count('better')} of "
@@ -82,7 +82,7 @@ class Ablation(GridStudy):
         ours, theirs = (cells.median(dataset, label, "alarms") for label in pair)
         with_it, without = (cells.text(dataset, label, "alarms") for label in pair)
         rows.append(("alarms", with_it, without, _ratio(ours, theirs)))
-        if self.timed:
+        if self.points:
             ours, theirs = (timing.median_us(cells.finished(dataset, label)) for label in pair)
             times = microseconds(ours), microseconds(theirs)
             rows.append(("processor time", *times, _ratio(ours, theirs)))

@@ -9,9 +9,9 @@ from salad.studies.cells import Cells
 from salad.studies.verdicts import LUCK, holds
 
 RULE = (
-    "Means over the series that every detector finished. A detector is above its controls if its "
-    "F passes their highest, and one beats another if its event F is higher, by Wilcoxon's "
-    f"signed-rank test over the series at {LUCK}."
+    "Means over the series that every detector finished. A detector is above its controls if its F "
+    "passes their highest, and one beats another if its event F is higher: on average, and by "
+    f"Wilcoxon's signed-rank test over the series at {LUCK}."
 )
 _SHOWN = {
     "paper_f1": "F",
@@ -46,10 +46,10 @@ def table(cells: Cells, base: str) -> pd.DataFrame:
 
 
 def higher(ours: Floats, theirs: Floats) -> bool:
-    """Whether paired figures are higher by more than luck.
+    """Whether paired figures are higher on average, and by more than luck.
 
     >>> higher(np.arange(1.0, 7), np.zeros(6)), higher(np.ones(6), np.ones(6))
     (True, False)
     """
     gains = (ours - theirs)[ours != theirs]
-    return len(gains) > 0 and bool(wilcoxon(gains, alternative="greater").pvalue <= LUCK)
+    return bool(gains.sum() > 0 and wilcoxon(gains, alternative="greater").pvalue <= LUCK)

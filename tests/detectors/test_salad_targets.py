@@ -21,7 +21,8 @@ def stream(name, series, seed):
 
 
 @CASES
-def test_it_is_above_the_best_control_on_nyc(shared, name, passes):
+def test_it_is_above_the_best_control_on_nyc(public, name, passes):
+    public("nab")
     nyc, gains = salad.load_dataset("nyc"), []
     for seed in range(5):  # the salad_paper study runs ten
         _, alarms, ready = stream(name, nyc, seed)
@@ -31,8 +32,9 @@ def test_it_is_above_the_best_control_on_nyc(shared, name, passes):
 
 
 @CASES
-def test_its_scores_are_higher_in_mrts_holiday(shared, name, passes):
+def test_its_scores_are_higher_in_mrts_holiday(public, name, passes):
     """Any few alarms hit so long an event, so finding it would prove nothing."""
+    public("taipei-mrt")
     mrt = salad.load_dataset("mrt")
     areas = [vus(stream(name, mrt, seed)[0], mrt.events, 0)[0] for seed in range(10)]
     assert (np.median(areas) >= 0.57) == passes

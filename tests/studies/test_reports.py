@@ -19,11 +19,13 @@ def run(cli, tmp_path, *arguments):
     return {file.stem: pd.read_csv(file) for file in (tmp_path / "out/tables").glob("*.csv")}
 
 
-def detector_for(name, series):
-    return salad.load_detector(name, **{"period": series.period} if "season" in name else {})
+def treated(name, series):
+    options = {"period": series.period} if name == "seasonal_naive" else {}
+    return salad.load_detector(name, alerts="episodes", **options)
 
 
-def test_salad_paper(cli, tmp_path, shared):
+def test_salad_paper(cli, tmp_path, public):
+    public("nab", "taipei-mrt")
     detectors = "experiment.detectors=[salad,adv,never]"
     tables = run(cli, tmp_path, "experiment=salad_paper", "experiment.seeds=1", detectors)
     nyc = tables["table_IV"].set_index("detector")
@@ -37,7 +39,8 @@ def test_salad_paper(cli, tmp_path, shared):
     assert len(list(tmp_path.glob("out/figures/figure_*.png"))) == 8
 
 
-def test_repad_paper(cli, tmp_path, shared):
+def test_repad_paper(cli, tmp_path, public):
+    public("nab")
     arguments = ["experiment.seeds=1", "experiment.detectors=[repad]"]
     tables = run(cli, tmp_path, "experiment=repad_paper", *arguments)
     series = salad.load_dataset("mtsf")
@@ -50,7 +53,8 @@ def test_repad_paper(cli, tmp_path, shared):
     assert len(list(tmp_path.glob("out/figures/figure_*.png"))) == 7
 
 
-def test_nab(cli, tmp_path, shared):
+def test_nab(cli, tmp_path, public):
+    public("nab")
     names = ["speed_7578", "speed_6005", "occupancy_6005"]
     datasets = ",".join(f"{{name:nab,series:{name}}}" for name in names)
     detectors = "experiment.detectors=[seasonal_naive,never,random]"
@@ -63,8 +67,8 @@ def test_nab(cli, tmp_path, shared):
     assert board.loc["never", "own: standard"] == 0
     areas = pd.DataFrame(
         {
-            name: vus(feed(detector_for(name, s), s.values, s.timestamps)[0], s.windows, 100)[1]
-            for name in board.index
+            name: vus(feed(treated(name, s), s.values, s.timestamps)[0], s.windows, 100)[1]
+            for name in ("seasonal_naive", "never", "random")
         }
         for s in loaded
     )
@@ -75,7 +79,8 @@ def test_nab(cli, tmp_path, shared):
     )
 
 
-def test_salad_plus(cli, tmp_path, shared):
+def test_salad_plus(cli, tmp_path, public):
+    public("nab", "taipei-mrt")
     candidates = "{threshold:[0.8,1.2],quiet:[32],rank:[6],caution:[14]}"
     arguments = ["experiment.series='*2_cp*[s3].csv'", f"experiment.candidates={candidates}"]
     arguments += ["experiment.datasets=[mrt]", "experiment.detectors=[never]"]
@@ -97,7 +102,8 @@ def test_salad_plus(cli, tmp_path, shared):
         assert row["NAB score"] == pytest.approx(expected, rel=1e-5)
 
 
-def test_salad_ablation_reports_held_out_series_apart(cli, tmp_path, shared):
+def test_salad_ablation_reports_held_out_series_apart(cli, tmp_path, public):
+    public("nab", "taipei-mrt")
     arguments = ["experiment.seeds=1", "experiment.datasets=[mrt]", "experiment.control=never"]
     arguments += [f"experiment.{key}detectors=[salad,never]" for key in ("", "held_out.")]
     arguments += ["experiment.held_out.datasets=[{name:nab,series:speed_7578}]"]
@@ -108,7 +114,8 @@ def test_salad_ablation_reports_held_out_series_apart(cli, tmp_path, shared):
     assert set(tables["summary"]["dataset"]) == {"mrt"}
 
 
-def test_runtime_efficacy(cli, tmp_path, shared):
+def test_runtime_efficacy(cli, tmp_path, public):
+    public("nab", "grammarviz")
     datasets = "{name:nab,series:'realAdExchange/*',labels:points,group:nab-ctr}"
     datasets += ",{name:change,kind:level_shift,label:level_shift,group:changes}"
     datasets += "".join(f",{{name:ecg,beats:{each},group:ecg}}" for each in ("late", "cut"))

@@ -190,3 +190,5 @@ def test_a_peak_that_stays_when_the_odd_beat_is_cut_does_not_find_it():
     for odd, plain, word in ((65, 90, "holds"), (90, 90, FAILS), (65, 65, NO_BETTER)):
         found = heartbeat.finds(peak_at(odd), peak_at(plain), slice(60, 70))
         assert found["it finds the beat"] == word
+    at_the_seam = heartbeat.finds(peak_at(65), peak_at(61), slice(60, 70), seam=3)
+    assert at_the_seam["it finds the beat"] == "holds"

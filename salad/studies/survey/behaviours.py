@@ -103,7 +103,7 @@ def describe_changes(
     )
     report.table("changes", table, caption)
     for entry in entries:
-        named = [name for pair in _pairs(entry.label) for name in pair] + ["salad_plus"]
+        named = [name for pair in _pairs(entry.label) for name in pair]
         if shown := [name for name in dict.fromkeys(named) if (entry.label, name) in counts]:
             title = entry.label.replace("_", " ").capitalize()
             figure = comparison_figure(cells, entry.label, title, only=shown)

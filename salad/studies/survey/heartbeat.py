@@ -10,7 +10,7 @@ from salad.studies.cells import Cells, points_of
 from salad.studies.entries import DatasetEntry
 from salad.studies.report import Report
 
-_SHOWN = ("hotsax_z", "hotsax", "dbstream", "salad_plus")
+_SHOWN = ("hotsax_z", "hotsax", "dbstream")
 Pair = tuple[pd.DataFrame, pd.DataFrame]  #: the points with the odd beat, and without it
 
 
@@ -35,17 +35,22 @@ def describe_ecg(cells: Cells, entries: list[DatasetEntry], report: Report) -> N
         "front. Grey is the control: the same series with that beat cut out."
     )
     report.figure("figure_10", _figure(points, beat), caption)
-    rows = [{"detector": name} | finds(*pair, beat) for name, pair in points.items()]
+    seam = (by_order["cut"].detector_options or {}).get("pattern_length", 0)
+    rows = [{"detector": name} | finds(*pair, beat, seam) for name, pair in points.items()]
     caption = (
         "The paper says that HOTSAX and DBStream both find it, DBStream with more false alarms. To "
         "find it is to alarm on it, with the highest score since the fourth beat. The control does "
-        "so on the normal beat that takes its place."
+        "so on the normal beat that takes its place. The cut leaves a seam, so in both series "
+        f"the beat's first {seam} rows, one pattern, do not count."
     )
     report.table("ecg", pd.DataFrame(rows), caption)
 
 
-def finds(odd: pd.DataFrame, plain: pd.DataFrame, beat: slice) -> Config:
+def finds(odd: pd.DataFrame, plain: pd.DataFrame, beat: slice, seam: int = 0) -> Config:
+    """The beat's first ``seam`` rows are left out of both series."""
     settled = 4 * (beat.stop - beat.start)
+    odd, plain = (each.drop(each.index[beat.start : beat.start + seam]) for each in (odd, plain))
+    beat = slice(beat.start, beat.stop - seam)
 
     def peaks(points: pd.DataFrame) -> bool:
         peak = settled + int(points["score"].iloc[settled:].argmax())

@@ -98,7 +98,8 @@ def test_bad_settings_are_refused(change):
         study(**change)
 
 
-def test_no_target_series_is_in_its_source(shared):
+def test_no_target_series_is_in_its_source(public):
+    public("nab")
     sides = study()._load()
     assert [len(target) for _, target in sides.values()] == [17, 6, 10]
     for source, target in sides.values():

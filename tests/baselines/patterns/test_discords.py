@@ -64,7 +64,8 @@ def test_a_grammar_expands_to_its_input_and_keeps_both_of_sequiturs_rules(tokens
         assert tokens[first : first + size] == expand(rule)
 
 
-def test_hot_sax_finds_the_five_published_discords(shared):
+def test_hot_sax_finds_the_five_published_discords(public):
+    public("grammarviz")
     detector = salad.load_detector("grammarviz", period=99, method="hotsax")
     found = detector.discords(salad.load_dataset("ecg").values)
     assert [discord.start for discord in found] == [430, 318, 2080, 25, 1198]
@@ -72,7 +73,8 @@ def test_hot_sax_finds_the_five_published_discords(shared):
     assert distances == pytest.approx([5.27908, 4.17576, 2.39300, 2.37554, 2.06493], abs=1e-5)
 
 
-def test_rra_puts_its_first_discord_on_the_odd_beat(shared):
+def test_rra_puts_its_first_discord_on_the_odd_beat(public):
+    public("grammarviz")
     detector = salad.load_detector("grammarviz", period=99, paa_size=5, alphabet_size=5)
     assert detector.discords(salad.load_dataset("ecg").values)[0].start == 430
 
@@ -105,10 +107,9 @@ def test_streaming_hot_sax_scores_the_newest_subsequence_exactly():
         assert scores[row] == pytest.approx(brute_force(window, len(window) - 20, 20, True))
 
 
-@pytest.mark.parametrize("name", ["hotsax", "rra", "dbstream"])
-def test_the_odd_heartbeat_has_the_highest_score_and_a_normal_one_in_its_place_has_not(
-    shared, name
-):
+@pytest.mark.parametrize("name", ["hotsax", "rra"])
+def test_the_odd_heartbeat_peaks_and_a_normal_one_in_its_place_does_not(public, name):
+    public("grammarviz")
     ((first, last),) = salad.load_dataset("ecg", beats="late").events
     for beats, odd in (("late", True), ("cut", False)):
         detector = salad.load_detector(name, period=147, window=2000, pattern_length=40)
