@@ -4,15 +4,15 @@ import math
 
 import numpy as np
 
+from salad.config import Config
 from salad.evaluation.timeliness import search_spans
 from salad.studies.alarms import Run
 from salad.studies.verdicts import LUCK, NO_BETTER, holds, most, spread
 
 LEAD_SHARE = 0.8
-Row = dict[str, str | float]
 
 
-def detection(runs: list[Run], event: int, claimed: bool) -> Row:
+def detection(runs: list[Run], event: int, claimed: bool) -> Config:
     """Whether the seeds find a labelled point, or miss it, as the paper says."""
     point, (first, last) = _place(runs[0], event)
     distances, chances = [], []
@@ -41,7 +41,7 @@ def detection(runs: list[Run], event: int, claimed: bool) -> Row:
     }
 
 
-def lead(runs: list[Run], event: int, minutes: float) -> Row:
+def lead(runs: list[Run], event: int, minutes: float) -> Config:
     """Whether the first alarm in the window comes as early as the paper says."""
     point, (first, _) = _place(runs[0], event)
     step = (runs[0].series.step_seconds or 60) / 60

@@ -45,6 +45,6 @@ def on_raw_values(folder: Path, target: list[Series], labels: str) -> dict[str, 
     return save(folder, [line(*key, each) for key, each in counts.items()])
 
 
-def _k_sigma(series: Series, k: int) -> Bools:
+def _k_sigma(series: Series, k: float) -> Bools:
     values = series.values
     return np.asarray(np.abs(values - np.nanmean(values)) > k * np.nanstd(values))

@@ -65,10 +65,10 @@ def describe_changes(
     cells: Cells, entries: list[DatasetEntry], trials: list[Result], report: Report
 ) -> None:
     counts = {
-        (entry.label, detector): found
+        (entry.label, detector): parts
         for entry in entries
         for detector in cells.detectors
-        if (found := _alarm_counts(cells, entry, detector))
+        if (parts := _alarm_counts(cells, entry, detector))
     }
     report.heading("Behaviour under change")
     found = {
