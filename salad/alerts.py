@@ -15,21 +15,24 @@ from salad.core.errors import number, whole
 from salad.core.jit import exact_kernel
 from salad.core.state import Bools, Floats, Stateful
 
-CALM, ESCALATION, HALF_LIFE = 16, 3.0, 32.0
+CALM, ESCALATION, HALF_LIFE = 3, 3.0, 32.0
+_LONGEST_EXTRA = 60  # points by which a long episode prolongs the calm that ends it
 _RAW = ("raw_score", "raw_alarm")
-_CALM, _ESCALATION, _KEPT, _SINCE, _PEAK, _FADED = range(6)
+_CALM, _ESCALATION, _KEPT, _SINCE, _LENGTH, _PEAK, _FADED = range(7)
 
 
 class Episodes(Stateful):
     """An episode begins with an alarm, and ends when the series has been normal again for a while.
 
     Args:
-        calm: How many points in a row without an alarm end an episode.
+        calm: How many points in a row without an alarm end an episode. A longer episode needs
+            half its length more, up to 60, so that an incident that flickers stays one.
         escalation: Within an episode, a score this many times its highest so far alarms again.
+            The trace ``surprise`` stands in for the score where a detector alarms on that.
         half_life: A score rises at once, and then fades half way to the present score in this
             many points, so that a lasting event ranks high throughout. 0 is no fading.
 
-    >>> episodes = Episodes(calm=2, half_life=1)
+    >>> episodes = Episodes(calm=1, half_life=1)
     >>> treated = [episodes.treat(Verdict(s, s > 3)) for s in (0.0, 4.0, 6.0, 0.0, 1.0, 4.0)]
     >>> [v.alarm for v in treated], [v.score for v in treated]
     ([False, True, False, False, False, True], [0.0, 4.0, 6.0, 3.0, 2.0, 4.0])
@@ -41,21 +44,27 @@ class Episodes(Stateful):
         half_life = number("half_life", half_life, closed=True)
         kept = 0.5 ** (1 / half_life) if half_life else 0.0
         settings = whole("calm", calm, 0), number("escalation", escalation, 1), kept
-        self.state = np.array([*settings, math.inf, 0.0, -math.inf])
+        self.state = np.array([*settings, math.inf, 0.0, 0.0, -math.inf])
 
     def treat(self, verdict: Verdict) -> Verdict:
         """The next verdict. One that has had this treatment already does not get it twice."""
         if not verdict.ready or (verdict.score != verdict.score and not verdict.alarm):
             return verdict
         traces = {"raw_score": verdict.score, "raw_alarm": bool(verdict.alarm), **verdict.traces}
-        score, alarm = treat_point(self.state, float(traces["raw_score"]), traces["raw_alarm"])
-        return Verdict(score, alarm, True, traces)
+        raw = float(traces["raw_score"])
+        size = float(traces.get("surprise", raw))
+        return Verdict(*self.step(raw, traces["raw_alarm"], size), True, traces)
+
+    def step(self, score: float, alarm: bool, size: float) -> tuple[float, bool]:
+        """The faded score, and whether an alarm stands. ``size`` is what escalation compares."""
+        return _treat(self.state, score, alarm, size)
 
     def treat_many(self, verdicts: Verdicts) -> Verdicts:
         """The same as :meth:`treat` on each verdict."""
         score, alarm, ready, traces = untreated(verdicts)
         score, alarm = np.asarray(score, float), np.asarray(alarm, bool)
-        treated = _treat_many(self.state, score, alarm, np.asarray(ready, bool))
+        size = np.asarray(traces.get("surprise", score), float)
+        treated = _treat_many(self.state, score, alarm, size, np.asarray(ready, bool))
         return Verdicts(*treated, ready, {"raw_score": score, "raw_alarm": alarm, **traces})
 
 
@@ -111,13 +120,13 @@ class _OfflineTreated(OfflineDetector):
 
 
 @exact_kernel
-def treat_point(state: Floats, score: float, alarm: bool) -> tuple[float, bool]:
-    """One point through the stage whose ``state`` this is."""
+def _treat(state: Floats, score: float, alarm: bool, size: float) -> tuple[float, bool]:
     raised = False
     if alarm:
-        begins = state[_SINCE] >= state[_CALM]
-        raised = begins or score > state[_ESCALATION] * state[_PEAK] > 0
-        state[_PEAK] = score if begins else max(state[_PEAK], score)
+        begins = state[_SINCE] >= state[_CALM] + min(state[_LENGTH] // 2, _LONGEST_EXTRA)
+        raised = begins or size > state[_ESCALATION] * state[_PEAK] > 0
+        state[_PEAK] = size if begins else max(state[_PEAK], size)
+        state[_LENGTH] = 1 if begins else state[_LENGTH] + state[_SINCE] + 1
     state[_SINCE] = 0.0 if alarm else state[_SINCE] + 1
     if not math.isfinite(score):
         return score, raised
@@ -128,9 +137,11 @@ def treat_point(state: Floats, score: float, alarm: bool) -> tuple[float, bool]:
 
 
 @exact_kernel
-def _treat_many(state: Floats, scores: Floats, alarms: Bools, ready: Bools) -> tuple[Floats, Bools]:
+def _treat_many(
+    state: Floats, scores: Floats, alarms: Bools, sizes: Floats, ready: Bools
+) -> tuple[Floats, Bools]:
     faded, raised = scores.copy(), alarms.copy()
     for row in range(len(scores)):
         if ready[row] and (alarms[row] or not math.isnan(scores[row])):
-            faded[row], raised[row] = treat_point(state, scores[row], alarms[row])
+            faded[row], raised[row] = _treat(state, scores[row], alarms[row], sizes[row])
     return faded, raised

@@ -89,31 +89,37 @@ class Clock(Stateful):
             self._learn(self._first, interval)
         return steps
 
-    @property
-    def settled(self) -> bool:
-        """Whether ``step`` is final."""
-        return self._first is None
+    def advance_many(self, timestamps: Any, count: int) -> tuple[Ints, Floats]:
+        """:meth:`advance` for each of ``count`` points, and ``step`` as it was after each.
 
-    def advance_many(self, timestamps: Any) -> Ints:
-        """:meth:`advance` for each. Evenly spaced stretches without a zone take no loop."""
-        steps, seconds = np.ones(len(timestamps), np.int64), _plain_seconds(timestamps)
+        Evenly spaced stretches of an array without a zone take no loop.
+        """
+        steps, lengths = np.ones(count, np.int64), np.full(count, self.step)
+        if timestamps is None:
+            return steps, lengths
+        seconds = _plain_seconds(timestamps)
         if seconds is None:
-            steps[:] = [1 if each is None else self.advance(each) for each in timestamps]
-            return steps
+            for row, each in enumerate(timestamps):
+                steps[row], lengths[row] = 1 if each is None else self.advance(each), self.step
+            return steps, lengths
         row, breaks = 0, None
-        while row < len(seconds):
-            steps[row], row = self.advance(float(seconds[row])), row + 1
-            if self.settled and self._grid == self.now == seconds[row - 1] and not self._surplus:
+        while row < count:
+            steps[row], stop = self.advance(float(seconds[row])), row + 1
+            if self._first is None and self._grid == self.now == seconds[row] and not self._surplus:
                 if breaks is None:
                     uneven = seconds[:-1] + self.step != seconds[1:]
-                    breaks = np.append(np.flatnonzero(uneven) + 1, len(seconds))
-                stop = int(breaks[breaks.searchsorted(row)])
-                self._even += stop - row
+                    breaks = np.append(np.flatnonzero(uneven) + 1, count)
+                stop = int(breaks[breaks.searchsorted(stop)])
+                self._even += stop - row - 1
                 self._grid = self.now = float(seconds[stop - 1])
-                row = stop
-        return steps
+            lengths[row:stop], row = self.step, stop
+        return steps, lengths
 
     def _count(self, now: float, clocks_changed: bool) -> int:
+        if now == self._grid + self.step and not self._surplus:  # as nearly always
+            self._grid = now
+            self._even += 1
+            return 1
         steps = round((now - self._grid) / self.step)
         if steps == 0 and not clocks_changed:
             if self._even < _STEADY:

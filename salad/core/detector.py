@@ -10,7 +10,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from itertools import islice, repeat
 from types import MappingProxyType
-from typing import Any, NamedTuple, Self
+from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 
@@ -105,7 +105,7 @@ class Detector(Stateful, ABC):
     Missing values, timestamps and checkpoints are handled here, alike for every detector.
     """
 
-    transient = ("config",)
+    transient: ClassVar[tuple[str, ...]] = ("config",)
 
     #: How many points come before the first ready verdict, and the setting that lowers it.
     warmup = 0

@@ -21,7 +21,6 @@ _MAIN = 0.7  # a shorter season is the main one if its dip is this share of the 
 _GAIN = 0.8  # a longer season counts too if it leaves at most this share of the error
 _PARTS, _LEAST_PARTS = 24, 6  # into which a day is cut, to ask whether it keeps its hours
 _HOURS_EVIDENCE = 3.5
-_DRIFT = 1.6
 _SHORTEST_DAY = 16  # differences of noise alternate, and would pass for a shorter season
 _SNAP = 0.045  # how near to a day or a week a dip must be to be taken for it
 
@@ -51,10 +50,14 @@ def estimate_seasons(values: Floats, step_seconds: float | None = None) -> list[
     values = np.asarray(values, float)
     found = repeating_lags(values, step_seconds)
     day = round(DAY / step_seconds) if step_seconds else 0
-    if day < 2 * _LEAST_PARTS or day in found:
+    if day < 2 * _LEAST_PARTS or (day in found and day % found[0] == 0):
         return found
+    if day in found:
+        return [day]
     weeks = bool(found) and found[0] % day == 0
-    if (not found or weeks or found[-1] * _PARTS <= day) and _keeps_hours(values, day):
+    # Where most lags have few pairs, as with office hours, the mismatch dips by chance.
+    doubtful = not found or weeks or found[-1] * _PARTS <= day or np.isnan(values).mean() > 0.3
+    if doubtful and _keeps_hours(values, day):
         return [day, found[0]] if weeks and len(values) >= 3 * found[0] else [day]
     return found
 
@@ -74,14 +77,14 @@ def _keeps_hours(values: Floats, day: int) -> bool:
     ranks[present] = _ranks(values[present])
     edges = np.arange(parts) * day // parts
     total, count = (np.add.reduceat(x.reshape(days, day), edges, 1) for x in (ranks, 1 * present))
-    full = (count > 0).mean(axis=1) >= 2 / 3
-    if full.sum() < 3:
+    used = np.flatnonzero((count > 0).mean(axis=0) > 0.5 * (count > 0).mean(axis=0).max())
+    if len(used) < _LEAST_PARTS or (full := (count[:, used] > 0).mean(axis=1) >= 2 / 3).sum() < 3:
         return False
-    total, count = total[full], count[full]
+    total, count = total[full][:, used], count[full][:, used]
     means = np.where(count, total / count.clip(1), (total.sum(axis=1) / count.sum(axis=1))[:, None])
     # A slow drift orders every day alike, so each day first loses the slope that it shares with
     # the days around it.
-    means -= np.gradient(means.mean(axis=1))[:, None] * np.arange(parts) / parts
+    means -= np.gradient(means.mean(axis=1))[:, None] * used / parts
     order = np.array([_ranks(each) for each in means])
     spread = (order**2).sum()
     if not spread:
@@ -89,7 +92,7 @@ def _keeps_hours(values: Floats, day: int) -> bool:
     agreement = (order.sum(axis=0) ** 2).sum() / spread  # 1 by chance, and at most the days
     rest = order - order.mean(axis=0)
     memory = (rest[:, 1:] * rest[:, :-1]).sum() / max((rest**2).sum(), 1e-9 * spread)
-    freedom = max((parts - 1) * (1 - memory**2) / (1 + memory**2), 1.0)
+    freedom = max((len(used) - 1) * (1 - memory**2) / (1 + memory**2), 1.0)
     # Wilson and Hilferty's normal form of a chi-squared variable.
     z = (agreement ** (1 / 3) - 1 + 2 / (9 * freedom)) / math.sqrt(2 / (9 * freedom))
     return bool(z > _HOURS_EVIDENCE)
@@ -126,18 +129,6 @@ def season_within(history: Floats, period: int, step_seconds: float | None) -> i
         if day >= _SHORTEST_DAY and period % day == 0:
             return day
     return period
-
-
-def drifts(history: Floats, period: int) -> bool:
-    """Whether recent cycles match the third before them much worse than the one before them."""
-    recent = history[-15 * period :]
-    if len(recent) < 5 * period:
-        return False
-    now = recent[3 * period :]
-    errors = np.abs([now - recent[2 * period : -period], now - recent[: -3 * period]])
-    errors = errors[:, np.isfinite(errors).all(axis=0)]
-    near, far = errors.sum(axis=1)
-    return bool(errors.shape[1] >= 2 * period and far > _DRIFT * near)
 
 
 def _longer(x: Floats, main: int, dips: np.ndarray, mismatch: Floats) -> list[int]:

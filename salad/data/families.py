@@ -43,7 +43,7 @@ def _spans(rng: np.random.Generator, count: int, lengths: list[int]) -> list[sli
     return [slice(start, start + length) for start, length in zip(starts, lengths, strict=True)]
 
 
-def _drifting(rng: np.random.Generator, count: int, memory: float) -> Floats:
+def drifting(rng: np.random.Generator, count: int, memory: float) -> Floats:
     """AR(1) noise of unit variance."""
     return lfilter([np.sqrt(1 - memory**2)], [1, -memory], rng.standard_normal(count))
 
@@ -59,7 +59,7 @@ def _traffic(rng: np.random.Generator) -> _Made:
     """Requests with a day, a weekend and proportional noise: surges, dips and an outage."""
     day, count = 144, 144 * 42
     weekend = np.where(np.arange(count) // day % 7 >= 5, rng.uniform(0.7, 1), 1)
-    noise = rng.uniform(0.02, 0.06) * (rng.standard_normal(count) + _drifting(rng, count, 0.95))
+    noise = rng.uniform(0.02, 0.06) * (rng.standard_normal(count) + drifting(rng, count, 0.95))
     values = 1000 * (1 + 0.7 * _wave(rng, count, day)) * weekend * np.exp(noise)
     order = rng.permutation(_EVENTS)
     spans = _spans(rng, count, [(2, 30, 12, 6)[i] for i in order])
@@ -118,7 +118,7 @@ def _beats(rng: np.random.Generator) -> _Made:
         for shape, n in zip(shapes, lengths, strict=True)
     ]
     values, edges = np.concatenate(pulses), np.r_[0, lengths.cumsum()]
-    values += noise * (rng.standard_normal(len(values)) + _drifting(rng, len(values), 0.99))
+    values += noise * (rng.standard_normal(len(values)) + drifting(rng, len(values), 0.99))
     return values, period, [slice(edges[beat], edges[beat + 1]) for beat in chosen]
 
 

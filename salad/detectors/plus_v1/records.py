@@ -16,7 +16,7 @@ _SLOW = 2.0
 _LARGEST_RATIO = 1e3
 
 
-class Records(Stateful, stored_as="salad.detectors.plus.records.Records"):
+class Records(Stateful):
     """A reading's *ratio* is its distance from the mean over a yardstick for that side.
 
     The yardstick is the mean of the lesser half of the ``rank`` largest distances in the blocks,

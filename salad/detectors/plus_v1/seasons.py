@@ -5,16 +5,17 @@ import math
 import numpy as np
 
 from salad.core.jit import exact_kernel
-from salad.core.period import DAY, drifts, repeating_lags, season_within
+from salad.core.period import DAY, repeating_lags, season_within
 from salad.core.state import Floats, Stateful
 
 STEPS = 24_576  #: how far back seasons are remembered: over two weeks of minutes
 _CYCLES = 7  # a forecast is the median of this many
+_DRIFT = 1.6
 _FIRST_LOOK = 40
 _LOOK_EVERY = (16, 2048)  # an eighth of the stream so far, within these bounds
 
 
-class Timeline(Stateful, stored_as="salad.detectors.plus.seasons.Timeline"):
+class Timeline(Stateful):
     """One slot per sampling step, NaN where there was no value, so that seasons keep their phase.
 
     >>> line = Timeline()
@@ -46,7 +47,7 @@ class Timeline(Stateful, stored_as="salad.detectors.plus.seasons.Timeline"):
         return _in_phase(self.slots, self.now, period, cycles, rank, least)
 
 
-class Seasons(Stateful, stored_as="salad.detectors.plus.seasons.Seasons"):
+class Seasons(Stateful):
     """Looks for a main season and a longer one, such as a day and a week, at growing intervals."""
 
     def __init__(self) -> None:
@@ -73,7 +74,19 @@ class Seasons(Stateful, stored_as="salad.detectors.plus.seasons.Seasons"):
         elif found[0] != self.longest:
             self.main, self.longest = season_within(history, found[0], step_seconds), found[0]
         by_the_clock = step_seconds and self.longest * step_seconds % DAY == 0
-        self.drifts = bool(self.main) and not by_the_clock and drifts(history, self.longest)
+        self.drifts = bool(self.main) and not by_the_clock and _drifts(history, self.longest)
+
+
+def _drifts(history: Floats, period: int) -> bool:
+    """Whether recent cycles match the third before them much worse than the one before them."""
+    recent = history[-15 * period :]
+    if len(recent) < 5 * period:
+        return False
+    now = recent[3 * period :]
+    errors = np.abs([now - recent[2 * period : -period], now - recent[: -3 * period]])
+    errors = errors[:, np.isfinite(errors).all(axis=0)]
+    near, far = errors.sum(axis=1)
+    return bool(errors.shape[1] >= 2 * period and far > _DRIFT * near)
 
 
 @exact_kernel

@@ -33,7 +33,7 @@ _LARGEST = 1e140  # squares must stay finite
 _ROUNDING = 1e-12
 
 
-class Views(Stateful, stored_as="salad.detectors.plus.views.Views"):
+class Views(Stateful):
     """
     >>> views = Views()
     >>> for value in [5.0] * 20 + [7.0]:

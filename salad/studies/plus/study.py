@@ -1,155 +1,223 @@
-"""``experiment=salad_plus``."""
+"""``experiment=salad_plus``: how well SALAD+ does on sources that its fit has not seen."""
 
-from itertools import product
 from typing import Any
 
 import pandas as pd
 
 from salad import recipe
 from salad.config import Config
-from salad.core.errors import number, whole
-from salad.data import nab
-from salad.data.series import Series
-from salad.detectors.plus_v1.detector import PARTS
-from salad.evaluation.nab import scaled
+from salad.core.errors import choice, number, whole
+from salad.detectors.plus.parts import PARTS
 from salad.runner.jobs.job import Job
 from salad.runner.jobs.result import Result
 from salad.studies.cells import Cells
 from salad.studies.figures import comparison_figure
 from salad.studies.grid import GridStudy
-from salad.studies.plus.trial import NOISE_POINTS, false_alerts, leave_one_out, trial
+from salad.studies.plus import corpus, fitting, pooling, trial
+from salad.studies.plus.figures import standing_figure, threshold_figure
+from salad.studies.plus.trial import GROUPS_OUT, SOURCES_OUT, TUNED
 from salad.studies.report import Report
 
-_NAME, _DEFAULT, _GENERATED = "salad_plus", "defaults", "generated"
-_COLUMNS = {
-    "nab": "NAB",
-    "nab_vus_pr": "NAB VUS-PR",
-    "nyc_paper_f1": "NYC paper F",
-    "mrt_paper_f1": "MRT paper F",
-    "generated_event_f1": "generated event F",
-    "generated_vus_pr": "generated VUS-PR",
-}
+_NAME, _CONTROL = "salad_plus", "four_sigma"
+_TARGETS = {pooling.TSB_AD: 0.56, pooling.UCR: 0.65, pooling.OPERATIONS: 0.55}
+_KEPT = {pooling.NAB: 70, pooling.NYC: 0.9, pooling.MRT: 0.95}  # targets for the tuned figure
+_LEFT_OUT = [pooling.TSB_AD, pooling.UCR, pooling.MICROSOFT, pooling.AIOPS, pooling.OPERATIONS]
 
 
 class PlusStudy(GridStudy):
-    """The grid sets SALAD+ against other detectors. ``candidates`` are settings to pick from."""
+    """The arguments are the keys of experiments/salad_plus.yaml. The grid adds other detectors."""
 
-    def __init__(self, series: str, candidates: Config, noise_seeds: int, **grid: Any) -> None:
+    def __init__(
+        self,
+        series: str,
+        candidates: Config,
+        noise_seeds: int,
+        folds: list[list[str]] | None = None,
+        ablations: Config | None = None,
+        generated: int = corpus.GENERATED_SERIES,
+        steps: int = fitting.STEPS,
+        **grid: Any,
+    ) -> None:
         super().__init__(**grid)
-        self.pattern, self.noise_seeds = str(series), whole("noise_seeds", noise_seeds)
-        self.rules = {
-            "thresholds": [number("a threshold", each) for each in candidates["threshold"]],
-            "quiets": [whole("a quiet", each, 0) for each in candidates["quiet"]],
+        self.data: Config = {"pattern": str(series), "generated": whole("generated", generated, 8)}
+        self.noise_seeds, self.steps = whole("noise_seeds", noise_seeds), whole("steps", steps)
+        self.folds = folds or [[], [], []]
+        self.ablations = {
+            f"no {name}": [choice("part", part, PARTS) for part in parts]
+            for name, parts in (ablations or {}).items()
         }
-        self.ablations: Config = {_DEFAULT: {}} | {f"no {p}": {"without": [p]} for p in PARTS}
-        self.settings = {
-            f"rank {rank}, caution {caution}": {"rank": rank, "caution": caution}
-            for rank, caution in product(candidates["rank"], candidates["caution"])
+        given = dict(candidates)
+        self.thresholds = sorted({1.0, *(number("a threshold", t) for t in given.pop("threshold"))})
+        self.others = {_CONTROL: recipe.compose(_CONTROL)} | {
+            f"{key} {value}": recipe.compose(_NAME, {key: value})
+            for key, values in given.items()
+            for value in values
         }
 
     def jobs(self) -> list[Job]:
-        categories: dict[str, list[Series]] = {}
-        for name in nab.series_names(self.pattern):
-            categories.setdefault(name.partition("/")[0], []).append(nab.load_nab(name))
-        others: dict[str, list[Series]] = {}
-        for entry in self.datasets:
-            if entry.series is not None:
-                others.setdefault(entry.group or entry.label, []).append(entry.series)
-        jobs = []
-        for label, options in (self.ablations | self.settings).items():
-            plan = recipe.compose(_NAME, options)
-            data = {"categories": categories, "others": others if label in self.ablations else {}}
-            config = {"detector": plan["detector"]}
-            jobs.append(Job(trial, {"recipe": plan, **data, **self.rules}, {"part": label}, config))
-        noise = {"recipe": recipe.compose(_NAME), "seeds": self.noise_seeds}
-        return [*jobs, Job(false_alerts, noise, {"part": "noise"}), *super().jobs()]
+        self.items = corpus.select(**self.data)
+        fit = {"data": self.data, "folds": self.folds, "ablations": self.ablations}
+        noise = {"recipe_": recipe.compose(_NAME), "seeds": self.noise_seeds}
+        names = {"series": [item.name for item in self.items]}  # more data is another fit
+        return [
+            Job(trial.fit_variants, fit | {"steps": self.steps}, {"part": "fit"}, names),
+            Job(trial.false_alerts, noise, {"part": "noise"}),
+            *super().jobs(),
+        ]
+
+    def more(self, results: list[Result]) -> list[Job]:
+        if not results[0].ok or any("set" in result.labels for result in results):
+            return []
+        shared = {"folds": self.folds, "thresholds": self.thresholds, "others": self.others}
+        shared["fitted"] = str((results[0].folder / "fitted.json").resolve())
+        return [
+            Job(
+                trial.score_variants,
+                shared | {"data": self.data | {"sets": [name], "fresh": True}},
+                {"part": "scores", "set": name},
+            )
+            for name in dict.fromkeys(item.set for item in self.items)
+            if name != "families"
+        ]
 
     def report(self, results: list[Result], report: Report) -> None:
         for note in self.notes:
             report.text(note)
-        parts = {r.labels["part"]: r for r in results if r.ok and "part" in r.labels}
-        noise = parts.pop("noise", None)
-        cells = Cells([result for result in results if "dataset" in result.labels])
-        if _DEFAULT in parts:
-            held_out = self._held_out(parts)
-            self._headline(parts[_DEFAULT].metrics, held_out, noise, cells, report)
-            report.heading("Leaving one category out")
-            caption = (
-                "Each category is scored with the setting that is best on the other categories: "
-                "any threshold and quiet of the study's list, with any of its ranks and cautions "
-                "or with one part off. The views and the lists themselves were chosen with all of "
-                "NAB in sight, so this is still somewhat optimistic."
+        scored = [r for r in results if r.ok and "set" in r.labels]
+        if scored:
+            rows = pd.concat(pd.read_parquet(r.folder / "rows.parquet") for r in scored)
+            if (tsb_ad := rows["set"] == "tsb_ad").any():
+                rows = rows[~tsb_ad | rows["series"].isin(corpus.leaderboard())]
+            self._standing(rows[rows["threshold"] == 1], report)
+            self._sensitivity(rows, report)
+        if results[1].ok:
+            rates = results[1].metrics
+            table = pd.DataFrame(
+                {
+                    "noise": name,
+                    "alerts per 5,000 points": rates[key],
+                    "verdict": _met(rates[key] <= 1),
+                }
+                for key, name in trial.noise_names().items()
             )
-            report.table("held_out", held_out, caption, hide=["gain"])
-            report.heading("Ablation")
-            rows = [
-                {"variant": label} | {t: parts[label].metrics.get(k) for k, t in _COLUMNS.items()}
-                for label in self.ablations
-                if label in parts
-            ]
-            caption = "One part off at a time. Nothing is tuned again."
-            report.table("ablation", pd.DataFrame(rows), caption)
-        self.describe(cells, report)
+            caption = f"Means of {self.noise_seeds} fresh series each. The target is at most 1."
+            report.heading("Stationary noise")
+            report.table("noise", table, caption)
+        self.describe(Cells([result for result in results if "dataset" in result.labels]), report)
 
-    def _held_out(self, parts: dict[str, Result]) -> pd.DataFrame:
-        read = {label: pd.read_parquet(r.folder / "gains.parquet") for label, r in parts.items()}
-        table = pd.concat(read, names=["variant"])
-        gains = table["gain"].unstack("category")
-        gains.index = [f"{label}, threshold {t:g}, quiet {q}" for label, t, q in gains.index]
-        chosen = leave_one_out(gains)
-        chosen["windows"] = table["windows"].groupby("category").first().round().astype(int)
-        chosen["NAB score"] = list(map(scaled, chosen["gain"], chosen["windows"]))
-        return chosen.reset_index(names="category")
-
-    def _headline(
-        self, ours: Config, held: pd.DataFrame, noise: Result | None, cells: Cells, report: Report
-    ) -> None:
-        honest = scaled(held["gain"].sum(), held["windows"].sum())
-        report.metrics |= {"nab_standard": ours["nab"], "nab_standard_held_out": honest}
-        rows = [
-            ("NAB standard score, tuned on NAB", ours["nab"], "above 75", ours["nab"] > 75),
-            ("The same, leaving one category out", honest, "", None),
-        ]
-        for name, least in (("nyc", 0.9), ("mrt", 0.95)):
-            if (f1 := ours.get(f"{name}_paper_f1")) is not None:
-                chance = cells.median(name, _NAME, "chance_f1")
-                what = f"{name.upper()}, paper F (chance {chance:.3f})"
-                rows.append((what, f1, f"at least {least}", f1 >= least))
-        for key, rate in (noise.metrics if noise else {}).items():
-            season = f"a season of {key[7:]}" if key != "season_0" else "no season"
-            rows.append(
-                (f"Alerts per 5,000 points of noise, {season}", rate, "at most 1", rate <= 1)
-            )
-        table = pd.DataFrame(rows, columns=["measure", "SALAD+ (ours)", "target", "verdict"])
-        table["verdict"] = table["verdict"].map({True: "met", False: "missed"})
-        report.heading("Targets")
+    def _standing(self, rows: pd.DataFrame, report: Report) -> None:
+        variants = dict(tuple(rows.groupby("variant", sort=False)))
+        figures = pd.DataFrame({name: pooling.figures(own) for name, own in variants.items()})
+        figures = figures.reindex(columns=dict.fromkeys([SOURCES_OUT, GROUPS_OUT, *figures]))
+        order = [name for name in (*_LEFT_OUT, *_KEPT, pooling.MIXED) if name in figures.index]
+        table = figures.loc[order, [SOURCES_OUT, GROUPS_OUT, TUNED, *self.others]]
+        table.loc[table.index.isin([pooling.NYC, pooling.MRT]), GROUPS_OUT] = None
+        spread = pooling.intervals(variants[SOURCES_OUT]) if SOURCES_OUT in variants else {}
+        table.insert(1, "its interval", pd.Series(spread, dtype=object))
+        table["target"] = pd.Series(_TARGETS | _KEPT)
+        table["verdict"] = [_verdict(name, row) for name, row in table.iterrows()]
+        report.heading("Standing")
         caption = (
-            "One configuration and its default threshold everywhere. The noise is "
-            f"{self.noise_seeds} Gaussian series of {NOISE_POINTS:,} points for each season."
+            "Left out: each series is scored by weights that were fitted without its whole source, "
+            "or without its group of overlapping series. Tuned: by the bundled weights, whose fit "
+            "saw it. Unless a verdict says tuned, it is on sources left out; and the control, "
+            f"`{_CONTROL}` with its own alarms, must do worse. TSB-AD-U counts its Eva files."
         )
-        report.table("targets", table, caption, headline=True)
+        report.table("targets", table.reset_index(names="measure"), caption, headline=True)
+        shown = table[table.index.isin(_LEFT_OUT)]
+        if len(shown):
+            report.figure(
+                "standing", standing_figure(shown, _CONTROL), "As in the first table.", lead=True
+            )
+        each = (
+            f"{name} {row[SOURCES_OUT]:.3g} (tuned {row[TUNED]:.3g}, control {row[_CONTROL]:.3g})"
+            for name, row in table[table.index.isin([*_TARGETS, pooling.NAB])].iterrows()
+        )
+        report.conclusion(f"With whole sources left out of its fit, SALAD+ has: {'; '.join(each)}.")
+        if pooling.NAB in table.index:
+            tuned, left_out = table.loc[pooling.NAB, [TUNED, SOURCES_OUT]]
+            report.metrics |= {"nab_standard": tuned, "nab_standard_held_out": left_out}
+        ranked = rows[
+            (rows["set"] == "tsb_ad")
+            & rows["variant"].isin([SOURCES_OUT, GROUPS_OUT, TUNED, _CONTROL])
+        ]
+        if len(ranked):
+            by_source = ranked.pivot_table("vus_pr", "source", "variant").reset_index()
+            report.table("held_out", by_source, "TSB-AD-U's VUS-PR, by source.")
+        if self.ablations and (
+            measures := [m for m in (*_LEFT_OUT[:4], pooling.NAB) if m in order]
+        ):
+            ablation = figures.loc[measures].reindex(columns=[SOURCES_OUT, *self.ablations]).T
+            caption = (
+                "The networks are fitted again without one family of views, with sources left out. "
+                "The rules for outliers and for evidence keep their views."
+            )
+            report.heading("Ablation")
+            table = ablation.rename({SOURCES_OUT: "all views"}).reset_index(names="variant")
+            report.table("ablation", table, caption)
+
+    def _sensitivity(self, rows: pd.DataFrame, report: Report) -> None:
+        rows = rows[
+            rows["variant"].isin([SOURCES_OUT, TUNED]) & ~rows["set"].isin(["tsb_ad", "ucr"])
+        ]
+        table = pd.DataFrame(
+            {"variant": variant, "threshold": threshold, **pooling.figures(own)}
+            for (variant, threshold), own in rows.groupby(["variant", "threshold"])
+        )
+        wanted = [
+            "variant",
+            "threshold",
+            pooling.MICROSOFT,
+            pooling.AIOPS,
+            pooling.NAB,
+            pooling.CLEAN,
+        ]
+        table = table[[name for name in wanted if name in table]]
+        report.heading("What the threshold trades")
+        caption = "Lower finds more events, and raises more false alerts. The default is 1."
+        report.figure("threshold", threshold_figure(table), caption)
+        report.table("threshold", table, "The figures of that plot.")
+
+    def describe(self, cells: Cells, report: Report) -> None:
         if cells.finished("nyc", _NAME):
             shown = [d for d in (_NAME, "salad", "repad", "stl_mu_sigma") if d in cells.detectors]
             figure = comparison_figure(cells, "nyc", "New York taxi passengers", only=shown)
-            report.figure("nyc", figure, "Each row has one detector's alarms, and their count.")
-
-    def describe(self, cells: Cells, report: Report) -> None:
-        entries = [entry for entry in self.datasets if entry.group == _GENERATED]
+            report.heading("New York's taxis")
+            report.figure("nyc", figure, "Each row has one detector's own alarms, and their count.")
+        entries = [entry for entry in self.datasets if entry.group == corpus.GENERATED]
+        metrics = {
+            f"{title}, {kind}": f"{kind}_{metric}"
+            for metric, title in (("event_f1", "event F"), ("vus_pr", "VUS-PR"))
+            for kind in ("treated", "untreated")
+        }
         rows = pd.DataFrame(
-            {"detector": cells.marked(name), "family": entry.config["kind"]}
-            | {metric: cells.median(entry.label, name, metric) for metric in ("event_f1", "vus_pr")}
+            {"detector": cells.marked(name)}
+            | {title: cells.median(entry.label, name, key) for title, key in metrics.items()}
             for entry in entries
             for name in cells.detectors
         ).fillna(0)
         if rows.empty:
             return
-        table = rows.pivot_table("event_f1", "detector", "family", sort=False)
-        means = rows.groupby("detector")[["event_f1", "vus_pr"]].mean()
-        table = means.set_axis(["event F", "VUS-PR"], axis=1).join(table)
-        report.heading("On other kinds of series")
+        table = rows.groupby("detector").mean().sort_values("event F, treated")[::-1]
+        report.heading("On generated families")
         caption = (
-            f"Means over {len(entries)} generated series, then the event F of each family. Other "
-            "seeds of the same families took part in tuning SALAD+. The other detectors are told "
-            "each period, and were not tuned. An unfinished cell counts as 0."
+            f"Means over {len(entries)} series. Other seeds of these families are in SALAD+'s fit. "
+            "The others are told each period, and were not tuned. An unfinished cell counts as 0."
         )
-        report.table("generated", table.sort_values("event F")[::-1].reset_index(), caption)
+        report.table("generated", table.reset_index(), caption)
+
+
+def _met(condition: bool) -> str:
+    return "met" if condition else "missed"
+
+
+def _verdict(measure: str, row: pd.Series) -> str | None:
+    """
+    >>> _verdict(pooling.UCR, pd.Series({SOURCES_OUT: 0.7, _CONTROL: 0.8, "target": 0.65}))
+    'missed'
+    """
+    if measure in _KEPT:
+        return f"{_met(row[TUNED] >= row['target'] > row[_CONTROL])}, tuned"
+    if measure not in _LEFT_OUT:
+        return None
+    return _met(row[SOURCES_OUT] > row[_CONTROL] and not row[SOURCES_OUT] < row["target"])

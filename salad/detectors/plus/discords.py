@@ -1,0 +1,137 @@
+"""The shape views: left matrix profiles, which say how far the latest stretch is from earlier ones.
+
+Squared differences fade exponentially, so the distance at each lag takes one update per point.
+Each view gives four readings:
+
+- ``nearest``: the distance to the best earlier match, as in a left matrix profile.
+- ``inherited``: the same, where a match is no better than that earlier stretch was itself. So an
+  anomaly that lasts, or comes again, does not excuse itself.
+- ``typical``: the mean over blocks of lags of the best match in each. It is high for a rare shape.
+- ``relative``: the nearest distance over the stretch's own deviation.
+"""
+
+import math
+
+import numpy as np
+
+from salad.core.jit import kernel
+from salad.core.state import Floats, Stateful
+from salad.detectors.plus.layout import DISTANCES, SHAPE, SHAPES, VALUE, Singles
+
+LAGS = 4096
+_BLOCK = 256
+_SETTINGS = tuple(SHAPES.values())
+_KINDS = len(DISTANCES)
+_MEAN, _VARIANCE, _USUAL_VARIANCE, _SMOOTH, _KNOWN, _READINGS = range(6)
+_TRUSTED = 500  # the first points have nothing to match, which is not held against them
+_HALF_LIFE = 20_000  # of what a stretch hands down, or the stream's age if that is less
+_AGES_EVERY = 128
+_TINY = np.float32(1e-30)  # keeps distances from becoming denormal, which is slow
+
+
+class Discords(Stateful):
+    """``memory`` holds for each view its values, newest first, and how unusual each one was.
+
+    It grows to ``LAGS`` and is then a ring, whose first block is repeated after its end.
+    """
+
+    def __init__(self) -> None:
+        self.count = 0
+        self.state = np.zeros((len(SHAPES), _READINGS + _KINDS))
+        self.distances = np.zeros((len(SHAPES), 0), np.float32)  #: squared, by lag
+        self.memory = np.zeros((len(SHAPES), 2, 0), np.float32)
+
+    def reserve(self, points: int) -> None:
+        size, wanted = self.distances.shape[1], min(self.count + points + 1, LAGS)
+        if wanted > size:
+            more = min(max(wanted, 2 * size), LAGS) - size
+            repeated = _BLOCK if size + more == LAGS else 0
+            self.distances = np.pad(self.distances, ((0, 0), (0, more)))
+            self.memory = np.pad(self.memory, ((0, 0), (0, 0), (more, repeated)))
+            self.memory[:, :, LAGS:] = self.memory[:, :, :repeated]
+
+    def arrays(self) -> tuple[Floats, Singles, Singles]:
+        return self.state, self.distances, self.memory
+
+
+@kernel
+def read_shapes(
+    state: Floats, distances: Singles, memory: Singles, seen: int, rows: Floats, readings: Singles
+) -> None:
+    size = distances.shape[1]
+    for view in range(len(_SETTINGS)):
+        stride, spacing, lags, span, baseline = _SETTINGS[view]
+        own, by_lag = state[view], distances[view]
+        values, unusual = memory[view, 0], memory[view, 1]
+        for row in range(len(rows)):
+            count = seen + row + 1
+            own[_MEAN] += max(2 / (baseline + 1), 1 / count) * (rows[row, VALUE] - own[_MEAN])
+            x = rows[row, VALUE] - own[_MEAN]
+            own[_VARIANCE] += max(2 / (span + 1), 1 / count) * (x * x - own[_VARIANCE])
+            own[_USUAL_VARIANCE] += max(1 / 2048, 1 / count) * (x * x - own[_USUAL_VARIANCE])
+            own[_SMOOTH] += 2 / (1.5 * stride + 0.5) * (x - own[_SMOOTH])
+            if count & (spacing - 1) == 0:
+                stored = count // spacing - 1
+                newest = -stored % size
+                if count & (stride - 1) == 0:
+                    rate, overlap = 2 / (span / stride + 1), span // (2 * spacing) + 2
+                    block = _BLOCK if spacing < 4 else _BLOCK // 2
+                    known = min(stored, lags)
+                    _compare(own, by_lag, values, unusual, newest, overlap, known, block, rate)
+                handed_down = own[_READINGS + 1] ** 2 if count > _TRUSTED else 0.0
+                for place in range((newest - 1) % size, len(values), LAGS):
+                    values[place], unusual[place] = own[_SMOOTH], handed_down
+                if stored % _AGES_EVERY == 0:
+                    kept = np.float32(0.5 ** (_AGES_EVERY * spacing / min(_HALF_LIFE, count)))
+                    for place in range(len(unusual)):
+                        unusual[place] = unusual[place] * kept + _TINY
+            for kind in range(_KINDS):
+                readings[row, SHAPE + _KINDS * view + kind] = own[_READINGS + kind]
+
+
+@kernel
+def _compare(
+    own: Floats,
+    by_lag: Singles,
+    values: Singles,
+    unusual: Singles,
+    newest: int,
+    overlap: int,
+    known: int,
+    block: int,
+    rate: float,
+) -> None:
+    """Update the distances at the lags from ``overlap`` to ``known``, and take the readings."""
+    for lag in range(int(own[_KNOWN]), known):
+        by_lag[lag] = 2 * own[_VARIANCE]  # as between unrelated stretches
+    own[_KNOWN] = known
+    if known <= overlap:
+        for kind in range(_KINDS - 1):
+            own[_READINGS + kind] = math.sqrt(2 * own[_VARIANCE])
+        return
+    x, step = np.float32(own[_SMOOTH]), np.float32(rate)
+    # Floats that are not negative order as their bits do, and a minimum of integers vectorises.
+    nearest = inherited = largest = np.float32(np.inf).view(np.int32)
+    total, blocks = 0.0, 0
+    for first in range(overlap, known, block):
+        count, least = min(block, known - first), largest
+        start, past = np.uint64(first), np.uint64((newest + first) % len(by_lag))
+        for i in range(np.uint64(count)):
+            difference, before = x - values[past + i], by_lag[start + i]
+            distance = before + step * (difference * difference + _TINY - before)
+            by_lag[start + i] = distance
+            bits = np.float32(distance).view(np.int32)
+            least = min(least, bits)
+            inherited = min(inherited, max(bits, np.float32(unusual[past + i]).view(np.int32)))
+        nearest = min(nearest, least)
+        if count == block or not blocks:
+            total, blocks = total + _root(least), blocks + 1
+    own[_READINGS], own[_READINGS + 1] = _root(nearest), _root(inherited)
+    own[_READINGS + 2] = total / blocks
+    deviation = math.sqrt(own[_VARIANCE] + 0.01 * own[_USUAL_VARIANCE] + 1e-20)
+    own[_READINGS + 3] = _root(nearest) / deviation
+
+
+@kernel
+def _root(bits: np.int32) -> float:
+    return math.sqrt(max(np.float64(np.int32(bits).view(np.float32)) - 1e-26, 0.0))

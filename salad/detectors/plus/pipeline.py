@@ -1,0 +1,149 @@
+"""A point's way through the stages, as one compiled call."""
+
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from salad.core.bundle import Bundle, bound, bundle
+from salad.core.jit import exact_kernel
+from salad.core.state import Floats, Stateful
+from salad.detectors.plus import gaps
+from salad.detectors.plus.autoregression import Autoregression, read_forecasts
+from salad.detectors.plus.averages import Averages, read_averages
+from salad.detectors.plus.calibration import FEATURES, Calibration, calibrate
+from salad.detectors.plus.discords import Discords, read_shapes
+from salad.detectors.plus.evidence import Evidence, weigh
+from salad.detectors.plus.holidays import Routine, read_routine
+from salad.detectors.plus.judge import LASTING, judge
+from salad.detectors.plus.layout import COLUMNS, VIEWS, Singles
+from salad.detectors.plus.scaling import Scaling, scale
+from salad.detectors.plus.seasonal import ERRORS, VALUES, Seasons, read_seasons
+
+WARMUP = 12
+_PIECE = 256  # points that pass a stage together: few enough for the processor's cache
+
+
+class Tables(NamedTuple):
+    """What the stages make of a stretch of points, with a row for each."""
+
+    rows: Floats
+    readings: Singles
+    features: Singles
+    judged: Floats
+
+    @classmethod
+    def empty(cls, points: int) -> "Tables":
+        single = (np.zeros((points, len(names)), np.float32) for names in (VIEWS, FEATURES))
+        return cls(np.zeros((points, COLUMNS)), *single, np.zeros((points, LASTING + 1)))  # type: ignore
+
+
+class Pipeline(Stateful):
+    """It begins with the ``first`` values, of which there are ``WARMUP``."""
+
+    transient = ("call",)
+    #: The kernel, tied to the stages' arrays; None once one of those has been replaced.
+    call: Callable[..., None] | None = None
+
+    def __init__(self, first: list[float], rank: int, seasonal: bool, model: Bundle) -> None:
+        self.scaling, self.seasons, self.routine = Scaling(first), Seasons(), Routine()
+        self.autoregression, self.averages = Autoregression(), Averages()
+        self.discords, self.calibration, self.evidence = Discords(), Calibration(rank), Evidence()
+        self.seasonal, self.count = seasonal, 0
+        self.sizes: list[int] = []
+        self._reserve()
+        self.read(np.array(first), 0, model, Tables.empty(len(first)))
+
+    def pieces(self, first: int, stop: int) -> Iterator[slice]:
+        """Cut these points, as they are read, where the seasons are due to be estimated."""
+        while first < stop:
+            length = min(stop - first, _PIECE, self.seasons.next_look - self.count)
+            yield slice(first, first + length)
+            first += length
+
+    def read(self, values: Floats, missed: int, model: Bundle, tables: Tables) -> None:
+        """Fill ``tables`` for one of the :meth:`pieces`, which follows ``missed`` steps."""
+        seasons, discords, points = self.seasons, self.discords, len(values)
+        if missed:
+            self._bridge(missed, values[0])
+        times = seasons.now, discords.count, seasons.main, seasons.longest, seasons.day
+        given = model, values, *times, self.calibration.rank, *tables
+        if self.call is None:
+            self.call = bound(_read, bundle(self._arrays()), given)
+        self.call(*given)
+        self.count += points
+        seasons.now += points
+        discords.count += points
+
+    def look(self, step_seconds: float) -> None:
+        """Estimate the seasons. It is due when ``count`` reaches ``seasons.next_look``."""
+        self.seasons.look(self.count, step_seconds, self.seasonal)
+        self._reserve()
+
+    def _arrays(self) -> tuple[Any, ...]:
+        slots, views = self.seasons.slots, (self.autoregression, self.discords, self.calibration)
+        plain = self.scaling.state, slots[VALUES], slots[ERRORS], self.routine.state
+        return (
+            *plain,
+            self.averages.state,
+            self.evidence.highest,
+            *(stage.arrays() for stage in views),
+        )
+
+    def _bridge(self, missed: int, value: float) -> None:
+        filling = gaps.bridge(self.seasons, missed, self.scaling.scaled(value))
+        self._reserve(len(filling))
+        readings = np.zeros((len(filling), len(VIEWS)), np.float32)
+        read_forecasts(*self.autoregression.arrays(), filling, readings)
+        read_averages(self.averages.state, filling, readings)
+        read_shapes(*self.discords.arrays(), self.discords.count, filling, readings)
+        self.discords.count += len(filling)
+        self.calibration.note_gap(len(filling))
+
+    def _reserve(self, filling: int = 0) -> None:
+        """Memory grows with the stream, so that thousands of young series fit side by side."""
+        points = self.seasons.next_look - self.count
+        self.seasons.reserve(points)
+        self.discords.reserve(points + filling)
+        self.calibration.reserve(points)
+        sizes = [
+            each.size for each in (self.seasons.slots, self.discords.memory, self.calibration.past)
+        ]
+        if sizes != self.sizes:
+            self.sizes, self.call = sizes, None
+
+    def __getstate__(self) -> dict[str, Any]:
+        """For pickle and deepcopy, which cannot copy compiled objects."""
+        return vars(self) | {"call": None}
+
+    def _restore(self, fields: dict[str, Any]) -> None:
+        super()._restore(fields)
+        self.call = None
+
+
+@exact_kernel
+def _read(
+    arrays: Bundle,
+    model: Bundle,
+    values: Floats,
+    now: int,
+    seen: int,
+    main: int,
+    longest: int,
+    day: int,
+    rank: int,
+    rows: Floats,
+    readings: Singles,
+    features: Singles,
+    judged: Floats,
+) -> None:
+    scaling, slots, errors, routine, averages, highest, forecasts, shapes, past = arrays.held
+    scale(scaling, values, rows)
+    read_seasons(slots, now, longest, day if day >= 8 else main, rows, readings)
+    read_routine(routine, errors, now, main if main == day or longest == 7 * main else 0, rows)
+    read_forecasts(forecasts[0], forecasts[1], forecasts[2], rows, readings)
+    read_averages(averages, rows, readings)
+    read_shapes(shapes[0], shapes[1], shapes[2], seen, rows, readings)
+    calibrate(past[0], past[1], past[2], past[3], rank, day, main, rows, readings, features)
+    weigh(highest, rows, readings, features)
+    judge(model, rows, readings, features, judged)
