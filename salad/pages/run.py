@@ -25,6 +25,7 @@ from salad.pages.html import tag
 from salad.pages.summary import accuracy_rows, speed_text
 from salad.runner.detection import read_detection
 from salad.runner.figures import style
+from salad.runner.figures.run import thresholded
 from salad.runner.tables import alert_table
 from salad.runner.text import microseconds
 
@@ -72,7 +73,9 @@ def run_view(
     if (hindsight := _flags(listed, "hindsight")).any():
         later = span_mask(spans[hindsight], len(series))
         marks.append(Marks("in hindsight", later, series.values, style.PURPLE, "diamond"))
-    panels = [_value_panel(series, points, marks), score_panel(points, "score", alarms)]
+    panels = [_value_panel(series, points, marks), score_panel(points, thresholded(points), alarms)]
+    if thresholded(points) != "score":
+        panels.append(Panel("score", 70, [Line("score", alarms.strength, style.GREY)]))
     warmup = int(points["ready"].to_numpy().argmax())
     shaded = {"warm-up": (runs(np.arange(len(series)) < warmup), style.GREY)} | event_shade(series)
     drawn = chart(series, panels, shaded, np.unique(focus), size)
@@ -89,11 +92,12 @@ def _value_panel(series: Series, points: pd.DataFrame, marks: list[Marks]) -> Pa
             Line("expected range", low, style.BLUE, "low"),
             Line("expected range", high, style.BLUE, "high"),
         ]
-    return Panel("value", 240, lines, marks)
+    return Panel("value", 220, lines, marks)
 
 
 def score_panel(points: pd.DataFrame, title: str, alarms: Marks, height: int = 130) -> Panel:
-    lines = [Line("score", points["score"].to_numpy(float), style.SLATE)]
+    name = thresholded(points)
+    lines = [Line(name, points[name].to_numpy(float), style.SLATE)]
     if (threshold := _numbers(points, "threshold")) is not None:
         lines.append(Line("threshold", threshold, style.GREEN, "side"))
     return Panel(title, height, lines, [alarms])
@@ -156,12 +160,17 @@ def _alert_list(
         return tag("section", tag("h2", "No alerts"))
     threshold, scores = _numbers(points, "threshold"), points["score"].to_numpy()
     peaks = [first + scores[first : last + 1].argmax() for first, last in spans]
-    limits = [math.nan] * len(peaks) if threshold is None else threshold[peaks]
+    name = thresholded(points)
+    limits = np.full(len(peaks), np.nan) if threshold is None else threshold[peaks]
+    passed = [
+        f"; the {name} passed {_number(limit, 3)}" if value > limit else ""
+        for value, limit in zip(points[name].to_numpy()[peaks], limits, strict=True)
+    ]
     columns: dict[str, list[Any]] = {
         "start": moments(series, spans[:, 0]),
         "points": [f"{count:,}" for count in alerts["points"]],
-        "score": [f"{s:.2f}" if 1 <= s < 1e3 else _number(s, 3) for s in alerts["peak_score"]],
-        "reason": list(map(_reason, alerts.to_dict("records"), limits)),
+        "score": [f"{s:.3f}" if 0.1 <= s < 1e3 else _number(s, 3) for s in alerts["peak_score"]],
+        "reason": list(map(_reason, alerts.to_dict("records"), passed)),
     }
     if series.events is not None:
         columns["on an event"] = ["yes" if hit else "no" for hit in on_event(series, spans)]
@@ -171,11 +180,11 @@ def _alert_list(
     return tag("section", tag("h2", f"Alerts: {count}"), table, class_="alerts")
 
 
-def _reason(alert: dict[str, Any], threshold: float) -> str:
+def _reason(alert: dict[str, Any], limit: str) -> str:
     """
-    >>> _reason({"value": 9.0, "low": 1.0, "high": 2.5, "kind": "spike"}, 3.0)
+    >>> _reason({"value": 9.0, "low": 1.0, "high": 2.5, "kind": "spike"}, "")
     'spike: 9 where 1 to 2.5 was expected'
-    >>> _reason({"value": 9.0, "suppressed": True, "filter": "ends a rise"}, 3.0)
+    >>> _reason({"value": 9.0, "suppressed": True, "filter": "ends a rise"}, "; the score passed 3")
     'suppressed, ends a rise: value 9; the score passed 3'
     """
     known = {key: value for key, value in alert.items() if pd.notna(value) and value != ""}
@@ -184,7 +193,6 @@ def _reason(alert: dict[str, Any], threshold: float) -> str:
     words += ["suppressed"] if known.get("suppressed") else []
     words += [str(known[key]) for key in ("kind", "filter") if key in known]
     value = _number(known["value"])
-    limit = "" if math.isnan(threshold) else f"; the score passed {_number(threshold, 3)}"
     ranged = all(isinstance(known.get(key), float | int) for key in ("low", "high"))
     if ranged and known["low"] <= known["value"] <= known["high"]:
         text = f"{value} is in range{limit}"

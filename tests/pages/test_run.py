@@ -41,16 +41,24 @@ def listed(series, tmp_path, hindsight=False, **traces):
 def test_alerts_are_listed_at_their_times(tmp_path, times, first, second):
     series = Series("s", np.arange(12) * 10, times, events=[[9, 9]], tolerance=0)
     assert listed(series, tmp_path, threshold=4.0) == [
-        f"{first}|2|6.00|value 60; the score passed 4|no|",
-        f"{second}|1|9.00|value 90; the score passed 4|yes|",
+        f"{first}|2|6.000|value 60; the score passed 4|no|",
+        f"{second}|1|9.000|value 90; the score passed 4|yes|",
+    ]
+
+
+def test_a_reason_names_only_what_did_pass_the_threshold(tmp_path):
+    surprise = np.where(np.arange(12) == 9, 5.0, 0.0)
+    assert listed(Series("s", np.arange(12)), tmp_path, threshold=4.0, surprise=surprise) == [
+        "5|2|6.000|value 6|",
+        "9|1|9.000|value 9; the surprise passed 4|",
     ]
 
 
 def test_reasons_quote_the_range_and_survive_traces_of_text(tmp_path):
     series = Series("s", np.arange(12) * 10, events=np.empty((0, 2)))
     assert listed(series, tmp_path, True, low=0.0, high=70.0, kind="<odd>") == [
-        "5|2|6.00|in hindsight, &lt;odd&gt;: 60 is in range|no|",
-        "9|1|9.00|&lt;odd&gt;: 90 where 0 to 70 was expected|no|",
+        "5|2|6.000|in hindsight, &lt;odd&gt;: 60 is in range|no|",
+        "9|1|9.000|&lt;odd&gt;: 90 where 0 to 70 was expected|no|",
     ]
     words = dict.fromkeys(["low", "high", "threshold", "expected"], "calm")
-    assert listed(series, tmp_path, **words)[1] == "9|1|9.00|90 where calm was expected|no|"
+    assert listed(series, tmp_path, **words)[1] == "9|1|9.000|90 where calm was expected|no|"

@@ -75,7 +75,11 @@ def _compare(results: list[Result]) -> bytes:
         if other.checksum != series.checksum or other.tolerance != series.tolerance:
             notes = ["Their labels differ: each is scored on its own, and the first's are drawn."]
         runs.append(
-            Compared(name, points.filter(["score", "alarm", "ready", "threshold"]), result.metrics)
+            Compared(
+                name,
+                points.filter(["score", "alarm", "ready", "threshold", "surprise"]),
+                result.metrics,
+            )
         )
     comparison = Comparison(series, runs)
     print(printable(" ".join([f"{series.name}:", comparison.conclusion, *notes])), end="\n\n")

@@ -25,6 +25,11 @@ def run_figures(series: Series, points: pd.DataFrame, detector: str) -> dict[str
     return figures
 
 
+def thresholded(points: pd.DataFrame) -> str:
+    """The column that the threshold applies to. A detector that traces a surprise alarms on it."""
+    return "surprise" if "surprise" in points and points["surprise"].dtype.kind == "f" else "score"
+
+
 def draw_alarms(axes: Axes, series: Series, points: pd.DataFrame) -> None:
     """The series, with its warm-up, events and alarms."""
     x = style.time_axis(series)
@@ -74,9 +79,10 @@ def aare_figure(series: Series, points: pd.DataFrame, title: str) -> Figure:
 
 def score_figure(series: Series, points: pd.DataFrame, title: str) -> Figure:
     figure, (axes,) = style.new_figure()
-    x, alarms, scores = style.time_axis(series), points["alarm"].to_numpy(), points["score"]
+    name = thresholded(points)
+    x, alarms, scores = style.time_axis(series), points["alarm"].to_numpy(), points[name]
     style.shade_events(axes, x, series)
-    style.line(axes, x, scores, color=style.INK, linewidth=0.5, label="score")
+    style.line(axes, x, scores, color=style.INK, linewidth=0.5, label=name)
     if "threshold" in points:
         style.line(axes, x, points["threshold"], color=style.BLUE, lw=1.2, label="threshold")
     axes.plot(x[alarms], scores[alarms], "o", ms=4, color=style.RED, label="alarm")
@@ -85,7 +91,7 @@ def score_figure(series: Series, points: pd.DataFrame, title: str) -> Figure:
     if 0 < ceiling < scores.max():
         axes.set_ylim(min(scores.min(), 0), ceiling)
         title += f" (peak of {scores.max():.3g} cut off)"
-    return _finish(figure, axes, series, f"{title}: score", "score")
+    return _finish(figure, axes, series, f"{title}: {name}", name)
 
 
 def latency_figure(points: pd.DataFrame, title: str) -> Figure:
