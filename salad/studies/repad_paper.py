@@ -109,7 +109,8 @@ class RepadPaper(GridStudy):
             ["deviation", microseconds(paper["latency_std_us"])]
             + [timing.deviation(cells.finished(dataset, "repad"))],
         ]
-        return pd.DataFrame(rows, columns=["figure", "paper", "ours", _CONTROL, "verdict"])
+        columns = ("figure", "paper", "ours", _CONTROL, "verdict")
+        return pd.DataFrame(dict(zip(columns, row, strict=False)) for row in rows)
 
 
 def _figures(cells: Cells, dataset: str, report: Report) -> None:
