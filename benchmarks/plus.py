@@ -1,4 +1,7 @@
-"""SALAD+ on NYC beside River's HalfSpaceTrees, and the size of its state."""
+"""SALAD+ on NYC beside River's HalfSpaceTrees, and the size of its state.
+
+The two take turns, and the best round of each counts. SALAD+ also reads the timestamps.
+"""
 
 import pickle
 import time
@@ -9,22 +12,24 @@ from river import anomaly
 import salad
 from benchmarks.harness import Row, latencies, limit, speedup
 from salad.core.state import Floats, encode
+from salad.runner.loop import run_batch
 
-_ROUNDS = 3
+_ROUNDS = 7
 
 
 def measure() -> list[Row]:
     nyc = salad.load_dataset("nyc")
-    ours, theirs = [], []
+    ours, batches, theirs = [], [], []
     for _ in range(_ROUNDS):
         ours.append(latencies(lambda: salad.load_detector("salad_plus"), nyc))
+        batches.append(run_batch(salad.load_detector("salad_plus"), nyc).seconds / len(nyc))
         theirs.append(_half_space_trees(nyc.values))
-    best = min(ours, key=np.mean)
-    mean, size = float(best.mean()), _state_bytes(np.tile(nyc.values, 5))
+    best, peer = min(ours, key=np.mean), "River's HalfSpaceTrees"
+    size = _state_bytes(np.tile(nyc.values, 8))
     return [
-        limit("SALAD+ on NYC, per point, mean", mean, 20e-6),
-        limit("SALAD+ on NYC, per point, p99", float(np.quantile(best, 0.99)), 200e-6),
-        speedup("SALAD+ on NYC, per point", mean, "River's HalfSpaceTrees", min(theirs), None),
+        speedup("SALAD+ on NYC, `update`", float(best.mean()), peer, min(theirs), 2),
+        speedup("SALAD+ on NYC, `update_many`", min(batches), peer, min(theirs), 6),
+        limit("SALAD+ on NYC, `update`, p99", float(np.quantile(best, 0.99)), 200e-6),
         Row("SALAD+'s state, uncompressed", f"{size / 1e6:.2f} MB", "", "", "< 1 MB", size < 1e6),
     ]
 
@@ -42,6 +47,5 @@ def _half_space_trees(values: Floats) -> float:
 
 def _state_bytes(values: Floats) -> int:
     detector = salad.load_detector("salad_plus")
-    for value in values.tolist():
-        detector.update(value)
+    detector.update_many(values)
     return len(pickle.dumps(encode(detector)))

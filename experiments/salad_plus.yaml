@@ -15,7 +15,7 @@ ablations:  # each is fitted again without these parts
   forecast: [forecast]
   shapes: [shape]
 generated: 320  # generated series with anomalies in each fit, and as many without
-steps: 720  # of training
+steps: 720  # of training for the ranking; alerts get twice as many
 candidates:  # other settings of the detector to score
   threshold: [0.6, 0.8, 0.9, 1.1, 1.25, 1.5, 2.0, 3.0]
   quiet: []

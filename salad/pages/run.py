@@ -26,7 +26,7 @@ from salad.pages.summary import accuracy_rows, speed_text
 from salad.runner.detection import read_detection
 from salad.runner.figures import style
 from salad.runner.figures.run import thresholded
-from salad.runner.tables import alert_table
+from salad.runner.tables import alert_table, strongest
 from salad.runner.text import microseconds
 
 _BYTES_PER_LISTED = 4_600  # so a whole page lists 1,000 alerts
@@ -57,7 +57,7 @@ def run_view(
     """The chart, in about ``size`` bytes, and the lists of alerts and events that zoom it."""
     alerts = alert_table(points) if alerts is None else alerts
     x, most = positions(series), max(size // _BYTES_PER_LISTED, 20)
-    listed = alerts if len(alerts) <= most else alerts.nlargest(most, "peak_score").sort_index()
+    listed = alerts if len(alerts) <= most else strongest(alerts, most)
     spans = _alert_spans(listed, series)
     lists = [_alert_list(series, points, listed, x, spans, len(alerts))]
     focus = spans.ravel()

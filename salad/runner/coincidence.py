@@ -5,6 +5,7 @@ import pandas as pd
 
 from salad.data.series import Series
 from salad.read.file.ordering import seconds
+from salad.runner.tables import strength
 
 _COLUMNS = ["series", "start", "end", "peak_score", "points", "value"]
 _NAMED = 10  # other series in a cell
@@ -50,18 +51,20 @@ def _placed(name: str, alerts: pd.DataFrame, series: Series) -> pd.DataFrame:
 def ranking(alerts: pd.DataFrame, runs: pd.DataFrame) -> pd.DataFrame:
     """``runs`` has a row for each ``series``. Those with the strongest alert come first."""
     own = alerts.groupby("series")
-    strongest = alerts.sort_values("peak_score").groupby("series").last(skipna=False)
+    ordered = alerts.assign(strength=strength(alerts)).sort_values("strength")
+    strongest = ordered.groupby("series").last(skipna=False)
     shared = alerts[alerts["together"] > 1].groupby("series")
     names = runs["series"]
     figures = {
         "alerts": names.map(own.size()).fillna(0).astype(int),
+        "strength": names.map(strongest["strength"]).astype(float),
         "peak_score": names.map(strongest["peak_score"]).astype(float),
         "peak_at": names.map(strongest["start"].astype(str)),
         "coinciding": names.map(shared.size()).fillna(0).astype(int),
         "coincides_with": names.map(shared["with"].agg(_commonest)),
     }
     table = pd.concat([names, pd.DataFrame(figures), runs.drop(columns="series")], axis="columns")
-    table = table.sort_values("peak_score", ascending=False, kind="stable", ignore_index=True)
+    table = table.sort_values("strength", ascending=False, kind="stable", ignore_index=True)
     table.insert(0, "rank", np.arange(1, len(table) + 1))
     return table
 

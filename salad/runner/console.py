@@ -7,7 +7,7 @@ import pandas as pd
 from salad.pages.summary import MAIN_METRICS, accuracy_rows, speed_text
 from salad.runner.detection import read_detection
 from salad.runner.jobs.result import Result
-from salad.runner.tables import QUIET_CPU_SHARE
+from salad.runner.tables import QUIET_CPU_SHARE, strongest
 from salad.runner.text import printable, write_csv
 from salad.runner.tracking import Tracker
 
@@ -35,7 +35,7 @@ def print_run(result: Result, tracker: Tracker) -> None:
         counts = points["filter"][points["filter"] != ""].value_counts()
         rows += [("filter", f"{count:,} alarms: {reason}") for reason, count in counts.items()]
     if series.events is None:
-        top = alerts.nlargest(_SHOWN_ALERTS, "peak_score").sort_index() if len(alerts) else alerts
+        top = strongest(alerts, _SHOWN_ALERTS)
         rows += [("strongest", _describe(alert)) for _, alert in top.astype(object).iterrows()]
     rows += accuracy_rows(m)
     rows.append(("speed", speed_text(m)))

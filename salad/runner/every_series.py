@@ -109,7 +109,7 @@ def _findings(alerts: pd.DataFrame, summary: pd.DataFrame) -> list[tuple[str, st
         (
             "ranking",
             f"{row.rank}. {row.series}: {counted(row.alerts, 'alert')}, the strongest "
-            f"({row.peak_score:.3g}) at {row.peak_at}; folder {row.run}",
+            f"({row.strength:.3g}) at {row.peak_at}; folder {row.run}",
         )
         for row in alerted[:_SHOWN].itertuples()
     ]

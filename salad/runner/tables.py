@@ -71,8 +71,19 @@ def alert_table(points: pd.DataFrame) -> pd.DataFrame:
         "peak_score": peaks["score"].array,
         "points": spans[:, 1] - spans[:, 0] + 1,
     }
-    extra = [name for name in ("value", *_REASONS, "suppressed") if name in points]
+    extra = [name for name in ("value", *_REASONS, "suppressed", "surprise") if name in points]
     return pd.DataFrame(columns | {name: peaks[name].array for name in extra})
+
+
+def strength(alerts: pd.DataFrame) -> pd.Series:
+    """What orders alerts: the ``surprise`` of a detector that alarms on that, or else the score."""
+    scores = alerts["peak_score"].astype(float)
+    return alerts["surprise"].fillna(scores) if "surprise" in alerts else scores
+
+
+def strongest(alerts: pd.DataFrame, count: int) -> pd.DataFrame:
+    """That many of the alerts, still in their order."""
+    return alerts.loc[strength(alerts).nlargest(count).index].sort_index()
 
 
 def event_table(points: pd.DataFrame, series: Series) -> pd.DataFrame:

@@ -105,3 +105,31 @@ def test_text_is_refused_as_a_value_or_a_time():
         detector.update("many")
     with pytest.raises(salad.SaladError, match="'soon'"):
         detector.update(1.0, "soon")
+
+
+@given(st.lists(st.sampled_from([60] * 12 + [0, 30, 61, 120, 6000, -60]), max_size=80), st.data())
+def test_a_clock_advances_over_an_array_as_point_by_point(later, data):
+    seconds = np.cumsum([60] * 270 + later + [60] * 5)
+    cut, singly, batched = data.draw(st.integers(0, len(seconds))), Clock(), Clock()
+    expected = [(singly.advance(float(each)), singly.step) for each in seconds]
+    parts = seconds[:cut], seconds[cut:].astype("datetime64[s]")
+    found = np.hstack([batched.advance_many(part, len(part)) for part in parts])
+    assert list(map(tuple, found.T)) == expected and vars(batched) == vars(singly)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        ((["1", "two"],), "must be numbers"),
+        ((np.zeros((3, 2)),), "one series"),
+        ((pd.date_range("2024", periods=3),), "must be numbers"),
+        (([1, 2, 3], [0, 1]), "3 values and 2 timestamps"),
+    ],
+)
+@pytest.mark.parametrize("name", ["sdar", "salad_plus"])
+def test_a_bad_batch_is_refused_before_any_of_it_is_learnt(name, arguments, cause):
+    detector, values = salad.load_detector(name), seasonal(60)
+    with pytest.raises(salad.SaladError, match=cause):
+        detector.update_many(*arguments)
+    expected = salad.load_detector(name).update_many(values).score
+    np.testing.assert_array_equal(detector.update_many(iter(values)).score, expected)

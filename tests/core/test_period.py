@@ -63,3 +63,27 @@ def test_one_step_is_no_season(after, noise):
     values = np.repeat([5.0, 9.0], [1000, after])
     values += noise * np.random.default_rng(0).standard_normal(len(values))
     assert estimate_period(values) is None
+
+
+@pytest.mark.parametrize(
+    "name", ["Twitter_volume_AAPL", "Twitter_volume_FB", "exchange-4_cpc_results"]
+)
+def test_the_day_is_found_under_bursts(public, name):
+    public("nab")
+    series = salad.load_dataset("nab", series=name)
+    assert estimate_period(series.values, series.step_seconds) == 86_400 / series.step_seconds
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_weak_day_is_found_in_heavy_tailed_noise_and_in_office_hours(seed):
+    rng, rows = np.random.default_rng(seed), np.arange(144 * 14)
+    bursty = np.exp(0.4 * np.sin(2 * np.pi * rows / 144) + rng.standard_normal(len(rows)))
+    assert estimate_period(bursty, 600) == 144 != estimate_period(bursty)
+    office = 50 * np.sin(np.pi * (rows % 144) / 60) ** 2 + rng.standard_normal(len(rows))
+    assert estimate_seasons(np.where(rows % 144 < 60, office, np.nan), 600) == [144]
+
+
+@pytest.mark.parametrize("memory", [0.0, 0.9, 1.0])
+def test_timestamps_do_not_make_a_day_of_noise_or_a_trend(memory):
+    noise = lfilter([1], [1, -memory], np.random.default_rng(0).standard_normal((60, 24 * 14)))
+    assert sum(estimate_period(row + 0.02 * np.arange(len(row)), 3600) == 24 for row in noise) <= 2

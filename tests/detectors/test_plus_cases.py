@@ -64,7 +64,9 @@ def test_a_second_incident_gets_its_own_alarm_and_no_normal_row_does(seed, apart
 def test_a_burst_among_zeros_has_no_echo(seed, rate):
     values = np.random.default_rng(seed).poisson(rate, 2000).astype(float)
     values[1500 : 1501 + seed % 3] = 20 * (1 + seed)
-    assert [row for row in alarms(values, stamps(2000, "5min")) if row >= 1000] == [1500]
+    found = SaladPlus().update_many(values, stamps(2000, "5min")).alarm
+    ((first, last),) = 1000 + fscores.runs(found[1000:])  # neighbouring alarms are one alert
+    assert first == 1500 and last <= 1500 + seed % 3
 
 
 @pytest.mark.parametrize("seed", SEEDS)

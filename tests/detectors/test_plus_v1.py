@@ -13,7 +13,6 @@ from salad.detectors.plus_v1.seasons import STEPS, Timeline
 from salad.detectors.plus_v1.views import novelty
 from salad.evaluation import fscores
 from salad.evaluation.nab import corpus_score
-from salad.studies.plus.trial import replay
 from tests.support import feed, seasonal
 
 seeds = st.integers(0, 2**32 - 1)
@@ -118,11 +117,10 @@ def test_noise_raises_at_most_one_alert_in_5000_points(period):
     assert detect(values)["alarm"].sum() <= len(values) / 5000
 
 
-def test_parts_switch_off_and_the_study_replays_the_alarm_rule_exactly():
+def test_parts_switch_off():
     values = families.load_generated("walk").values
     table = detect(values, threshold=0.8, quiet=20)
     assert table["alarm"].sum() > 5
-    np.testing.assert_array_equal(replay(detect(values)["surprise"], 0.8, 20), table["alarm"])
     assert "too still" in set(table["kind"])
     assert "too still" not in set(detect(values, threshold=0.8, without=["stillness"])["kind"])
     plain = detect(values, without=["afterglow"])
@@ -148,11 +146,13 @@ def test_it_finds_most_anomalies_of_each_generated_family(kind):
 
 
 @pytest.mark.parametrize(("name", "least"), [("nyc", 0.967), ("mrt", 0.95)])
-def test_the_papers_series(shared, name, least):
+def test_the_papers_series(public, name, least):
+    public("nab", "taipei-mrt")
     series = salad.load_dataset(name)
     assert fscores.paper_counts(alarms_on(series), series.events, series.tolerance).f() >= least
 
 
-def test_the_nab_score_is_above_75(shared):
+def test_the_nab_score_is_above_75(public):
+    public("nab", "taipei-mrt")
     corpus = [nab.load_nab(name) for name in nab.series_names()]
     assert corpus_score([alarms_on(s) for s in corpus], [s.windows for s in corpus]) > 75

@@ -30,8 +30,7 @@ def checkpoints():
     recipes["filtered"] = recipe.compose("sdar", {"filter": "rise_fall"}, period=12)
     scores = {}
     for name, plan in recipes.items():
-        if not recipe.is_offline(plan):
-            detector = recipe.build(plan)
+        if not recipe.is_offline(plan) and not (detector := recipe.build(plan)).unsavable:
             feed(detector, VALUES[:SAVED_AT], TIMES[:SAVED_AT])
             detector.save(f"detectors/{name}.ckpt")
             scores[name] = feed(detector, VALUES[SAVED_AT:], TIMES[SAVED_AT:])[0].tolist()

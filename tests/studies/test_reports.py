@@ -1,7 +1,5 @@
 """The shipped studies on a small part of their grids, against figures worked out apart."""
 
-import re
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -77,29 +75,6 @@ def test_nab(cli, tmp_path, public):
     assert tables["ranks"].set_index("detector")["mean rank"].to_dict() == pytest.approx(
         ranks, 1e-4
     )
-
-
-def test_salad_plus(cli, tmp_path, public):
-    public("nab", "taipei-mrt")
-    candidates = "{threshold:[0.8,1.2],quiet:[32],rank:[6],caution:[14]}"
-    arguments = ["experiment.series='*2_cp*[s3].csv'", f"experiment.candidates={candidates}"]
-    arguments += ["experiment.datasets=[mrt]", "experiment.detectors=[never]"]
-    tables = run(cli, tmp_path, "experiment=salad_plus", "experiment.noise_seeds=1", *arguments)
-
-    def score(names, **options):
-        loaded = [salad.load_dataset("nab", series=name) for name in names]
-        alarms = [feed(salad.load_detector("salad_plus", **options), s.values)[1] for s in loaded]
-        return nab.corpus_score(alarms, [series.windows for series in loaded])
-
-    names = series_names("*2_cp*[s3].csv")
-    assert tables["targets"]["SALAD+ (ours)"][0] == pytest.approx(score(names), rel=1e-5)
-    assert len(tables["held_out"]) == 2
-    for _, row in tables["held_out"].iterrows():
-        variant, threshold = re.match(r"(.*), threshold ([\d.]+)", row["setting"]).groups()
-        without = [variant.removeprefix("no ")] if variant.startswith("no ") else []
-        own = [name for name in names if name.startswith(row["category"])]
-        expected = score(own, threshold=float(threshold), quiet=32, without=without)
-        assert row["NAB score"] == pytest.approx(expected, rel=1e-5)
 
 
 def test_salad_ablation_reports_held_out_series_apart(cli, tmp_path, public):

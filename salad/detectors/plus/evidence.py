@@ -22,6 +22,8 @@ _WINDOWED = tuple(
     for view in layout.VIEWS
     if not re.search("_1$|offset|envelope|studentised|cleaned|relative|nearest|typical", view)
 )
+#: These also rise where the period is a little off, so no rule rests on them.
+_ON_SEASON = tuple(bool(re.search("bias|seasonal", FEATURES[place])) for place in _WINDOWED)
 _LEVEL, _OFFSET, _FORECAST, _CLEANED, _DEVIATION, _ENVELOPE = (
     FEATURES.index(f"tail:{view}")
     for view in ("level_1", "offset", "forecast_1", "cleaned", "deviation_1", "envelope")
@@ -37,7 +39,10 @@ _HAS_SEASON, _GAP = FEATURES.index("context:season"), FEATURES.index("context:ga
 
 _PEAK, _TAIL, _Z = 1.25, 2.0, 4.0  # the ratios that count as evidence, to each of those scales
 _OUTLIER, _RARE, _NEW_RECORD = 4.0, 1.3, 2.5  # and those that make an outlier
+_FAR_PAST_PEAKS = 3.5  # at which a windowed view alarms: a shift, a frozen sensor, a new shape
+_RISE = 0.02  # by which a feature must pass its recent highest, so that a plateau is no rise
 _SPIKE, _ECHO = 3.0, 28  # after this ratio to a tail, windows hold that spike for so many points
+_BRIDGED = 0.4  # while the gap feature is above this, windows hold much of a gap's filling
 _EXPLAINED = 0.2  # of a spike may lie outside the envelope, for it to be a regular job
 _SETTLED = 8 / math.sqrt(300)  # the youth of a stream of 300 points
 
@@ -51,14 +56,19 @@ class Evidence(Stateful):
 @kernel
 def weigh(highest: Singles, rows: Floats, readings: Singles, features: Singles) -> None:
     for row in range(len(rows)):
-        own, rising = features[row], np.float32(0)
+        own, rising, leader = features[row], np.float32(0), 0
         for i in range(len(_WINDOWED)):
-            size, before = abs(own[_WINDOWED[i]]), highest[i] * np.float32(0.998)
-            rising = size if size >= before and size > rising else rising
-            highest[i] = max(size, before, np.float32(1e-9))
+            size = abs(own[_WINDOWED[i]])
+            if size > highest[i] + _RISE:
+                leader = i if size > rising else leader
+                highest[i], rising = size, max(size, rising)
+            elif size < math.log(2):  # back within its peaks
+                highest[i] = max(0.998 * highest[i], 1e-9)
         error, echo = own[_FORECAST], highest[-1]
         if echo > 0:
             rising, error = np.float32(0), min(error, own[_OFFSET])
+        if own[_GAP] > _BRIDGED:
+            rising = np.float32(0)
         highest[-1] = _ECHO if error > math.log(1 + _SPIKE) else max(echo - 1, 0)
 
         evidence = outlier = 0.0
@@ -66,9 +76,12 @@ def weigh(highest: Singles, rows: Floats, readings: Singles, features: Singles) 
             tail, z = _ratio(max(own[_LEVEL], error)), _ratio(own[_LEVEL_Z])
             evidence = max(_ratio(rising) / _PEAK, tail / (_SPIKE if echo else _TAIL), z / _Z)
             outlier = _outlier(own, error)
+            if own[_YOUTH] < _SETTLED and not _ON_SEASON[leader]:
+                outlier = max(outlier, _ratio(rising) / (_FAR_PAST_PEAKS * (1 + 2 * own[_YOUTH])))
         rows[row, layout.EVIDENCE] = max(evidence, rows[row, layout.ROUTINE])
         rows[row, layout.OUTLIER] = outlier
-        rows[row, layout.LASTING] = max(own[_LEVEL_Z], own[_SEASONAL_Z]) > math.log(1 + _Z)
+        far = max(own[_LEVEL_Z], own[_SEASONAL_Z]) > math.log(1 + _Z)
+        rows[row, layout.LASTING] = far or (not highest[-1] and own[_PEAK_MEAN] > math.log(3))
 
 
 @kernel
@@ -77,8 +90,9 @@ def _is_expected(features: Singles, readings: Singles) -> bool:
     beyond = readings[layout.ENVELOPE]
     if _ratio(features[_DEVIATION]) > _TAIL and beyond < _EXPLAINED * readings[layout.DEVIATION]:
         return True
-    on_season = features[_HAS_SEASON] > 0 and beyond == 0 and features[_OFFSET] < math.log(1.5)
-    return on_season and features[_FORECAST] > math.log(1 + _TAIL)
+    on_season = features[_HAS_SEASON] > 0 and _ratio(features[_OFFSET]) < 1
+    jump = _ratio(features[_FORECAST]) > _TAIL and beyond < _EXPLAINED * readings[layout.FORECAST]
+    return on_season and jump
 
 
 @kernel
@@ -98,16 +112,17 @@ def _outlier(features: Singles, error: float) -> float:
 
     One is for a forecast error far beyond the 97th percentile: the farther, the heavier the tail
     below it. It passes at about seven deviations of Gaussian noise, also for the twentieth spike.
-    The value must be rare or the shape new, which the edges of a machine's cycle are not. The other
-    is for a value and an error far beyond any before.
+    A season must not explain it. Without one, the value must be rare or the shape new, which the
+    edges of a machine's cycle are not. The other is for a value and an error far beyond any before.
     """
     error = min(error, features[_CLEANED])
-    if features[_HAS_SEASON] or features[_GAP] > 0.5:
+    if features[_HAS_SEASON] or features[_GAP] > _BRIDGED:
         error = min(error + math.log(1.4), features[_OFFSET], features[_ENVELOPE])
     heaviness = max(math.exp(2 * features[_HEAVY]) / 1.5, 1.0) ** 1.5
-    if not features[_HAS_SEASON]:  # the root of one side's spread over the other's
-        heaviness *= math.exp(min(abs(features[_SKEW]), 0.7))
-    novel = _ratio(max(features[_DEVIATION], features[_SHAPE])) / _RARE
+    novel = math.inf
+    if not features[_HAS_SEASON]:
+        heaviness *= math.exp(min(abs(features[_SKEW]), 0.7))  # the root of the sides' ratio
+        novel = _ratio(max(features[_DEVIATION], features[_SHAPE])) / _RARE
     beyond = 0.0 if features[_TIES] else min(_ratio(error) / (_OUTLIER * heaviness), novel)
     record = _ratio(min(features[_LEVEL_RECORD], features[_ERROR_RECORD])) / _NEW_RECORD
     return max(beyond / (1 + features[_YOUTH]), record / (1 + features[_YOUTH] / 3))

@@ -51,7 +51,9 @@ _REASONS = np.array(
     ]
 )
 _LEVEL, _ROUTINE, _GAP = map(FEATURES.index, ("sign:level_16", "context:routine", "context:gap"))
+_HAS_SEASON = FEATURES.index("context:season")
 _AFTER_A_GAP = 5.0  # by how much the logit is lowered while the views still hold a gap's filling
+_CLEAR = 1.6  # on less evidence than this, the network must be surer
 _OFF_ROUTINE_RATIO = 1.22
 _RANGE = 4.5  # the expected range, in mean errors of the forecast; it only explains alarms
 _SOFTNESS = 4.0  # the score saturates, so a spike's fading tail does not outrank other spikes
@@ -69,12 +71,11 @@ def judge(model: Bundle, rows: Floats, readings: Singles, features: Singles, fou
         rank = ranks[row] / _SOFTNESS
         rank = rank if rank < 20 else 20 + math.log(rank - 19)  # short of rounding to 1
         found[row, SCORE] = 1 / (1 + math.exp(min(-rank, 700.0)))
-        half = (
-            logits[row] - _AFTER_A_GAP * max(features[row, _GAP] - 0.8, 0.0)
-        ) / 2  # a surprise of 1 is a logit of 0
+        doubt = max(features[row, _GAP] - 0.8, 0.0) * (1 if features[row, _HAS_SEASON] else 3)
+        half = (logits[row] - _AFTER_A_GAP * doubt) / 2  # a surprise of 1 is a logit of 0
         learnt = half if half > 50 else math.log2(1 + 2.0**half)
-        if rows[row, layout.EVIDENCE] <= 1:
-            learnt = min(learnt, 1.0) * rows[row, layout.EVIDENCE]
+        evidence = rows[row, layout.EVIDENCE]
+        learnt = (learnt if evidence > 1 else min(learnt, 1.0)) * min(evidence / _CLEAR, 1.0)
         outlier = rows[row, layout.OUTLIER]
         routine = features[row, _ROUTINE] / _OFF_ROUTINE_RATIO
         found[row, SURPRISE] = max(learnt, outlier, routine)

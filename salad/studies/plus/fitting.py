@@ -76,4 +76,4 @@ def fit(
         ranked = [(item.source, each) for item, each in drawn.ranking if keep(item)]
         return [training.fit_ranking(ranked, names(_RANKING), 0, steps)]
     alerted = [(str(alert_kind(item)), each) for item, each in drawn.alerts if keep(item)]
-    return [training.fit_alerts(alerted, names(pattern), 0, steps) for pattern in _ALERTS]
+    return [training.fit_alerts(alerted, names(p), 0, 2 * steps) for p in _ALERTS]
