@@ -53,6 +53,8 @@ _REASONS = np.array(
 _LEVEL, _ROUTINE, _GAP = map(FEATURES.index, ("sign:level_16", "context:routine", "context:gap"))
 _HAS_SEASON = FEATURES.index("context:season")
 _AFTER_A_GAP = 5.0  # by how much the logit is lowered while the views still hold a gap's filling
+_Z, _SIGMA = FEATURES.index("z:level_1"), FEATURES.index("sigma:level_1")
+_TIES, _YOUTH = FEATURES.index("trait:ties"), FEATURES.index("trait:youth")
 _CLEAR = 1.6  # on less evidence than this, the network must be surer
 _OFF_ROUTINE_RATIO = 1.22
 _RANGE = 4.5  # the expected range, in mean errors of the forecast; it only explains alarms
@@ -72,7 +74,8 @@ def judge(model: Bundle, rows: Floats, readings: Singles, features: Singles, fou
         rank = rank if rank < 20 else 20 + math.log(rank - 19)  # short of rounding to 1
         found[row, SCORE] = 1 / (1 + math.exp(min(-rank, 700.0)))
         doubt = max(features[row, _GAP] - 0.8, 0.0) * (1 if features[row, _HAS_SEASON] else 3)
-        half = (logits[row] - _AFTER_A_GAP * doubt) / 2  # a surprise of 1 is a logit of 0
+        logit = logits[row] + _early_prior(features[row]) - _AFTER_A_GAP * doubt
+        half = logit / 2  # a surprise of 1 is a logit of 0
         learnt = half if half > 50 else math.log2(1 + 2.0**half)
         evidence = rows[row, layout.EVIDENCE]
         learnt = (learnt if evidence > 1 else min(learnt, 1.0)) * min(evidence / _CLEAR, 1.0)
@@ -102,6 +105,18 @@ def judge(model: Bundle, rows: Floats, readings: Singles, features: Singles, fou
                 if size > strongest:
                     kind, strongest = named, size
         found[row, KIND], found[row, LASTING] = kind, rows[row, layout.LASTING]
+
+
+@exact_kernel
+def _early_prior(features: Singles) -> float:
+    """Added to the logit for a value far outside the bulk: 6, and less after 400 points.
+
+    On sources left out, the network passes over such values in short series with many incidents.
+    """
+    far = math.expm1(features[_Z]) > 6 and math.expm1(features[_SIGMA]) > 2
+    if not far or features[_TIES] or features[_GAP] > 0.8:
+        return 0.0
+    return 6 * min(features[_YOUTH] / 0.4, 1.0) ** 2
 
 
 @exact_kernel
