@@ -74,7 +74,8 @@ def _npy_header(dtype: np.dtype, shape: tuple[int, ...], by_column: bool) -> byt
     if dtype.hasobject:
         raise ValueError("an array of objects is not plain data")
     header = io.BytesIO()
-    facts = {"descr": dtype.str, "fortran_order": by_column, "shape": shape}
+    descr = np.lib.format.dtype_to_descr(dtype)  # keeps the fields of a record
+    facts = {"descr": descr, "fortran_order": by_column, "shape": shape}
     np.lib.format.write_array_header_1_0(header, facts)
     return header.getvalue()
 

@@ -78,7 +78,7 @@ def alert_table(points: pd.DataFrame) -> pd.DataFrame:
 def strength(alerts: pd.DataFrame) -> pd.Series:
     """What orders alerts: the ``surprise`` of a detector that alarms on that, or else the score."""
     scores = alerts["peak_score"].astype(float)
-    return alerts["surprise"].fillna(scores) if "surprise" in alerts else scores
+    return alerts["surprise"].astype(float).fillna(scores) if "surprise" in alerts else scores
 
 
 def strongest(alerts: pd.DataFrame, count: int) -> pd.DataFrame:

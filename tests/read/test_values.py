@@ -82,5 +82,5 @@ def test_months_are_called_months(read):
 
 def test_office_hours_have_the_period_of_a_day(read):
     times = pd.date_range("2024-01-01", periods=144 * 30, freq="10min")
-    times = times[(times.hour >= 8) & (times.hour < 18) & (times.dayofweek < 5)]
+    times = times[(times.hour >= 8) & (times.hour < 18) & (times.day_of_week < 5)]
     assert read(table(seasonal(len(times), period=60), times)).period == 144
