@@ -13,15 +13,15 @@ import benchmarks
 from salad import paths
 from salad.core.errors import SaladError, choice
 from salad.runner.jobs.job import ONE_THREAD
-from salad.runner.provenance import processor
+from salad.runner.provenance import code_version, processor
 
 TABLE = paths.ROOT / "results" / "speed.md"
 _HEAD = """\
 # Speed
 
-`make bench` wrote this, on {machine}, with one thread per process. The two sides of a row were
-measured in the same run, after compilation. Each section is a module in `benchmarks/`, whose
-docstring gives the method.
+`make bench` wrote this, with one thread per process. The two sides of a row were measured in the
+same run, after compilation. Each section is a module in `benchmarks/`, whose docstring gives the
+method, and names the code and the machine that it was measured on.
 """
 _COLUMNS = "| what | ours | reference | result | target | |\n|---|---|---|---|---|---|"
 
@@ -39,11 +39,14 @@ def main(chosen: list[str]) -> None:
             continue
         verdict = {True: "met", False: "**missed**", None: ""}
         cells = ((r.what, r.ours, r.reference, r.result, r.target, verdict[r.met]) for r in rows)
-        sections[name] = "\n".join([_COLUMNS, *(f"| {' | '.join(row)} |" for row in cells)])
+        lines = (f"| {' | '.join(row)} |" for row in cells)
+        sections[name] = "\n".join(
+            [f"SALAD {code_version()}, on {processor()}.\n", _COLUMNS, *lines]
+        )
         print(f"## {name}\n{sections[name]}\n", flush=True)
         body = (f"\n## {name}\n\n{sections[name]}\n" for name in names if name in sections)
         TABLE.parent.mkdir(exist_ok=True)
-        TABLE.write_text(_HEAD.format(machine=processor()) + "".join(body), "utf-8")
+        TABLE.write_text(_HEAD + "".join(body), "utf-8")
 
 
 if __name__ == "__main__":

@@ -8,8 +8,8 @@ seeds: 1
 budget_seconds: 300
 notes:
   - >-
-    Data and labels are Numenta's. `salad_plus` is ours and was tuned on NAB; the `salad_plus` study
-    gives its score on categories left out of the tuning. Unlike NAB's own runs, no detector here is
+    Data and labels are Numenta's. `salad_plus` and `salad_plus_v1` are ours and were tuned on NAB; the
+    `salad_plus` study gives the far lower score with NAB left out of the fit. Unlike NAB's own runs, no detector here is
     told a series' minimum and maximum. Seasonal detectors take one day as their period.
 scoreboard:  # standard, low FP, low FN
   ARTime: [74.85, 65.15, 80.36]
