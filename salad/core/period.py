@@ -154,15 +154,17 @@ def _cleaned(values: Floats) -> Floats | None:
     spikes = 1 + len(x) // 200
     ordered = np.sort(x)
     x = x.clip(ordered[spikes], ordered[-1 - spikes])
-    if x.std() < 1e-12:
+    if (deviation := x.std()) < 1e-12:
         return None
     spaced = np.full(rows[-1] + 1, np.nan)
-    spaced[rows] = (x - x.mean()) / x.std()
+    spaced[rows] = (x - x.mean()) / deviation
     return spaced
 
 
 def _slope(x: Floats, rows: np.ndarray, lag: int) -> float:
-    return float(np.median((x[lag:] - x[:-lag]) / (rows[lag:] - rows[:-lag])))
+    """The median slope. On a short stretch, ``np.median`` takes ten times as long as a sort."""
+    slopes = np.sort((x[lag:] - x[:-lag]) / (rows[lag:] - rows[:-lag]))
+    return float(slopes[(len(slopes) - 1) // 2] + slopes[len(slopes) // 2]) / 2
 
 
 def _mismatch(x: Floats) -> Floats:
@@ -188,7 +190,9 @@ def _fft_size(least: int) -> int:
 
 def _dips(mismatch: Floats, depth: Floats) -> np.ndarray:
     """The lowest lag of each valley. A valley ends where the mismatch is back at its mean."""
-    edges = np.flatnonzero(np.diff(depth > 0, prepend=False, append=False)).reshape(-1, 2)
+    inside = np.zeros(len(depth) + 2, bool)
+    inside[1:-1] = depth > 0
+    edges = (inside[1:] != inside[:-1]).nonzero()[0].reshape(-1, 2)
     edges = edges[np.maximum.reduceat(np.append(depth, 0), edges.ravel())[::2] >= _LEAST_DEPTH]
     lags = np.array([start + mismatch[start:stop].argmin() for start, stop in edges], int)
     return lags[(lags >= _SHORTEST) & (lags < 0.97 * len(depth) - 1)]

@@ -99,7 +99,8 @@ class Calibration(Stateful):
         wanted = self.counters[_COUNT] + points + 1
         planes, size, _ = self.past.shape
         if wanted > size and size < _SLOTS:
-            self.past = np.pad(self.past, ((0, 0), (0, min(wanted, _SLOTS) - size), (0, 0)))
+            more = np.zeros((planes, min(wanted, _SLOTS) - size, _VIEWS), np.float32)
+            self.past = np.concatenate([self.past, more], axis=1)
         if wanted > _SLOTS and planes == 1:
             self.past = self.past.repeat(3, axis=0)
 

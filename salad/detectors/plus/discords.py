@@ -46,9 +46,11 @@ class Discords(Stateful):
         if wanted > size:
             more = min(max(wanted, 2 * size), LAGS) - size
             repeated = _BLOCK if size + more == LAGS else 0
-            self.distances = np.pad(self.distances, ((0, 0), (0, more)))
-            self.memory = np.pad(self.memory, ((0, 0), (0, 0), (more, repeated)))
-            self.memory[:, :, LAGS:] = self.memory[:, :, :repeated]
+            distances = np.zeros((len(SHAPES), size + more), np.float32)
+            memory = np.zeros((len(SHAPES), 2, size + more + repeated), np.float32)
+            distances[:, :size], memory[:, :, more : more + size] = self.distances, self.memory
+            memory[:, :, LAGS:] = memory[:, :, :repeated]
+            self.distances, self.memory = distances, memory
 
     def arrays(self) -> tuple[Floats, Singles, Singles]:
         return self.state, self.distances, self.memory
