@@ -7,13 +7,14 @@
 
 import math
 from abc import ABC, abstractmethod
+from inspect import Signature, signature
 from typing import Any, ClassVar
 
 from baselines.compiled import LARGEST, LEAST_SPREAD
 from baselines.decomposition.streaming import StreamingSTL
 from baselines.decomposition.ties import is_repeat
 from salad.core.detector import WARMING_UP, Detector, Verdict
-from salad.core.errors import flag, number, whole
+from salad.core.errors import flag, whole
 from salad.core.ring import Ring
 from salad.core.state import Stateful
 
@@ -97,14 +98,14 @@ class ResidualPipeline(Pipeline):
         super().__init__(scorer, settling_time(period), residuals)
 
 
-class SigmaPipeline(ResidualPipeline):
-    """Alarms ``sigmas`` spreads from the centre, by a rule that has no parameter of its own.
+class RulePipeline(ResidualPipeline):
+    """A pipeline whose scorer is its ``rule``, a class that takes the window first.
 
-    The other parameters are those of :class:`ResidualPipeline`.
+    The rule's further parameters follow those of :class:`ResidualPipeline`, also in ``help``.
     """
 
-    #: The scorer's class, which takes the window and the threshold.
     rule: ClassVar[Any]
+    __signature__: ClassVar[Signature | None]
 
     def __init__(
         self,
@@ -112,11 +113,19 @@ class SigmaPipeline(ResidualPipeline):
         window: int | None = None,
         stl: bool = True,
         seasonal_span: int = 21,
-        sigmas: float = 3.0,
+        *args: Any,
+        **options: Any,
     ) -> None:
         window = window_size(period, window)
-        scorer = self.rule(window, number("sigmas", sigmas))
-        super().__init__(scorer, period, window, seasonal_span, stl)
+        super().__init__(self.rule(window, *args, **options), period, window, seasonal_span, stl)
+
+    def __init_subclass__(cls, stored_as: str | None = None) -> None:
+        super().__init_subclass__(stored_as)
+        cls.__signature__ = None
+        if cls.__init__ is RulePipeline.__init__:
+            _, *shared, _, _ = signature(cls.__init__).parameters.values()
+            _, *own = signature(cls.rule).parameters.values()
+            cls.__signature__ = Signature([*shared, *own])
 
 
 def window_size(period: int, window: int | None) -> int:

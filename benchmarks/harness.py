@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from salad.core.detector import Detector
 from salad.core.state import Floats
 from salad.data.series import Series
-from salad.runner.loop import run_detector
+from salad.feed.loop import run_detector
 
 
 @dataclass(frozen=True)

@@ -7,10 +7,10 @@ import torch
 
 import salad
 from benchmarks.harness import Row, best_time, limit, speedup
+from salad.feed.loop import run_detector
 from salad.lstm.backend import Singles, Training
 from salad.lstm.compiled import NumbaBackend
 from salad.lstm.network import SimpleLSTM
-from salad.runner.loop import run_detector
 
 
 def plain_pytorch(sequence: Singles, training: Training) -> None:

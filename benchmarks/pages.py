@@ -17,7 +17,7 @@ from salad.pages.run import run_view
 
 # The page's own modules are imported after those that a run needs anyway, and count.
 _PAGE = """
-import json, pathlib, time, salad.runner.detection, salad.runner.figures.run
+import json, pathlib, time, salad.folder.detection, salad.pages.figures.run
 start = time.process_time()
 from salad.pages.run import run_page
 folder = pathlib.Path("out")

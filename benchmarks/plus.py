@@ -12,7 +12,7 @@ from river import anomaly
 import salad
 from benchmarks.harness import Row, latencies, limit, speedup
 from salad.core.state import Floats, encode
-from salad.runner.loop import run_batch
+from salad.feed.loop import run_batch
 
 _ROUNDS = 7
 

@@ -4,7 +4,7 @@ import numpy as np
 
 import salad
 from benchmarks.harness import Row, limit
-from salad.runner.loop import run_detector
+from salad.feed.loop import run_detector
 
 
 def measure() -> list[Row]:

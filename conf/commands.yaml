@@ -1,21 +1,21 @@
 # Sub-commands: `salad NAME ...` calls the target with the remaining arguments.
 list:
-  target: salad.runner.commands.listing.main
+  target: salad.commands.listing.main
   summary: every dataset, detector and study, with a line on each
 stream:
-  target: salad.runner.stream.main
+  target: salad.stream.main
   summary: judge points from standard input as they arrive
 ui:
-  target: salad.runner.commands.ui.main
+  target: salad.commands.ui.main
   summary: browse the results in MLflow
 rescore:
-  target: salad.runner.commands.rescore.main
+  target: salad.commands.rescore.main
   summary: score a stored run again, with other labels or settings
 compare:
-  target: salad.runner.commands.compare.main
+  target: salad.commands.compare.main
   summary: draw stored runs on one series together, and list where they disagree
 upload:
-  target: salad.runner.commands.upload.main
+  target: salad.commands.upload.main
   summary: log stored runs or studies to MLflow
 label:
   target: baselines.atad.command.main

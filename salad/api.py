@@ -70,7 +70,7 @@ def detect(
     The columns are found as in a file, unless you name them; each key has its own detector.
     ``overrides`` are as for :func:`load_detector`.
     """
-    from salad.runner.frames import detect_frame
+    from salad.feed.frames import detect_frame
 
     columns = {"time_column": time_column, "value_column": value_column, "key_column": key_column}
     reading = {"missing": missing, "counter": counter, **columns}

@@ -13,7 +13,7 @@ from salad import paths
 from salad.config import locate, read_yaml
 from salad.core import signals
 from salad.core.errors import SaladError, choice
-from salad.runner.text import printable
+from salad.text import printable
 
 _YOUNG_OBJECTS = 50_000
 _TOPICS = ["all", "config", "defaults", "defaults-tree", "plugins", "searchpath"]
@@ -85,7 +85,7 @@ def _dispatch(argv: list[str]) -> None:
         elif "--version" in argv:
             print(salad.__version__)
         else:
-            from salad.runner.compose import own_job
+            from salad.config.command_line import own_job
 
             with signals.unwinding(), own_job():
                 _run(_flags(argv))
@@ -133,8 +133,8 @@ def _flags(argv: list[str]) -> argparse.Namespace:
 
 
 def _run(flags: argparse.Namespace) -> None:
-    from salad.runner import inspection
-    from salad.runner.compose import compose_first, expand, primary_config
+    from salad.commands import inspection
+    from salad.config.command_line import compose_first, expand, primary_config
 
     name = primary_config(flags.config_name)
     if flags.shell_completion:

@@ -99,3 +99,11 @@ def cache_folder() -> Path:
     if folder := os.environ.get("SALAD_CACHE_DIR"):
         return Path(folder)
     return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "salad"
+
+
+def make_folder(folder: Path) -> Path:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise SaladError(f"cannot make the folder {folder}: {error.strerror}") from None
+    return folder

@@ -29,17 +29,17 @@ from baselines.atad.learner import Learner, Settings
 from baselines.atad.model import Model
 from baselines.atad.pictures import picture
 from baselines.atad.points import Points
+from salad.commands.arguments import parse
+from salad.config.command_line import compose_all
 from salad.core.container import write_atomically
 from salad.core.errors import SaladError, choice, whole
 from salad.core.state import Floats, Ints
 from salad.data import nab
 from salad.data.series import Series, load_series
-from salad.runner.commands.arguments import parse
-from salad.runner.compose import compose_all
+from salad.pages.figures.style import png
+from salad.paths import make_folder
 from salad.runner.console import print_rows
-from salad.runner.figures.style import png
-from salad.runner.jobs.result import make_folder
-from salad.runner.text import printable, slug
+from salad.text import printable, slug
 
 MODEL_FILE = "atad.model"
 # A user gives tens of labels where the study gives hundreds, so each weighs more.

@@ -4,8 +4,8 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from salad.data.series import Series
-from salad.runner.figures import style
-from salad.runner.text import printable
+from salad.pages.figures import style
+from salad.text import printable
 
 _CLOSE = 30  # rows on either side in the closest view
 

@@ -15,7 +15,7 @@ import pandas as pd
 from salad.core.errors import SaladError
 from salad.data.series import Series
 from salad.read.file.opening import read_table
-from salad.runner.text import csv_text
+from salad.text import csv_text
 
 FORMAT = 1
 _MARK = "salad-labels-"

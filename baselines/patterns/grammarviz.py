@@ -3,6 +3,7 @@
 import numpy as np
 from scipy.ndimage import maximum_filter1d
 
+from baselines.gaps import bridged
 from baselines.patterns.discords import Candidate, Discord, find_discords
 from baselines.patterns.sax import Sax
 from baselines.patterns.sequitur import Grammar
@@ -73,8 +74,9 @@ class GrammarViz(OfflineDetector):
                 f"the series is too short for grammarviz: it has {len(rows)} values, and the "
                 f"minimum is {3 * self.window}; to need fewer, lower window"
             )
-        known = values[rows] / (np.abs(values[rows]).max() or 1.0)
-        series = np.interp(np.arange(len(values)), rows, known - known.mean())
+        scaled = values / (np.abs(values[rows]).max() or 1.0)
+        known = scaled[rows]
+        series = bridged(scaled - known.mean())
         series = series / known.std() if known.std() > 1e-12 else np.zeros(len(values))
         gaps = runs(~np.isfinite(values))
         return series, span_mask(gaps[gaps[:, 1] - gaps[:, 0] >= self.window / 4], len(values))

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from baselines.compiled import LARGEST
+from baselines.gaps import bridged
 from baselines.profile.correlation import (
     DF,
     DG,
@@ -45,7 +46,7 @@ class MatrixProfile(OfflineDetector):
                 f"the matrix profile needs two windows of {window}, which is {2 * window} values, "
                 f"and the series has {len(rows)}: set a lower detector.window"
             )
-        filled = np.interp(np.arange(len(values)), rows, values[rows].clip(-LARGEST, LARGEST))
+        filled = bridged(np.where(np.isfinite(values), values.clip(-LARGEST, LARGEST), np.nan))
         profile = self_join(filled, window)
         centred = np.pad(profile, (window // 2, (window - 1) // 2), constant_values=profile.min())
         scores = np.where(np.isfinite(values), centred, np.nan)

@@ -19,16 +19,16 @@ import numpy as np
 from baselines.risefall import weights
 from baselines.risefall.filter import RiseFall
 from salad import recipe
+from salad.commands.arguments import parse
+from salad.config.command_line import compose_all
 from salad.core.errors import SaladError
 from salad.core.state import Bools, Floats
 from salad.data.series import Series
 from salad.evaluation.fscores import span_mask
-from salad.runner.commands.arguments import parse
-from salad.runner.compose import compose_all
+from salad.paths import make_folder
 from salad.runner.console import print_rows
-from salad.runner.jobs.result import make_folder
 from salad.runner.runs import load_dataset, recipe_for
-from salad.runner.text import printable
+from salad.text import printable
 
 _LEAST = 5  # alarms of each class
 _OF_A_RUN = ("dataset", "detector", "backend", "filter", "seed")

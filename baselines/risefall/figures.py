@@ -7,7 +7,7 @@ from baselines.risefall import samples
 from baselines.risefall.shape import curves
 from baselines.risefall.tdfd import baseline
 from baselines.risefall.trials import trends
-from salad.runner.figures import style
+from salad.pages.figures import style
 
 
 def baseline_figure(drawn: samples.Samples) -> Figure:

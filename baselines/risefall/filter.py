@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from baselines.gaps import bridged
 from baselines.risefall import weights as regression
 from baselines.risefall.shape import FEATURES, Curve, curves
 from salad.core.clock import Timestamp
@@ -88,10 +89,9 @@ class RiseFall(Detector):
         if len(self.history) < lag + self.window:
             return None
         values = self.history.last(lag + self.window)[: round((1 + _AHEAD) * self.window)]
-        rows = np.flatnonzero(np.isfinite(values))
-        if len(rows) < _LEAST_PRESENT * len(values):
+        if np.isfinite(values).sum() < _LEAST_PRESENT * len(values):
             return None
-        return np.interp(np.arange(len(values)), rows, values[rows])
+        return bridged(values)
 
     def _step(self, value: float) -> Verdict:
         self.history.push(value)

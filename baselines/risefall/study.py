@@ -12,8 +12,8 @@ from salad.core.errors import SaladError, number, whole
 from salad.core.state import Bools, Floats, Ints
 from salad.evaluation import nab
 from salad.evaluation.fscores import Counts, hits, span_mask
-from salad.runner.jobs.job import Job
-from salad.runner.jobs.result import Result
+from salad.folder.result import Result
+from salad.jobs.job import Job
 from salad.studies import verdicts
 from salad.studies.cells import Cells, points_of
 from salad.studies.grid import GridStudy

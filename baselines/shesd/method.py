@@ -8,6 +8,7 @@ import numpy as np
 
 from baselines.decomposition.stl import ROUNDING, Spans, decompose
 from baselines.decomposition.ties import repeated_season
+from baselines.gaps import bridged
 from baselines.statistics.gesd import critical_values
 from baselines.statistics.order import MAD_TO_SIGMA, fallback_sigma, median_mad, robust_sigma
 from salad.core.detector import OfflineResult
@@ -87,6 +88,4 @@ def _filled(values: Floats, period: int) -> Floats:
     seen = np.flatnonzero(counts)
     means = np.bincount(phases[present], values[present], period)[seen] / counts[seen]
     shape = np.interp(phases, seen, means, period=period)
-    return np.where(
-        present, values, shape + np.interp(rows, rows[present], (values - shape)[present])
-    )
+    return np.where(present, values, shape + bridged(values - shape))

@@ -6,7 +6,7 @@ a negative MC mirrors this.
 
 import math
 
-from baselines.pipeline import ResidualPipeline, window_size
+from baselines.pipeline import RulePipeline
 from baselines.statistics.boxplot import BoxplotRule
 from baselines.statistics.medcouple import medcouple
 from salad.core.errors import whole
@@ -16,7 +16,7 @@ from salad.core.state import Floats
 class AdjustedBoxplotRule(BoxplotRule):
     """The box follows every point; the medcouple is renewed every ``refit_every``."""
 
-    def __init__(self, window: int, whisker: float, refit_every: int) -> None:
+    def __init__(self, window: int, whisker: float = 1.5, refit_every: int = 10) -> None:
         super().__init__(window, whisker)
         self.refit_every = whole("refit_every", refit_every)
         self.skew = 0.0
@@ -28,7 +28,7 @@ class AdjustedBoxplotRule(BoxplotRule):
         return math.exp(-down * self.skew), math.exp(up * self.skew)
 
 
-class AdjBox(ResidualPipeline):
+class AdjBox(RulePipeline):
     """Alarms outside the fences of the adjusted box plot.
 
     Parameters not listed here are those of :class:`ResidualPipeline`.
@@ -38,16 +38,4 @@ class AdjBox(ResidualPipeline):
         refit_every: Points between estimates of the skew.
     """
 
-    def __init__(
-        self,
-        period: int,
-        window: int | None = None,
-        stl: bool = True,
-        seasonal_span: int = 21,
-        whisker: float = 1.5,
-        refit_every: int = 10,
-    ) -> None:
-        window = window_size(period, window)
-        super().__init__(
-            AdjustedBoxplotRule(window, whisker, refit_every), period, window, seasonal_span, stl
-        )
+    rule = AdjustedBoxplotRule

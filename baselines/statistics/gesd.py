@@ -11,7 +11,7 @@ from functools import lru_cache
 import numpy as np
 from scipy.special import stdtrit
 
-from baselines.pipeline import ResidualPipeline, Scorer, window_size
+from baselines.pipeline import RulePipeline, Scorer
 from baselines.statistics.order import SortedWindow
 from salad.core.errors import number
 from salad.core.jit import kernel
@@ -75,7 +75,7 @@ class GesdRule(Scorer):
 
     transient = ("critical",)
 
-    def __init__(self, window: int, max_anoms: float, alpha: float) -> None:
+    def __init__(self, window: int, max_anoms: float = 0.02, alpha: float = 0.05) -> None:
         self.window = SortedWindow(window)
         self.max_anoms = number("max_anoms", max_anoms, 0, 0.5)
         self.critical = critical_table(window, number("alpha", alpha, 0, 1))
@@ -98,7 +98,7 @@ class GesdRule(Scorer):
         return self.rejected and score > 1
 
 
-class Gesd(ResidualPipeline):
+class Gesd(RulePipeline):
     """Alarms if the newest point is among the window's outliers, at most ``max_anoms`` of it.
 
     Parameters not listed here are those of :class:`ResidualPipeline`.
@@ -107,14 +107,4 @@ class Gesd(ResidualPipeline):
         alpha: The test's significance level.
     """
 
-    def __init__(
-        self,
-        period: int,
-        window: int | None = None,
-        stl: bool = True,
-        seasonal_span: int = 21,
-        max_anoms: float = 0.02,
-        alpha: float = 0.05,
-    ) -> None:
-        window = window_size(period, window)
-        super().__init__(GesdRule(window, max_anoms, alpha), period, window, seasonal_span, stl)
+    rule = GesdRule

@@ -3,8 +3,8 @@
 The location is the fixed point of: clip the values to k scales around it, and take their mean.
 """
 
-from baselines.pipeline import ResidualPipeline, window_size
-from baselines.statistics.order import MAD_TO_SIGMA, WindowRule, median_mad
+from baselines.pipeline import RulePipeline
+from baselines.statistics.order import MAD_TO_SIGMA, SigmaRule, median_mad
 from salad.core.errors import number
 from salad.core.jit import kernel
 from salad.core.state import Floats
@@ -33,16 +33,16 @@ def _locate(values: Floats, location: float, reach: float, tolerance: float) -> 
     return location
 
 
-class HuberRule(WindowRule):
-    def __init__(self, window: int, sigmas: float, k: float) -> None:
-        super().__init__(window, number("sigmas", sigmas))
+class HuberRule(SigmaRule):
+    def __init__(self, window: int, sigmas: float = 3.0, k: float = 1.5) -> None:
+        super().__init__(window, sigmas)
         self.k = number("k", k)
 
     def _estimate(self, ordered: Floats, x: float) -> tuple[float, float]:
         return huber_estimate(ordered, self.k)
 
 
-class Huber(ResidualPipeline):
+class Huber(RulePipeline):
     """Alarms ``sigmas`` robust deviations from Huber's location.
 
     Parameters not listed here are those of :class:`ResidualPipeline`.
@@ -51,14 +51,4 @@ class Huber(ResidualPipeline):
         k: Deviations beyond which a value pulls the location no harder.
     """
 
-    def __init__(
-        self,
-        period: int,
-        window: int | None = None,
-        stl: bool = True,
-        seasonal_span: int = 21,
-        sigmas: float = 3.0,
-        k: float = 1.5,
-    ) -> None:
-        window = window_size(period, window)
-        super().__init__(HuberRule(window, sigmas, k), period, window, seasonal_span, stl)
+    rule = HuberRule

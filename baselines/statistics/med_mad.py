@@ -1,17 +1,17 @@
 """The robust three-sigma rule: score = |x - median| / (1.4826 MAD)."""
 
-from baselines.pipeline import SigmaPipeline
-from baselines.statistics.order import MAD_TO_SIGMA, WindowRule, median_mad
+from baselines.pipeline import RulePipeline
+from baselines.statistics.order import MAD_TO_SIGMA, SigmaRule, median_mad
 from salad.core.state import Floats
 
 
-class MedMadRule(WindowRule):
+class MedMadRule(SigmaRule):
     def _estimate(self, ordered: Floats, x: float) -> tuple[float, float]:
         median, mad = median_mad(ordered)
         return median, MAD_TO_SIGMA * mad
 
 
-class MedMad(SigmaPipeline):
+class MedMad(RulePipeline):
     """Alarms ``sigmas`` robust deviations from the median."""
 
     rule = MedMadRule

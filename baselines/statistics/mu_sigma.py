@@ -2,7 +2,8 @@
 
 import math
 
-from baselines.pipeline import Scorer, SigmaPipeline
+from baselines.pipeline import RulePipeline, Scorer
+from salad.core.errors import number
 from salad.core.jit import kernel
 from salad.core.ring import Ring
 from salad.core.state import Floats
@@ -22,9 +23,9 @@ def mean_sigma(values: Floats) -> tuple[float, float]:
 
 
 class MuSigmaRule(Scorer):
-    def __init__(self, window: int, sigmas: float) -> None:
+    def __init__(self, window: int, sigmas: float = 3.0) -> None:
         self.window = Ring(window)
-        self.threshold = sigmas
+        self.threshold = number("sigmas", sigmas)
 
     def judge(self, x: float) -> tuple[float, float]:
         window = self.window
@@ -33,7 +34,7 @@ class MuSigmaRule(Scorer):
         return estimate
 
 
-class MuSigma(SigmaPipeline):
+class MuSigma(RulePipeline):
     """Alarms ``sigmas`` standard deviations from the mean."""
 
     rule = MuSigmaRule

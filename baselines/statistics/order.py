@@ -6,6 +6,7 @@ from abc import abstractmethod
 import numpy as np
 
 from baselines.pipeline import Scorer
+from salad.core.errors import number
 from salad.core.jit import exact_kernel, kernel
 from salad.core.state import Floats, Stateful
 
@@ -123,3 +124,10 @@ def robust_sigma(values: Floats) -> tuple[float, float]:
     """The median of unsorted values, and their deviation by the MAD or else its fallback."""
     median, mad = median_mad(np.sort(values))
     return median, MAD_TO_SIGMA * mad or fallback_sigma(values, median)
+
+
+class SigmaRule(WindowRule):
+    """Its spread is a robust deviation, and its threshold a number of those."""
+
+    def __init__(self, window: int, sigmas: float = 3.0) -> None:
+        super().__init__(window, number("sigmas", sigmas))

@@ -7,8 +7,8 @@ scale is the root mean square distance from it, each distance capped at 3 MADs.
 import math
 from statistics import NormalDist
 
-from baselines.pipeline import SigmaPipeline
-from baselines.statistics.order import WindowRule, median_mad
+from baselines.pipeline import RulePipeline
+from baselines.statistics.order import SigmaRule, median_mad
 from salad.core.jit import kernel
 from salad.core.state import Floats
 
@@ -40,12 +40,12 @@ def _tau(values: Floats, median: float, mad: float) -> tuple[float, float]:
     return location, math.sqrt(squares / (len(values) * _CONSISTENCY))
 
 
-class TauRule(WindowRule):
+class TauRule(SigmaRule):
     def _estimate(self, ordered: Floats, x: float) -> tuple[float, float]:
         return tau_estimate(ordered)
 
 
-class Tau(SigmaPipeline):
+class Tau(RulePipeline):
     """Alarms ``sigmas`` tau scales from the tau location."""
 
     rule = TauRule

@@ -6,7 +6,7 @@ exact where the middle is coarse. Weights fade with age, which holds N at ``wind
 
 import numpy as np
 
-from baselines.pipeline import ResidualPipeline, Scorer, window_size
+from baselines.pipeline import RulePipeline, Scorer
 from salad.core.errors import number
 from salad.core.jit import exact_kernel
 from salad.core.state import Floats, Stateful
@@ -96,10 +96,10 @@ def _quantiles(
     return low, _walk(centroids, first, last, total / 2), high
 
 
-class QuantileRule(Scorer):
+class QuantileRule(Scorer, stored_as="baselines:DigestRule"):
     """The score is 0 at the median and 1 at either end of the central ``percentile``."""
 
-    def __init__(self, window: int, percentile: float, delta: float) -> None:
+    def __init__(self, window: int, percentile: float = 99.73, delta: float = 0.01) -> None:
         self.digest = Digest(number("delta", delta, 0, 1), 1 - 1 / window)
         self.tail = (1 - number("percentile", percentile, 0, 100) / 100) / 2
         self.threshold = 1.0
@@ -110,7 +110,7 @@ class QuantileRule(Scorer):
         return median, high - median if x > median else median - low
 
 
-class TDigest(ResidualPipeline):
+class TDigest(RulePipeline):
     """Alarms outside the central ``percentile`` of recent points.
 
     Parameters not listed here are those of :class:`ResidualPipeline`.
@@ -119,16 +119,4 @@ class TDigest(ResidualPipeline):
         delta: The compression. A smaller one keeps more centroids.
     """
 
-    def __init__(
-        self,
-        period: int,
-        window: int | None = None,
-        stl: bool = True,
-        seasonal_span: int = 21,
-        percentile: float = 99.73,
-        delta: float = 0.01,
-    ) -> None:
-        window = window_size(period, window)
-        super().__init__(
-            QuantileRule(window, percentile, delta), period, window, seasonal_span, stl
-        )
+    rule = QuantileRule

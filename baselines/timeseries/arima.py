@@ -13,6 +13,7 @@ import math
 import numpy as np
 from scipy.optimize import leastsq
 
+from baselines.gaps import bridged
 from salad.core.errors import whole
 from salad.core.jit import kernel
 from salad.core.state import Floats, Stateful
@@ -82,10 +83,8 @@ class Arima(Stateful):
 
     def _centred(self, values: Floats) -> Floats:
         centred = values - self.mean
-        missing = np.flatnonzero(np.isnan(centred[: self.lead]))
-        if len(missing):
-            present = np.flatnonzero(np.isfinite(centred))
-            centred[missing] = np.interp(missing, present, centred[present])
+        if np.isnan(centred[: self.lead]).any():
+            centred[: self.lead] = bridged(centred)[: self.lead]
         return centred
 
     def _polynomials(self, free: Floats) -> tuple[Floats, Floats]:

@@ -9,7 +9,7 @@ from salad.core.container import StrPath
 from salad.core.errors import SaladError
 from salad.core.state import decode, encode
 
-#: Version 2 added the parts. A file without any is still written as version 1.
+#: Version 2 added the parts, and names classes without their modules.
 VERSION = 2
 #: A default that a release has changed does not make another config: the old and the new value.
 _CHANGED_DEFAULTS = {("salad.detectors.plus.detector.SaladPlus", "quiet"): (64, None)}
@@ -23,7 +23,7 @@ def save(
     The ``parts`` of a large state follow it, and only one of them is copied at a time.
     """
     trees = chain([{"config": config, "state": encode(state)}], map(encode, parts or ()))
-    container.write(path, "checkpoint", 1 if parts is None else VERSION, trees)
+    container.write(path, "checkpoint", VERSION, trees)
 
 
 def read_parts(path: StrPath) -> Iterator[Any]:

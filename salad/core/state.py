@@ -5,9 +5,9 @@ sets, deques, dicts and other :class:`Stateful` objects. It must be a tree: two 
 share one object, or view one array, come back as separate copies.
 
 Attribute names are part of the stored format. A class that changes its attributes raises its
-``state_version`` and converts older state in ``_migrate``. So is the name of a class: one that
-moves keeps its old name with ``class Records(Stateful, stored_as="old.module.Records")``, unless
-its whole module is listed in :mod:`salad.core.moved`.
+``state_version`` and converts older state in ``_migrate``. So is the name of a class.
+Ours are stored by package and name, as ``salad:Ring``, and so may move freely. Any other is stored
+by its module and name, unless it chooses one: ``class Records(Stateful, stored_as="lab:Records")``.
 """
 
 from collections import deque
@@ -23,6 +23,7 @@ from salad.core.moved import current_name
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
+OUR_PACKAGES = ("salad", "baselines")
 
 # Decoding builds only classes that the running program has already defined. It imports nothing.
 _CLASSES: dict[str, type["Stateful"]] = {}
@@ -37,11 +38,15 @@ class Stateful:
     transient: ClassVar[tuple[str, ...]] = ()
     #: Why this class cannot be saved, if it cannot.
     unsavable: ClassVar[str] = ""
-    _stored_as: ClassVar[str] = f"{__name__}.Stateful"
+    _stored_as: ClassVar[str] = "salad:Stateful"
 
     def __init_subclass__(cls, stored_as: str | None = None) -> None:
-        cls._stored_as = stored_as or _name(cls)
-        _CLASSES[cls._stored_as] = cls
+        package, path = cls.__module__.partition(".")[0], _name(cls)
+        name = stored_as or (f"{package}:{cls.__qualname__}" if package in OUR_PACKAGES else path)
+        if package in OUR_PACKAGES and (other := _name(_CLASSES.get(name, cls))) != path:
+            raise SaladError(f"{path} and {other} are both stored as {name}; set stored_as")
+        cls._stored_as = name
+        _CLASSES[name] = _CLASSES[path] = cls  # checkpoints of version 1 give the path
 
     def _migrate(self, fields: dict[str, Any], version: int) -> dict[str, Any]:
         """Convert the encoded attributes of an older ``state_version`` to the current one."""

@@ -1,1 +1,1 @@
-"""Self-contained HTML pages: of a run, of runs compared, and the parts of a study's report."""
+"""What people look at: figures, and the self-contained pages of runs and studies."""

@@ -11,11 +11,11 @@ from salad.data.series import Series
 from salad.evaluation.fscores import runs as spans_of
 from salad.pages import html
 from salad.pages.chart import PAGE_BYTES, Line, Panel, chart, positions, zoom_to
+from salad.pages.figures import style
 from salad.pages.html import tag
 from salad.pages.run import alarm_marks, event_shade, moments, on_event, score_panel
 from salad.pages.summary import MAIN_METRICS
-from salad.runner.figures import style
-from salad.runner.text import microseconds
+from salad.text import microseconds
 
 _MOST_SCORES = 4  # with more runs, only their alarms are drawn
 _MOST_CELLS = 10_000  # of the table of disagreements

@@ -11,6 +11,8 @@ from markupsafe import Markup
 from salad.core.state import Floats, Ints
 from salad.data.series import Series
 from salad.evaluation.fscores import hits, runs, span_mask
+from salad.folder.detection import read_detection
+from salad.folder.tables import alert_table, strongest
 from salad.pages import html
 from salad.pages.chart import (
     PAGE_BYTES,
@@ -21,13 +23,11 @@ from salad.pages.chart import (
     positions,
     zoom_to,
 )
+from salad.pages.figures import style
+from salad.pages.figures.run import thresholded
 from salad.pages.html import tag
 from salad.pages.summary import accuracy_rows, speed_text
-from salad.runner.detection import read_detection
-from salad.runner.figures import style
-from salad.runner.figures.run import thresholded
-from salad.runner.tables import alert_table, strongest
-from salad.runner.text import microseconds
+from salad.text import microseconds
 
 _BYTES_PER_LISTED = 4_600  # so a whole page lists 1,000 alerts
 

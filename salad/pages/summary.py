@@ -2,8 +2,8 @@
 
 import math
 
-from salad.runner.tables import QUIET_CPU_SHARE
-from salad.runner.text import microseconds
+from salad.folder.tables import QUIET_CPU_SHARE
+from salad.text import microseconds
 
 #: What a table of runs shows.
 MAIN_METRICS = (

@@ -1,1 +1,1 @@
-"""Runs, their files and figures, MLflow, and the command line."""
+"""Takes the run or sweep of a command line through the stages, and says how it went."""

@@ -4,12 +4,12 @@ from pathlib import Path
 
 import pandas as pd
 
+from salad.folder.detection import read_detection
+from salad.folder.result import Result
+from salad.folder.tables import QUIET_CPU_SHARE, strongest
 from salad.pages.summary import MAIN_METRICS, accuracy_rows, speed_text
-from salad.runner.detection import read_detection
-from salad.runner.jobs.result import Result
-from salad.runner.tables import QUIET_CPU_SHARE, strongest
-from salad.runner.text import printable, write_csv
-from salad.runner.tracking import Tracker
+from salad.text import printable, write_csv
+from salad.tracking import Tracker
 
 _SHOWN_ALERTS = 5
 

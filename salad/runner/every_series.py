@@ -7,17 +7,17 @@ from pathlib import Path
 import pandas as pd
 
 from salad.config import instantiate, locate, resolve
+from salad.config.command_line import Composed
 from salad.core.errors import SaladError
 from salad.data.series import Series
+from salad.folder.coincidence import joint_alerts, ranking
+from salad.folder.result import FAILED, Result
+from salad.jobs.job import Job, refuse
+from salad.jobs.provenance import stamp
 from salad.read.file.loader import load_every, load_file
 from salad.read.wording import counted, listed
 from salad.runner import console, runs
-from salad.runner.coincidence import joint_alerts, ranking
-from salad.runner.compose import Composed
-from salad.runner.jobs.job import Job, refuse
-from salad.runner.jobs.result import FAILED, Result
-from salad.runner.provenance import stamp
-from salad.runner.text import printable, write_csv
+from salad.text import printable, write_csv
 
 _SHOWN = 10  # lines of each kind; the files have them all
 _METRICS = ("points", "alarms", "paper_f1", "event_f1", "vus_pr")

@@ -9,19 +9,20 @@ from omegaconf import OmegaConf
 
 from salad import recipe
 from salad.config import Config, instantiate, resolve
+from salad.config.command_line import Composed
 from salad.core.errors import SaladError, flag
 from salad.data.series import Series, load_series
+from salad.folder.detection import detect, read_detection
+from salad.folder.result import FAILED
+from salad.jobs.job import Job, perform, refuse
+from salad.jobs.provenance import stamp
+from salad.pages.figures.run import run_figures
+from salad.pages.figures.style import png
 from salad.pages.run import run_page
+from salad.paths import make_folder
 from salad.runner import console
-from salad.runner.compose import Composed
-from salad.runner.detection import detect, read_detection
-from salad.runner.figures.run import run_figures
-from salad.runner.figures.style import png
-from salad.runner.jobs.job import Job, perform, refuse
-from salad.runner.jobs.result import FAILED, make_folder
-from salad.runner.provenance import stamp
-from salad.runner.text import printable
-from salad.runner.tracking import Tracker
+from salad.text import printable
+from salad.tracking import Tracker
 
 #: Datasets that hold many series, so that a run goes by the name of its own.
 _BY_SERIES = ("nab", "csv", "yahoo", "tsb_ad", "ucr", "aiops", "ms_cloud", "collection")
@@ -59,7 +60,7 @@ def tracker_for(plan: Composed, experiment: str | None = None) -> Tracker:
 def detect_and_draw(
     folder: Path, series: Series, recipe: Config, progress: bool, command: str
 ) -> dict[str, float]:
-    """The job of :func:`salad.runner.detection.detect`, with figures and the run's page."""
+    """The job of :func:`salad.folder.detection.detect`, with figures and the run's page."""
     metrics = detect(folder, series, recipe, progress=progress)
     for name, figure in run_figures(series, read_detection(folder)[1], recipe["name"]).items():
         (folder / f"{name}.png").write_bytes(png(figure))

@@ -18,14 +18,14 @@ from hydra.types import HydraContext
 from omegaconf import OmegaConf, read_write
 
 from salad.config import instantiate, resolve
+from salad.config.command_line import Composed, compose_beside
 from salad.config.composer import hydra_loader
 from salad.core.container import write_atomically
 from salad.core.errors import SaladError, choice
 from salad.data.series import Series
+from salad.folder.result import SWEEP_RECORD, Result
+from salad.jobs.job import Job
 from salad.runner import console
-from salad.runner.compose import Composed, compose_beside
-from salad.runner.jobs.job import Job
-from salad.runner.jobs.result import SWEEP_RECORD, Result
 from salad.runner.runs import load_job, output_folder, tracker_for
 
 

@@ -8,15 +8,15 @@ import pandas as pd
 
 from salad.config import Config
 from salad.core.errors import choice
-from salad.runner.jobs.job import Job
-from salad.runner.jobs.result import Result
-from salad.runner.text import microseconds
+from salad.folder.result import Result
+from salad.jobs.job import Job
 from salad.studies import held_out as unchosen
 from salad.studies import timing
 from salad.studies.cells import Cells
 from salad.studies.grid import GridStudy
 from salad.studies.report import Report
 from salad.studies.verdicts import MARGIN, spread
+from salad.text import microseconds
 
 RULE = (
     f"The network is better or worse if its median differs from the control's by over {MARGIN}, "

@@ -8,7 +8,7 @@ import pandas as pd
 from salad.core.state import Bools
 from salad.data.series import Series
 from salad.evaluation.controls import hit_chances
-from salad.runner.detection import read_detection
+from salad.folder.detection import read_detection
 from salad.studies.cells import Cells
 
 

@@ -7,10 +7,10 @@ from collections import defaultdict
 import numpy as np
 import pandas as pd
 
-from salad.runner.jobs.result import Result
-from salad.runner.tables import QUIET_CPU_SHARE
-from salad.runner.text import microseconds
+from salad.folder.result import Result
+from salad.folder.tables import QUIET_CPU_SHARE
 from salad.studies.verdicts import spread
+from salad.text import microseconds
 
 _COUNTS = ("alarms", "points", "retrains", "events", "events_found", "false_alarms", "suppressed")
 

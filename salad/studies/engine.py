@@ -12,21 +12,22 @@ import pandas as pd
 from filelock import FileLock, Timeout
 
 from salad.config import instantiate, resolve
+from salad.config.command_line import Composed
 from salad.core.container import write_atomically
 from salad.core.errors import SaladError
+from salad.folder.result import CELL_INDEX, FAILED, OK, Result
+from salad.folder.tables import QUIET_CPU_SHARE
+from salad.jobs.fingerprint import fingerprint
+from salad.jobs.job import Job
+from salad.jobs.launcher import Launcher
+from salad.jobs.provenance import code_version, processor, stamp
+from salad.paths import make_folder
 from salad.runner import console
-from salad.runner.compose import Composed
-from salad.runner.jobs.fingerprint import fingerprint
-from salad.runner.jobs.job import Job
-from salad.runner.jobs.launcher import Launcher
-from salad.runner.jobs.result import CELL_INDEX, FAILED, OK, Result, make_folder
-from salad.runner.provenance import code_version, processor, stamp
 from salad.runner.runs import load_dataset, study_folder, tracker_for
-from salad.runner.tables import QUIET_CPU_SHARE
-from salad.runner.text import printable, slug
-from salad.runner.tracking import Tracker
 from salad.studies.report import Report
 from salad.studies.study import Study
+from salad.text import printable, slug
+from salad.tracking import Tracker
 
 _GRID = "salad.studies.grid.GridStudy"
 _ENTRIES = ("datasets", "detectors", "detector", "held_out")  # the study builds these, not Hydra

@@ -14,8 +14,8 @@ from salad.core.errors import SaladError
 from salad.data import nab, yahoo
 from salad.data.collections import Collection, open_collection
 from salad.data.series import Series, load_series
-from salad.runner.text import printable
 from salad.studies.deferred import Deferred, arrived
+from salad.text import printable
 
 Entries = list[str | Config]
 _LOAD_MEMBER = "salad.data.collections.load_member"

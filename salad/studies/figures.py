@@ -4,8 +4,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from salad.runner.detection import read_detection
-from salad.runner.figures import style
+from salad.folder.detection import read_detection
+from salad.pages.figures import style
 from salad.studies.cells import Cells, points_of
 from salad.studies.scoring import verdicts_of, versions
 

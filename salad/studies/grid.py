@@ -8,11 +8,11 @@ from matplotlib.figure import Figure
 
 from salad.config import Config
 from salad.core.errors import SaladError, choice, flag, number, whole
+from salad.folder.result import Result
+from salad.folder.tables import verdict_metrics
+from salad.jobs.job import Job, refuse
+from salad.pages.figures import style
 from salad.recipe import PARTS
-from salad.runner.figures import style
-from salad.runner.jobs.job import Job, refuse
-from salad.runner.jobs.result import Result
-from salad.runner.tables import verdict_metrics
 from salad.studies import verdicts
 from salad.studies.cells import Cells
 from salad.studies.entries import (

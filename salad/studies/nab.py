@@ -11,7 +11,7 @@ from salad.core.detector import Verdicts
 from salad.core.errors import SaladError
 from salad.core.state import Bools, Floats
 from salad.evaluation import nab, ranks
-from salad.runner.figures import style
+from salad.pages.figures import style
 from salad.studies import verdicts
 from salad.studies.cells import Cells, points_of
 from salad.studies.field.measures import ranking_metrics

@@ -5,8 +5,7 @@ import pandas as pd
 
 from salad.core.errors import choice, number, whole
 from salad.data.inject import KINDS, inject
-from salad.runner.jobs.job import Job
-from salad.runner.text import microseconds
+from salad.jobs.job import Job
 from salad.studies.cells import Cells, marked_time
 from salad.studies.entries import DatasetEntry, Entries
 from salad.studies.figures import comparison_figure
@@ -14,6 +13,7 @@ from salad.studies.grid import GridStudy
 from salad.studies.report import Report
 from salad.studies.scoring import EQUAL_TERMS
 from salad.studies.verdicts import spread
+from salad.text import microseconds
 
 _LATENCIES = {"mean": "latency_mean_us", "p99": "latency_p99_us", "max": "latency_max_us"}
 _METRICS = ("event_f1", "vus_pr", "paper_f1", "point_f1", "nab_standard")

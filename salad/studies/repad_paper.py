@@ -6,8 +6,7 @@ import numpy as np
 import pandas as pd
 
 from salad.config import Config
-from salad.runner.detection import read_detection
-from salad.runner.text import microseconds
+from salad.folder.detection import read_detection
 from salad.studies import timing, verdicts
 from salad.studies.alarms import runs_of
 from salad.studies.cells import Cells
@@ -15,6 +14,7 @@ from salad.studies.figures import comparison_figure
 from salad.studies.grid import GridStudy
 from salad.studies.repad_claims import LEAD_SHARE, detection, lead
 from salad.studies.report import Report
+from salad.text import microseconds
 
 # Per dataset: its table, its first figure, and the labelled point of each close-up.
 _NUMBERS = {"cpu": (2, 2, (0, 1)), "mtsf": (3, 5, (0, 1, 3))}

@@ -3,9 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from salad.runner.detection import read_detection
-from salad.runner.figures import run as run_figures
-from salad.runner.text import microseconds
+from salad.folder.detection import read_detection
+from salad.pages.figures import run as run_figures
 from salad.studies import timing, verdicts
 from salad.studies.alarms import runs_of
 from salad.studies.cells import Cells, events_of
@@ -13,6 +12,7 @@ from salad.studies.figures import comparison_figure
 from salad.studies.grid import GridStudy
 from salad.studies.report import Report
 from salad.studies.salad_claims import READINGS, best_clock, claims
+from salad.text import microseconds
 
 # Per dataset: the numbers of its accuracy table, its time table and its first figure.
 _NUMBERS = {"nyc": ("IV", "V", 3), "mrt": ("VI", "VII", 7)}

@@ -10,9 +10,9 @@ from salad.alerts import Episodes, untreated
 from salad.config import Config
 from salad.core.detector import Verdicts
 from salad.data.series import Series
-from salad.runner.detection import store
-from salad.runner.loop import run_recipe, run_recipe_untimed
-from salad.runner.tables import run_metrics, verdict_metrics
+from salad.feed.loop import run_recipe, run_recipe_untimed
+from salad.folder.detection import store
+from salad.folder.tables import run_metrics, verdict_metrics
 from salad.studies.deferred import Deferred, arrived
 
 #: Turns a detector's verdicts on a series into figures.

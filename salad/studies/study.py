@@ -5,8 +5,8 @@ from typing import ClassVar
 
 from salad.config import Config
 from salad.data.series import Series
-from salad.runner.jobs.job import Job
-from salad.runner.jobs.result import Result
+from salad.folder.result import Result
+from salad.jobs.job import Job
 from salad.studies.report import Report
 
 

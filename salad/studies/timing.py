@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from salad.runner.jobs.result import Result
-from salad.runner.tables import QUIET_CPU_SHARE
-from salad.runner.text import microseconds
+from salad.folder.result import Result
+from salad.folder.tables import QUIET_CPU_SHARE
+from salad.text import microseconds
 
 METHOD = (
     "A mean time is processor time: the mean latency, times the share of the run in which the "

@@ -13,10 +13,10 @@ from pathlib import Path
 
 import pytest
 
-from salad.runner.commands import ui
-from salad.runner.jobs.result import Result
-from salad.runner.tracking import Tracker
-from salad.runner.tracking.store import Store
+from salad.commands import ui
+from salad.folder.result import Result
+from salad.tracking import Tracker
+from salad.tracking.store import Store
 from tests.support import ROOT, SALAD, free_port, mlflow_runs, wait_for, write
 
 STORED = ROOT / "tests/stored/0.1.0/run"
@@ -147,7 +147,7 @@ def test_a_study_catches_up_after_an_outage_whatever_its_labels(tmp_path, monkey
         return log_batch(*arguments)
 
     monkeypatch.setattr(MlflowClient, "log_batch", flaky)
-    monkeypatch.setattr("salad.runner.tracking.tracker._FIRST_PAUSE", 1e4)
+    monkeypatch.setattr("salad.tracking.tracker._FIRST_PAUSE", 1e4)
     tracker = Tracker(f"sqlite:///{shutil.copy(empty, tmp_path)}")
     parent = cell("study", metrics={"gesd alpha=0.1_f1": 0.5, "gesd alpha<0.1_f1": 0.25})
     parent.files = {"cells.txt": b"", "report.md": b"# T\n\nIt \\<b>works.\n\n## More\n\nDetail"}

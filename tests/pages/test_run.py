@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 
 from salad.data.series import Series
+from salad.folder.tables import alert_table
 from salad.pages.run import run_view
-from salad.runner.tables import alert_table
-from salad.runner.text import write_csv
+from salad.text import write_csv
 
 HOURS = pd.date_range("2024-10-27", periods=12, freq="30min", tz="Europe/Berlin")
 

@@ -6,10 +6,10 @@ import pandas as pd
 import pytest
 import yaml
 
-from salad.runner.compose import compose_all
-from salad.runner.jobs.job import perform
-from salad.runner.jobs.local import LocalLauncher
-from salad.runner.jobs.result import stored_runs
+from salad.config.command_line import compose_all
+from salad.folder.result import stored_runs
+from salad.jobs.job import perform
+from salad.jobs.local import LocalLauncher
 from tests.support import salad_command, write
 
 QUICK = ("figures=false", "tracking=none")

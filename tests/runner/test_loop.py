@@ -6,7 +6,7 @@ import pytest
 
 import salad
 from salad.data.series import Series
-from salad.runner.loop import TimedOut, point_table, run_batch, run_detector
+from salad.feed.loop import TimedOut, point_table, run_batch, run_detector
 from tests.support import seasonal
 
 

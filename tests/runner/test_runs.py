@@ -8,9 +8,9 @@ import pytest
 
 import salad
 from salad import paths
-from salad.runner.compose import compose_all
-from salad.runner.loop import run_detector
-from salad.runner.tables import alert_table
+from salad.config.command_line import compose_all
+from salad.feed.loop import run_detector
+from salad.folder.tables import alert_table
 from tests.support import ROOT, feed, mlflow_runs, seasonal, write
 
 QUICK = ("detector=seasonal_naive", "figures=false", "tracking=none")

@@ -11,14 +11,14 @@ import pandas as pd
 import pytest
 
 from salad import SaladError
-from salad.runner.jobs import ray_cluster, slurm_queue
-from salad.runner.jobs.job import Job
+from salad.jobs import ray_cluster, slurm_queue
+from salad.jobs.job import Job
 from tests.studies import fake_slurm
 from tests.support import SALAD, wait_for, write
 
 STUDY = """
     import os
-    from salad.runner.jobs.job import Job
+    from salad.jobs.job import Job
     from salad.studies.study import Study
 
     def cell(folder, size):

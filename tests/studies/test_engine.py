@@ -5,8 +5,8 @@ import subprocess
 import pandas as pd
 import pytest
 
-from salad.runner.text import csv_safe
 from salad.studies.report import Report
+from salad.text import csv_safe
 from tests.studies.probes import project, starts
 from tests.support import SALAD, mlflow_runs, salad_command, seasonal, wait_for, write
 

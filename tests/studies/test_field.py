@@ -13,8 +13,8 @@ from salad.core.detector import Verdicts
 from salad.data.collections import Member, published
 from salad.data.series import Series
 from salad.evaluation.vus import vus
-from salad.runner.jobs.job import perform
-from salad.runner.jobs.local import LocalLauncher
+from salad.jobs.job import perform
+from salad.jobs.local import LocalLauncher
 from salad.studies.deferred import Deferred, arrived
 from salad.studies.field.measures import answer_metrics
 from salad.studies.scoring import score_cell

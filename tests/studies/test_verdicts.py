@@ -9,7 +9,7 @@ import pytest
 from salad import recipe
 from salad.config import read_option
 from salad.data.series import Series
-from salad.runner.jobs.result import OK, Result
+from salad.folder.result import OK, Result
 from salad.studies import held_out, repad_claims, salad_claims, verdicts
 from salad.studies.alarms import Run
 from salad.studies.cells import Cells

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from baselines.gaps import bridged
 from salad.core.state import Floats
 
 SHORTEST = 4  #: STL needs this many steps in a season
@@ -46,19 +47,11 @@ def find_season(values: Floats, preferred: tuple[int, ...] = ()) -> int | None:
     return best if scores[best] >= _SEASONAL else None
 
 
-def filled(values: Floats) -> Floats:
-    """Missing values, interpolated; zeros if all are missing."""
-    known = np.flatnonzero(np.isfinite(values))
-    if not len(known):
-        return np.zeros(len(values))
-    return np.asarray(np.interp(np.arange(len(values)), known, values[known]))
-
-
 def _detrended(values: Floats) -> Floats:
     """Without the line and the most extreme values, which would swamp the spectrum."""
     if len(values) < 2:
         return np.zeros(len(values))
-    shape = filled(values)
+    shape = bridged(values)
     low, high = np.quantile(shape, [0.01, 0.99])
     if low == high:
         return np.zeros(len(shape))

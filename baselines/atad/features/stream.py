@@ -10,7 +10,8 @@ import numpy as np
 
 from baselines.atad.features.extractor import WIDTH, Extractor
 from baselines.atad.features.names import COUNT
-from baselines.atad.features.period import CYCLES, SHORTEST, filled, find_season
+from baselines.atad.features.period import CYCLES, SHORTEST, find_season
+from baselines.gaps import bridged
 from salad.core.clock import Clock
 from salad.core.errors import whole
 from salad.core.state import Floats, Stateful
@@ -75,7 +76,7 @@ class FeatureStream(Stateful):
             season = find_season(past, (self.period, self.prior))
             self.period, self.seasonal = season or self.prior, season is not None
         if not self.extractor or before != (self.period, self.seasonal):
-            self.extractor = Extractor(filled(past)[: self.period], self.prior, self.seasonal)
+            self.extractor = Extractor(bridged(past)[: self.period], self.prior, self.seasonal)
             self.extractor.run(past[self.period :])
         doubled = max(2 * self.count, CYCLES * self.prior, 2 * _SETTLING)
         self.review_at = min(doubled, size) if self.count < size else self.count + size

@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from baselines.atad.study.outcomes import Outcome
-from salad.runner.figures import style
+from salad.pages.figures import style
 
 Needs = dict[str, list[tuple[float, bool]]]
 METHODS = {"supervised": style.GREY, "naive active learning": style.ORANGE, "ATAD": style.BLUE}

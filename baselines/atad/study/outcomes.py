@@ -7,7 +7,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from baselines.atad.study.record import IMPORTANCE, TRIALS
-from salad.runner.jobs.result import Result
+from salad.folder.result import Result
 from salad.studies.verdicts import spread
 
 

@@ -13,8 +13,8 @@ from salad.config import Config
 from salad.core.errors import SaladError, choice, whole
 from salad.data import nab, yahoo
 from salad.data.series import Series
-from salad.runner.jobs.job import Job
-from salad.runner.jobs.result import Result
+from salad.folder.result import Result
+from salad.jobs.job import Job
 from salad.studies.report import Report
 from salad.studies.study import Study
 

@@ -6,7 +6,7 @@ from salad.core.state import Stateful
 _ESCALATION = 5.0  # a score this many times the last alarm's breaks the quiet
 
 
-class Episodes(Stateful):
+class Episodes(Stateful, stored_as="salad:EpisodesV1"):
     """
     >>> episodes = Episodes(threshold=1.0, quiet=10)
     >>> [episodes.begins(*point) for point in [(0, 0.9), (1, 1.1), (2, 3), (3, 6), (13, 1.1)]]

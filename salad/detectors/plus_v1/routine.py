@@ -16,7 +16,7 @@ _TRIVIAL = 0.05  # and counts as at least this share
 _CYCLES, _RANK = 14, 2  # the third highest of two weeks is a weekend's, if weekends differ
 
 
-class Routine(Stateful):
+class Routine(Stateful, stored_as="salad:RoutineV1"):
     def __init__(self) -> None:
         self.errors = Timeline()
         self.peaks: list[float] = []  #: the highest error in each of the last blocks

@@ -47,7 +47,7 @@ class Timeline(Stateful):
         return _in_phase(self.slots, self.now, period, cycles, rank, least)
 
 
-class Seasons(Stateful):
+class Seasons(Stateful, stored_as="salad:SeasonsV1"):
     """Looks for a main season and a longer one, such as a day and a week, at growing intervals."""
 
     def __init__(self) -> None:

@@ -13,11 +13,10 @@ from salad.core.errors import SaladError, whole
 from salad.data.collections import Collection
 from salad.data.series import Series
 from salad.evaluation.bootstrap import mean_interval
+from salad.feed.loop import point_table, run_recipe_untimed
+from salad.folder.result import Result
+from salad.jobs.job import Job
 from salad.recipe import AUTO, PARTS
-from salad.runner.jobs.job import Job
-from salad.runner.jobs.result import Result
-from salad.runner.loop import point_table, run_recipe_untimed
-from salad.runner.text import microseconds, printable
 from salad.studies.cells import Cells
 from salad.studies.entries import (
     DatasetEntry,
@@ -28,6 +27,7 @@ from salad.studies.entries import (
 )
 from salad.studies.grid import GridStudy
 from salad.studies.report import Report
+from salad.text import microseconds, printable
 
 INTERVALS = "Intervals are 95%, from a bootstrap that draws whole groups of overlapping series."
 _RERUN_SECONDS = 2.0  # a cell without a per-point table runs again for its chart, if this quick

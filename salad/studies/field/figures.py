@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from salad.runner.figures import style
+from salad.pages.figures import style
 from salad.studies.figures import name_rows
 
 _DASHES = ("--", ":", "-.")

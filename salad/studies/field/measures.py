@@ -8,7 +8,7 @@ from salad.data.series import Series
 from salad.evaluation.fscores import event_counts
 from salad.evaluation.timeliness import first_alarms, search_spans
 from salad.evaluation.vus import vus
-from salad.runner.tables import verdict_metrics
+from salad.folder.tables import verdict_metrics
 
 _LEAST_MARGIN = 100  # rows by which an answer may miss a UCR anomaly
 _PLACEMENTS = 4  # of each control's alarms

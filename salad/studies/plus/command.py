@@ -3,10 +3,10 @@
 from collections import Counter
 from pathlib import Path
 
+from salad.commands.arguments import parse
 from salad.core.container import write_atomically
 from salad.core.errors import SaladError, whole
 from salad.detectors.plus import network
-from salad.runner.commands.arguments import parse
 from salad.studies.plus import corpus, fitting
 
 _USAGE = f"""

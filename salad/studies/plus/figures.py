@@ -3,7 +3,7 @@
 import pandas as pd
 from matplotlib.figure import Figure
 
-from salad.runner.figures import style
+from salad.pages.figures import style
 from salad.studies.figures import name_rows
 from salad.studies.plus.trial import SOURCES_OUT, TUNED
 

@@ -8,8 +8,8 @@ from salad import recipe
 from salad.config import Config
 from salad.core.errors import choice, number, whole
 from salad.detectors.plus.parts import PARTS
-from salad.runner.jobs.job import Job
-from salad.runner.jobs.result import Result
+from salad.folder.result import Result
+from salad.jobs.job import Job
 from salad.studies.cells import Cells
 from salad.studies.figures import comparison_figure
 from salad.studies.grid import GridStudy

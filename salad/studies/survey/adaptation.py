@@ -10,7 +10,7 @@ from salad.config import Config
 from salad.core.state import Bools
 from salad.data.changes import UNCHANGED
 from salad.data.series import Series, load_series
-from salad.runner.loop import run_recipe_untimed
+from salad.feed.loop import run_recipe_untimed
 
 SEASONS = 10  #: how long after a change alarms are counted
 #: These have no moment at which they begin to show, so a spike after them is what must be noticed.

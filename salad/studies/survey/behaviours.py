@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from salad.config import Config
-from salad.runner.jobs.job import Job
-from salad.runner.jobs.result import Result
+from salad.folder.result import Result
+from salad.jobs.job import Job
 from salad.studies import verdicts
 from salad.studies.cells import Cells, points_of
 from salad.studies.entries import DatasetEntry, DetectorEntry

@@ -11,7 +11,7 @@ from matplotlib.ticker import LogLocator
 from matplotlib.transforms import Bbox
 
 from salad.evaluation.survey import pareto_front
-from salad.runner.figures import style
+from salad.pages.figures import style
 from salad.studies.figures import name_rows
 
 _COLOURS = (style.BLUE, style.GREEN, style.RED, style.ORANGE, style.INK, style.GREY)

@@ -4,7 +4,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from salad.config import Config
-from salad.runner.figures import style
+from salad.pages.figures import style
 from salad.studies import verdicts
 from salad.studies.cells import Cells, points_of
 from salad.studies.entries import DatasetEntry

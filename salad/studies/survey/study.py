@@ -10,15 +10,15 @@ from salad.config import Config
 from salad.core.errors import SaladError, number, whole
 from salad.evaluation.fscores import Counts, span_mask
 from salad.evaluation.survey import micro_average, pattern_counts
-from salad.runner.jobs.job import Job
-from salad.runner.jobs.result import Result
-from salad.runner.text import microseconds
+from salad.folder.result import Result
+from salad.jobs.job import Job
 from salad.studies import timing, verdicts
 from salad.studies.cells import Cells, points_of
 from salad.studies.entries import DatasetEntry
 from salad.studies.grid import GridStudy
 from salad.studies.report import Report
 from salad.studies.survey import agreement, behaviours, figures, heartbeat
+from salad.text import microseconds
 
 _BUDGETS_US = (10, 100, 1_000, np.inf)
 _CHANCE_DRAWS = 10

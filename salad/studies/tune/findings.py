@@ -10,8 +10,8 @@ from matplotlib.figure import Figure
 
 from salad.config import Config, grammar
 from salad.evaluation.bootstrap import mean_interval
-from salad.runner.figures import style
-from salad.runner.jobs.result import Result
+from salad.folder.result import Result
+from salad.pages.figures import style
 from salad.studies.entries import DatasetEntry
 from salad.studies.report import Report, cell_text
 from salad.studies.tune.space import Dimension, value_in

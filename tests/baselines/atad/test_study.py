@@ -13,7 +13,7 @@ from baselines.atad.study.outcomes import Outcome, match
 from salad import paths
 from salad.config import instantiate, override, read_yaml
 from salad.data.series import Series
-from salad.runner.jobs.job import perform
+from salad.jobs.job import perform
 from salad.studies.report import Report
 from salad.studies.verdicts import NO_BETTER
 from tests.support import seasonal

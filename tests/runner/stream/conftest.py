@@ -4,11 +4,11 @@ from typing import NamedTuple
 import pytest
 
 from salad.read.stream.lines import Splitter
-from salad.runner.stream.output import Output
-from salad.runner.stream.session import Session
-from salad.runner.stream.settings import read_arguments
-from salad.runner.stream.signals import Stop
-from salad.runner.stream.store import open_store
+from salad.stream.output import Output
+from salad.stream.session import Session
+from salad.stream.settings import read_arguments
+from salad.stream.signals import Stop
+from salad.stream.store import open_store
 
 
 class Run(NamedTuple):

@@ -141,7 +141,7 @@ def test_a_stream_that_stops_is_saved_and_goes_on_with_the_option(stream):
 
 
 def test_keys_past_the_default_limit_end_the_stream(stream, monkeypatch):
-    monkeypatch.setattr("salad.runner.stream.session.MAX_KEYS", 1)
+    monkeypatch.setattr("salad.stream.session.MAX_KEYS", 1)
     with pytest.raises(SaladError, match="set max_keys higher"):
         stream(text())
     assert set(stream(text(), "max_keys=1").field("key")) == {"a"}

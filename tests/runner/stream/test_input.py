@@ -13,7 +13,7 @@ from salad.read.stream.faults import Faults
 from salad.read.stream.fields import Learnt, TimeReader
 from salad.read.stream.lines import LONGEST, Splitter
 from salad.read.stream.parser import Parser
-from salad.runner.stream.settings import Settings
+from salad.stream.settings import Settings
 from tests.support import feed, seasonal
 
 NAIVE = ("detector=seasonal_naive", "detector.period=24")

@@ -143,5 +143,5 @@ def test_no_heavy_library_is_imported(tmp_path):
         cwd=Path(SALAD[1]).parent,
     )
     modules = set(run.stdout.splitlines()[-1].split())
-    assert "salad.runner.stream" in modules
+    assert "salad.stream" in modules
     assert not modules & {"mlflow", "torch", "pandas", "pyarrow", "matplotlib"}

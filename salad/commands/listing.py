@@ -1,0 +1,29 @@
+"""usage: salad list [datasets] [detectors] [studies] [filters] [backends] [launchers]
+
+Every choice with a line on each, your own in ./conf and ./experiments included.
+"""
+
+from salad import paths
+from salad.commands.arguments import parse
+from salad.config import summary
+from salad.core.errors import choice
+
+_KINDS = {
+    "datasets": ("dataset", "conf/dataset"),
+    "detectors": ("detector", "conf/detector"),
+    "studies": ("experiment", "experiments"),
+    "filters": ("filter", "conf/filter"),
+    "alerts": ("alerts", "conf/alerts"),
+    "backends": ("backend", "conf/backend"),
+    "launchers": ("launcher", "conf/launcher"),
+}
+
+
+def main(argv: list[str]) -> None:
+    kinds, _ = parse(argv, __doc__)
+    for kind in [choice("kind", kind, _KINDS) for kind in kinds] or _KINDS:
+        key, folder = _KINDS[kind]
+        print(f"{kind} ({key}=NAME)")
+        for name, file in paths.yaml_files(folder).items():
+            print(f"  {name:<17} {summary(file)}")
+        print()

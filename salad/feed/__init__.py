@@ -1,0 +1,1 @@
+"""Feed a whole series to a detector, and gather its verdicts."""

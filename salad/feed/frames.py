@@ -1,0 +1,63 @@
+"""``salad.detect``: a pandas Series or DataFrame in, a DataFrame of verdicts out."""
+
+import warnings
+from collections.abc import Hashable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from salad import recipe
+from salad.config import Config
+from salad.core.detector import Verdicts
+from salad.core.errors import SaladError
+from salad.core.period import estimate_period
+from salad.data.series import Series
+from salad.feed.loop import Batch, point_table, run_recipe_untimed
+from salad.read.frame import FrameOptions, read_frame, read_series
+
+
+def detect_frame(data: Any, name: str, overrides: Config, reading: Config) -> pd.DataFrame:
+    data = data if isinstance(data, pd.Series | pd.DataFrame) else pd.Series(data)
+    if data.empty:
+        raise SaladError("the series is empty")
+    options, plan = FrameOptions(**reading), recipe.compose(name, overrides)
+
+    def plan_for(series: Series) -> Config:
+        for warning in series.warnings:
+            warnings.warn(f"{series.name}: {warning}", stacklevel=4)
+        if not recipe.is_offline(plan):
+            return plan
+        # It sees the whole series anyway, so its period may as well.
+        period = estimate_period(series.values, series.step_seconds) or series.period
+        return recipe.compose(name, overrides, period=period)
+
+    if isinstance(data, pd.Series):
+        series = read_series(data, options)
+        run = run_recipe_untimed(plan_for(series), series)
+        return _shown(point_table(series, run)).set_axis(data.index)
+    tables: dict[Hashable, list[pd.DataFrame]] = {}
+    refusals: list[SaladError] = []
+    pieces = read_frame(data, options)
+    for column, rows, series in pieces:
+        try:
+            run = run_recipe_untimed(plan_for(series), series)
+        except SaladError as error:  # one short series must not cost the others their verdicts
+            refusals.append(error)
+            run = _not_ready(len(series))
+        tables.setdefault(column, []).append(_shown(point_table(series, run)).set_axis(rows))
+    if len(refusals) == len(pieces):
+        raise refusals[0]
+    for refusal in refusals:
+        warnings.warn(str(refusal), stacklevel=3)
+    whole = {column: pd.concat(parts).sort_index() for column, parts in tables.items()}
+    return pd.concat(whole, axis="columns").set_axis(data.index)
+
+
+def _not_ready(count: int) -> Batch:
+    never = np.zeros(count, bool)
+    return Batch(Verdicts(np.full(count, np.nan), never, never, {}), 0.0, 0.0)
+
+
+def _shown(points: pd.DataFrame) -> pd.DataFrame:
+    return points.drop(columns=["timestamp", "latency_us"])

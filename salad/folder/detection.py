@@ -1,0 +1,53 @@
+"""The job that runs one detector on one series, and the files that it leaves."""
+
+import json
+from pathlib import Path
+
+import pandas as pd
+
+from salad.config import Config
+from salad.core.errors import SaladError
+from salad.data.series import Series
+from salad.feed.loop import Outcome, run_recipe
+from salad.folder.hindsight import with_hindsight
+from salad.folder.tables import alert_table, event_table, run_metrics
+from salad.text import write_csv
+
+
+def detect(
+    folder: Path,
+    series: Series,
+    recipe: Config,
+    budget_seconds: float | None = None,
+    progress: bool = False,
+) -> dict[str, float]:
+    """Write the per-point table, alerts and events into ``folder``; return the metrics."""
+    outcome = run_recipe(recipe, series, progress=progress, budget_seconds=budget_seconds)
+    store(folder, outcome, series, recipe)
+    return run_metrics(outcome, series)
+
+
+def store(folder: Path, outcome: Outcome, series: Series, recipe: Config) -> None:
+    outcome.points.to_parquet(folder / "points.parquet", index=False)
+    alerts = with_hindsight(alert_table(outcome.points), outcome.points, series, recipe)
+    write_csv(alerts, folder / "alerts.csv")
+    if series.events is not None:
+        write_csv(event_table(outcome.points, series), folder / "events.csv")
+    facts = {
+        key: value.tolist() if hasattr(value, "tolist") else value
+        for key, value in vars(series).items()
+        if key not in ("values", "timestamps")
+    }
+    (folder / "series.json").write_text(json.dumps(facts), "utf-8")
+
+
+def read_detection(folder: Path) -> tuple[Series, pd.DataFrame]:
+    """The series and the per-point table of a stored run."""
+    try:
+        points = pd.read_parquet(folder / "points.parquet")
+        facts = json.loads((folder / "series.json").read_text("utf-8"))
+    except (OSError, ValueError) as error:
+        raise SaladError(f"{folder} does not hold a finished run: {error}") from None
+    times = points["timestamp"]
+    stamps = pd.DatetimeIndex(times) if times.dtype.kind == "M" else None
+    return Series(values=points["value"].to_numpy(), timestamps=stamps, **facts), points

@@ -1,0 +1,85 @@
+"""Judge a file's first rows, which the detector needed for its warm-up, afterwards.
+
+A second detector of the same kind learns from the rows after the warm-up and reads backwards, so
+it comes to the first rows last, and as strangers. An alarm counts if the value also stands out
+among the later ones. All this uses the future, so these alerts are marked, and stay out of the
+per-point table and of every figure of accuracy.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from salad.config import Config
+from salad.core.state import Bools, Ints
+from salad.data.series import Series
+from salad.feed.loop import point_table, run_batch
+from salad.folder.tables import alert_table
+from salad.recipe import build
+
+_LEARNT = 4  # warm-ups of later rows to learn from, if the file has them
+_LEAST_LEARNT = 2_000
+_USUAL, _MARGIN = 0.995, 2.0  # the share of later rows that are usual, and how far past them
+_PAST_CALM = 1.25
+_EPISODE = 64  # rows from an alarm on that are not calm
+_FEWEST = 8  # later values; fewer show nothing of what is usual
+
+
+def with_hindsight(
+    alerts: pd.DataFrame, points: pd.DataFrame, series: Series, recipe: Config
+) -> pd.DataFrame:
+    """A run's alerts after those in its warm-up, with the column ``hindsight``."""
+    if not series.hindsight or series.events is not None:
+        return alerts
+    alerts, warmup = alerts.assign(hindsight=False), int(points["ready"].argmax())
+    if not warmup or np.isfinite(series.values[warmup:]).sum() < _FEWEST:
+        return alerts
+    rows = _route(warmup, len(series))
+    backwards = replace(series, values=series.values[rows], timestamps=_clock(series, rows))
+    second = point_table(backwards, run_batch(build(recipe), backwards))
+    calm = points["alarm"].rolling(_EPISODE, min_periods=1).sum().to_numpy() == 0
+    second["alarm"] &= _stands_out(second, warmup, calm[rows])
+    first_rows = second[: -warmup - 1 : -1].reset_index(drop=True)
+    first_rows["timestamp"] = points["timestamp"][:warmup].array
+    early = alert_table(first_rows).assign(hindsight=True)
+    if not len(early):
+        return alerts
+    both = pd.concat([early, alerts], ignore_index=True) if len(alerts) else early
+    return both[[*both.columns.drop("hindsight"), "hindsight"]]
+
+
+def _stands_out(points: pd.DataFrame, warmup: int, calm: Bools) -> Bools:
+    """Whether a value is clearly farther from the median, or its forecast, than the later ones.
+
+    That includes all that are ``calm``: what passed for usual later was usual at the start too.
+    """
+    values = points["value"]
+    found = np.zeros(len(points), bool)
+    for usual in (values[:-warmup].median(), points.get("expected", np.nan)):
+        distance = (values - usual).abs()
+        later = distance[:-warmup]
+        passed = _PAST_CALM * later[calm[:-warmup]].max()
+        found |= (distance > np.fmax(_MARGIN * later.quantile(_USUAL, "lower"), passed)).to_numpy()
+    return found
+
+
+def _route(warmup: int, length: int) -> Ints:
+    """The rows in the order to read them. Too few later rows are read to and fro.
+
+    >>> _route(2, 9).tolist(), _route(3, 6).tolist()
+    ([8, 7, 6, 5, 4, 3, 2, 1, 0], [3, 4, 5, 4, 3, 2, 1, 0])
+    """
+    later = min(length - warmup, max(_LEARNT * warmup, _LEAST_LEARNT))
+    steps = np.arange(later if later > warmup else warmup + 2)
+    there_and_back = later - 1 - np.abs(steps % (2 * later - 2) - (later - 1))
+    return np.append(np.arange(warmup), warmup + there_and_back)[::-1]
+
+
+def _clock(series: Series, rows: Ints) -> pd.DatetimeIndex | None:
+    """Times that run forwards along the route, with the rows' own intervals and gaps."""
+    if series.timestamps is None or series.timestamps[rows].hasnans:
+        return None
+    local = series.timestamps[rows].tz_localize(None).as_unit("us").asi8
+    elapsed = np.abs(np.diff(local, prepend=local[0])).cumsum()
+    return pd.DatetimeIndex((local.min() + elapsed).astype("datetime64[us]"))

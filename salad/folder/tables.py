@@ -1,0 +1,109 @@
+"""The metrics, alerts and events of a run, all derived from its per-point table."""
+
+import numpy as np
+import pandas as pd
+
+from salad.core.detector import Verdicts
+from salad.data.series import Series
+from salad.evaluation.accuracy import accuracy
+from salad.evaluation.fscores import hits, runs
+from salad.evaluation.timeliness import first_alarms, search_spans
+from salad.feed.loop import Outcome
+
+#: Below this share of a core, other work has inflated a run's latencies.
+QUIET_CPU_SHARE = 0.9
+_REASONS = ("expected", "low", "high", "kind", "filter")  # traces that explain an alert
+
+
+def run_metrics(outcome: Outcome, series: Series) -> dict[str, float]:
+    points = outcome.points
+    latency, judged = points["latency_us"].to_numpy(), int(points["ready"].sum())
+    metrics = {
+        "points": len(points),
+        "alarms": int(points["alarm"].sum()),
+        "retrains": outcome.retrains,
+        "retrain_ratio": outcome.retrains / judged if judged else 0.0,
+        "stream_seconds": outcome.seconds,
+        "latency_mean_us": float(latency.mean()),
+        "latency_std_us": float(latency.std()),
+        "latency_p50_us": float(np.median(latency)),
+        "latency_p99_us": float(np.percentile(latency, 99)),
+        "latency_max_us": float(latency.max()),
+        "cpu_share": outcome.cpu_share,
+    }
+    if "suppressed" in points:
+        metrics["suppressed"] = int(points["suppressed"].sum())
+    return metrics | label_metrics(points, series)
+
+
+def label_metrics(
+    points: pd.DataFrame, series: Series, max_buffer: int | None = None
+) -> dict[str, float]:
+    """The accuracy figures; none for an unlabelled series. VUS's buffer defaults to the series'."""
+    scores, alarms, ready = (points[name].to_numpy() for name in ("score", "alarm", "ready"))
+    return _accuracy(Verdicts(scores, alarms, ready, {}), series, max_buffer)
+
+
+def verdict_metrics(verdicts: Verdicts, series: Series) -> dict[str, float]:
+    """The figures of a run that follow from its verdicts alone."""
+    return {"alarms": int(verdicts.alarm.sum())} | _accuracy(verdicts, series, None)
+
+
+def _accuracy(verdicts: Verdicts, series: Series, max_buffer: int | None) -> dict[str, float]:
+    if series.events is None:
+        return {}
+    labels = (series.events, series.windows, series.tolerance)
+    buffer = series.vus_buffer if max_buffer is None else max_buffer
+    return accuracy(*verdicts[:3], *labels, buffer, period=series.period)
+
+
+def alert_table(points: pd.DataFrame) -> pd.DataFrame:
+    """One row for each run of neighbouring alarms, with the reasons given at its peak."""
+    spans = runs(points["alarm"].to_numpy())
+    if "suppressed" in points:
+        spans = np.vstack([spans, runs(points["suppressed"].to_numpy())])
+        spans = spans[np.argsort(spans[:, 0])]
+    scores = points["score"].to_numpy()
+    peaks = points.iloc[[first + int(scores[first : last + 1].argmax()) for first, last in spans]]
+    columns = {
+        "start": points["timestamp"].array[spans[:, 0]],
+        "end": points["timestamp"].array[spans[:, 1]],
+        "peak_score": peaks["score"].array,
+        "points": spans[:, 1] - spans[:, 0] + 1,
+    }
+    extra = [name for name in ("value", *_REASONS, "suppressed", "surprise") if name in points]
+    return pd.DataFrame(columns | {name: peaks[name].array for name in extra})
+
+
+def strength(alerts: pd.DataFrame) -> pd.Series:
+    """What orders alerts: the ``surprise`` of a detector that alarms on that, or else the score."""
+    scores = alerts["peak_score"].astype(float)
+    return alerts["surprise"].astype(float).fillna(scores) if "surprise" in alerts else scores
+
+
+def strongest(alerts: pd.DataFrame, count: int) -> pd.DataFrame:
+    """That many of the alerts, still in their order."""
+    return alerts.loc[strength(alerts).nlargest(count).index].sort_index()
+
+
+def event_table(points: pd.DataFrame, series: Series) -> pd.DataFrame:
+    """For each event: whether it was found, and the delay or lead of its first alarm."""
+    assert series.events is not None
+    alarms, times = points["alarm"].to_numpy(), points["timestamp"].array
+    starts = series.events[:, 0]
+    first = first_alarms(alarms, search_spans(series.events, series.windows, series.tolerance))
+    lags = {"rows": first - starts}
+    if series.timestamps is not None:
+        lags["minutes"] = (times[first] - times[starts]).total_seconds() / 60
+    table = pd.DataFrame(
+        {
+            "start": times[starts],
+            "end": times[series.events[:, 1]],
+            "found": hits(alarms, series.events, series.tolerance),
+        }
+    )
+    for unit, lag in lags.items():
+        lag = np.where(first >= 0, lag, np.nan)
+        table[f"delay_{unit}"] = np.maximum(lag, 0)
+        table[f"lead_{unit}"] = np.maximum(0 - lag, 0)
+    return table

@@ -1,0 +1,43 @@
+"""Which code and data made a result."""
+
+import platform
+import subprocess
+from functools import cache
+from pathlib import Path
+
+import salad
+from salad import paths
+from salad.data.series import Series
+from salad.jobs.fingerprint import code_digest
+from salad.jobs.job import Job
+from salad.recipe import is_offline
+
+
+def stamp(job: Job) -> Job:
+    """Tag a job with the release, the commit, and digests of its code and data."""
+    job.tags |= {"code_version": code_version(), "code_digest": code_digest(job)[:16]}
+    if isinstance(series := job.arguments.get("series"), Series):
+        job.tags["data_checksum"] = series.checksum
+    if "recipe" in job.arguments:
+        job.tags["mode"] = "offline" if is_offline(job.arguments["recipe"]) else "streaming"
+    return job
+
+
+@cache
+def code_version() -> str:
+    """The release, and in a git checkout the commit: ``0.1.0+1a2b3c4``, ``-dirty`` if edited."""
+    if not (paths.ROOT / ".git").exists():
+        return salad.__version__
+    try:
+        command = ["git", "describe", "--always", "--dirty", "--exclude=*"]
+        commit = subprocess.run(command, cwd=paths.ROOT, capture_output=True, text=True, check=True)
+    except (OSError, subprocess.CalledProcessError):
+        return salad.__version__
+    return f"{salad.__version__}+{commit.stdout.strip()}"
+
+
+def processor() -> str:
+    info = Path("/proc/cpuinfo")
+    lines = info.read_text().splitlines() if info.exists() else []
+    names = [line.partition(": ")[2] for line in lines if line.startswith("model name")]
+    return f"{len(names)} cores ({names[0]})" if names else platform.machine()

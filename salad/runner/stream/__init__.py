@@ -1,5 +1,0 @@
-"""``salad stream``: judge points from standard input as they arrive. See docs/streams.md."""
-
-from salad.runner.stream.command import main
-
-__all__ = ["main"]

@@ -1,6 +1,0 @@
-"""Log run folders to MLflow. The folder is the record; MLflow can be filled in later."""
-
-from salad.runner.tracking.store import QUIET_MLFLOW, tracking_uri
-from salad.runner.tracking.tracker import Tracker
-
-__all__ = ["QUIET_MLFLOW", "Tracker", "tracking_uri"]

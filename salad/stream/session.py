@@ -1,0 +1,183 @@
+"""The loop: lines in, verdicts out, checkpoints between.
+
+A verdict is always written before a checkpoint covers it. After a kill, a restart may therefore
+repeat verdicts, with the same ``row``, but never leaves one out.
+"""
+
+import math
+from collections.abc import Iterable
+
+from salad.config import Config
+from salad.core.detector import Detector
+from salad.core.errors import SaladError
+from salad.read.counter import Rate
+from salad.read.stream.faults import BadLine, Faults
+from salad.read.stream.layout import Layout
+from salad.read.stream.parser import Parser
+from salad.read.stream.points import Point
+from salad.read.wording import counted, quoted
+from salad.recipe import build_streaming
+from salad.stream.hints import Hints
+from salad.stream.messages import say
+from salad.stream.output import Output, verdict_line
+from salad.stream.resume import Resume, advance
+from salad.stream.settings import MAX_KEYS, Settings
+from salad.stream.signals import Stalled, Stop
+from salad.stream.store import State, Store
+
+
+class _Unreadable(SaladError):
+    """The input cannot be read on. The verdicts so far stand, and are saved."""
+
+
+class Session:
+    def __init__(
+        self, recipe: Config, settings: Settings, store: Store | None, output: Output, stop: Stop
+    ) -> None:
+        self.recipe, self.settings = recipe, settings
+        self.store, self.output, self.stop = store, output, stop
+        self.state = store.load() if store else State()
+        self.faults, self.hints = Faults(say, settings.max_bad_lines), Hints(settings)
+        self.parser = Parser(settings, self.faults, self.state, None not in self.state.detectors)
+        self.resume = Resume(self.state, settings.resume)
+        self._late, self._begun = 0, False
+        self._first_row = self.state.rows
+        self._saved = self.state.rows, self.state.unsent
+
+    def run(self, batches: Iterable[list[str] | None]) -> None:
+        """To the end of the input, a signal, or a reader that has gone."""
+        ended, failure = False, None
+        try:
+            self.output.write(self.state.unsent.encode())
+            ended = self._read(batches)
+        except (BrokenPipeError, ConnectionResetError, Stalled):
+            pass
+        except OSError as error:
+            failure = f"cannot write the verdicts: {error.strerror}"
+        except _Unreadable as error:
+            failure = str(error)
+        self._save(last=True)
+        if failure:
+            raise SaladError(failure)
+        if ended:
+            self.resume.finish()
+            self.parser.finish()
+            self.hints.finish()
+        self._summarise(ended)
+
+    def _read(self, batches: Iterable[list[str] | None]) -> bool:
+        """Whether the input came to its end. A batch of None is a pause."""
+        for lines in batches:
+            for line in lines or ():
+                if self.stop.signal:
+                    return False
+                try:
+                    points = self.parser.parse(line)
+                except SaladError as error:
+                    raise _Unreadable(str(error)) from None
+                for point in points:
+                    self._take(point)
+            for point in self.parser.points.release() if lines is None else ():
+                self._take(point)
+            if self.stop.signal or self.output.is_closed():
+                return False
+            if self.store and self.store.is_due():
+                self._save()
+        return True
+
+    def _take(self, point: Point) -> None:
+        state, resume, series = self.state, self.resume, point.series
+        if not self._begun:
+            self._begin(self.parser.layout)
+        if resume.active:
+            covered = resume.covers(point)
+            self.faults.quiet = resume.replaying  # the first run has reported its bad lines
+            if covered:
+                return
+        detector = state.detectors.get(series) or self._new_detector(point)
+        if self.store:
+            advance(state, point.line)
+        if detector is None:
+            return
+        if point.moment > state.latest.get(series, -math.inf):
+            state.latest[series] = point.moment
+        elif not math.isnan(point.moment):
+            self._note_late(point)
+        self.hints.see(series, point.value)
+        value = self._rate(point) if self.settings.counter else point.value
+        verdict = detector.update(value, point.time)
+        state.rows += 1
+        if verdict.alarm or not self.settings.alerts_only:
+            self.output.write(verdict_line(state.rows - 1, point, value, verdict))
+        if self.store:
+            every = self.settings.checkpoint_points
+            if (every and not state.rows % every) or self.store.is_due():
+                self._save()
+
+    def _begin(self, layout: Layout | None) -> None:
+        assert layout is not None
+        self._begun = True
+        if self.settings.resume == "after" and not (layout.roles.time.used or layout.roles.across):
+            raise SaladError("resume=after does not apply, as the input has no time_column")
+        if not layout.keys and not layout.several:
+            self.settings.refuse("as the input has no key_column", "max_keys")
+
+    def _new_detector(self, point: Point) -> Detector | None:
+        limit = self.settings.max_keys or MAX_KEYS
+        if len(self.state.detectors) < limit:
+            detector = self.state.detectors[point.series] = build_streaming(self.recipe)
+            return detector
+        fault = f"the key {quoted(point.series)} is past max_keys={limit}"
+        if self.settings.max_keys is None:
+            raise _Unreadable(
+                f"line {self.faults.line}: {fault}; set max_keys higher, or to {limit} to skip "
+                "further keys"
+            )
+        self.faults.skip(BadLine(fault))
+        return None
+
+    def _rate(self, point: Point) -> float:
+        rate = self.state.rates.get(point.series) or self.state.rates.setdefault(
+            point.series, Rate()
+        )
+        had_unit = rate.seconds
+        value = rate.of(point.value, point.moment if point.time else math.nan)
+        if rate.seconds != had_unit and point.series == next(iter(self.state.rates)):
+            say("note", f"a counter, so values are its increase per {rate.per}")
+        return value
+
+    def _note_late(self, point: Point) -> None:
+        self._late += 1
+        if self._late == 1:
+            hint = "; if the lines hold several series, set key_column" * (point.key is None)
+            say(
+                "warning",
+                f"line {self.faults.line}: the timestamp {quoted(point.written)} repeats or goes "
+                f"back; such points are judged in the order they come{hint}",
+            )
+
+    def _save(self, last: bool = False) -> None:
+        state = self.state
+        state.unsent = self.output.unsent.decode()
+        if self.store is None or self._saved == (state.rows, state.unsent):
+            return
+        if last:
+            self.store.save(state)
+        elif self.store.try_save(state):
+            self._saved = state.rows, state.unsent
+
+    def _summarise(self, ended: bool) -> None:
+        counts = {
+            "bad line": self.faults.causes.total(),
+            "repeated or backward timestamp": self._late,
+        }
+        if found := [counted(count, noun) for noun, count in counts.items() if count]:
+            judged = counted(self.state.rows - self._first_row, "point")
+            say("warning", f"{judged} judged; {' and '.join(found)}")
+        detectors = self.state.detectors.values()
+        if ended and detectors and not any(detector.ready for detector in detectors):
+            first = next(iter(detectors))
+            hint = f"; to need fewer, {first.warmup_hint}" if first.warmup_hint else ""
+            say(
+                "note", f"the input ended in the warm-up, which takes {first.warmup:,} values{hint}"
+            )
