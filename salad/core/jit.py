@@ -28,6 +28,11 @@ def exact_kernel(function: F) -> F:
     return _compiled(function)
 
 
+def ordered_kernel(function: F) -> F:
+    """Like :func:`exact_kernel`, but a product and a sum may fuse: for code ordered by hand."""
+    return _compiled(function, fastmath={"contract"})
+
+
 def _compiled(function: F, **options: Any) -> F:
     try:
         return cast(F, njit(cache=True, error_model="numpy", **options)(function))

@@ -38,6 +38,7 @@ MOVED = {
     "salad.detectors.plus.routine": "salad.detectors.plus_v1.routine",
     "salad.detectors.plus.seasons": "salad.detectors.plus_v1.seasons",
     "salad.detectors.plus.views": "salad.detectors.plus_v1.views",
+    "salad.lstm.simd": "salad.core.simd",
     "salad.runner.commands": "salad.commands",
     "salad.runner.compose": "salad.config.command_line",
     "salad.runner.detection": "salad.folder.detection",

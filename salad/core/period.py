@@ -137,8 +137,9 @@ def _longer(x: Floats, main: int, dips: np.ndarray, mismatch: Floats) -> list[in
     if not len(dips):
         return []
     lag = int(dips[mismatch[dips] <= 1.25 * mismatch[dips].min()][0])
-    errors = np.abs([x[lag:] - x[:-lag], x[lag:] - x[lag - main : -main]])
-    far, near = errors[:, np.isfinite(errors).all(axis=0)].sum(axis=1)
+    errors = np.abs(x[lag:] - x[:-lag]), np.abs(x[lag:] - x[lag - main : -main])
+    known = np.isfinite(errors[0] + errors[1])
+    far, near = (each[known].sum() for each in errors)
     return [lag] if far < _GAIN * near - 1e-3 * len(x) else []
 
 
@@ -162,21 +163,31 @@ def _cleaned(values: Floats) -> Floats | None:
 
 
 def _slope(x: Floats, rows: np.ndarray, lag: int) -> float:
-    """The median slope. On a short stretch, ``np.median`` takes ten times as long as a sort."""
-    slopes = np.sort((x[lag:] - x[:-lag]) / (rows[lag:] - rows[:-lag]))
-    return float(slopes[(len(slopes) - 1) // 2] + slopes[len(slopes) // 2]) / 2
+    """The median slope. On a short stretch, ``np.median`` takes ten times as long as this."""
+    slopes = (x[lag:] - x[:-lag]) / (rows[lag:] - rows[:-lag])
+    slopes.partition(middle := len(slopes) // 2)
+    return float(slopes[: len(slopes) - middle].max() + slopes[middle]) / 2
 
 
 def _mismatch(x: Floats) -> Floats:
     """The mean squared difference at each lag to a little over half the length, gaps left out."""
     lags, present = int(0.6 * len(x)), np.isfinite(x)
-    x = np.where(present, x, 0.0)
     size = _fft_size(len(x) + lags)
+    if present.all():  # then one transform does the work of three
+        energy, pairs = np.append(0.0, np.cumsum(x * x)), len(x) - np.arange(lags)
+        total = energy[pairs] + energy[-1] - energy[:lags] - 2 * _autocorrelation(x, size)[:lags]
+        return np.asarray(total / pairs).clip(1e-9)
+    x = np.where(present, x, 0.0)
     ones, values, squares = np.fft.rfft([present, x, x * x], size)
     spectra = [np.abs(ones) ** 2, 2 * (squares * ones.conj()).real - 2 * np.abs(values) ** 2]
     pairs, total = np.fft.irfft(spectra, size)[:, :lags]
     known = np.flatnonzero(pairs > 0.1 * present.sum())
     return np.interp(np.arange(lags), known, total[known] / pairs[known]).clip(1e-9)
+
+
+def _autocorrelation(x: Floats, size: int) -> Floats:
+    spectrum = np.fft.rfft(x, size)
+    return np.fft.irfft(spectrum * spectrum.conj(), size)
 
 
 def _fft_size(least: int) -> int:
@@ -194,7 +205,7 @@ def _dips(mismatch: Floats, depth: Floats) -> np.ndarray:
     inside[1:-1] = depth > 0
     edges = (inside[1:] != inside[:-1]).nonzero()[0].reshape(-1, 2)
     edges = edges[np.maximum.reduceat(np.append(depth, 0), edges.ravel())[::2] >= _LEAST_DEPTH]
-    lags = np.array([start + mismatch[start:stop].argmin() for start, stop in edges], int)
+    lags = np.array([a + mismatch[a:b].argmin() for a, b in edges.tolist()], int)
     return lags[(lags >= _SHORTEST) & (lags < 0.97 * len(depth) - 1)]
 
 
@@ -206,7 +217,7 @@ def _evidence(x: Floats, lag: int, depth: float) -> float:
     if count < 8:
         return 0.0
     change = np.where(known, change - change[known].mean(), 0.0)
-    memory = np.fft.irfft(np.abs(np.fft.rfft(change, _fft_size(len(change) + lag))) ** 2)[:lag]
+    memory = _autocorrelation(change, _fft_size(len(change) + lag))[:lag]
     memory = np.minimum.accumulate(memory / (memory[0] + 1e-6 * count)).clip(0)
     kurtosis = (np.square(x[np.isfinite(x)]) ** 2).mean()
     independent = count / (1 + 2 * (memory[1:] ** 2).sum()) / max(kurtosis / 3, 1)

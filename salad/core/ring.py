@@ -45,7 +45,7 @@ class Ring(Stateful):
         Values from before the first are 0.
         """
         if n is None:
-            n = len(self)
+            n = self.count if self.count < self.capacity else self.capacity
         elif n > self.room:
             self._grow(n)
         end = self.count % self.room + self.room

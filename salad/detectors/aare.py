@@ -1,9 +1,10 @@
 """The average absolute relative error (AARE), and the three-sigma threshold on it."""
 
 from salad.core.errors import SaladError, number, whole
+from salad.core.jit import kernel
 from salad.core.ring import Ring
 from salad.core.running import RunningMoments
-from salad.core.state import Stateful
+from salad.core.state import Floats, Stateful
 
 ALL, FADING = "all", "fading"
 _ROUNDING = 1e-6  # an AARE this close to the mean is float32's noise, however small σ is
@@ -54,7 +55,7 @@ class Aare(Stateful):
         elif self.errors.capacity > 1:
             self.errors.push(self.newest)
             # Summed afresh: a running sum would keep the rounding error of one huge term for ever.
-            self.earlier = float(self.errors.last(min(self.count, self.errors.capacity - 1)).sum())
+            self.earlier = _total(self.errors.last(min(self.count, self.errors.capacity - 1)))
         self.count += 1
         self.size += (abs(value) - self.size) / self.count
         return self.redo(value, expected)
@@ -67,6 +68,11 @@ class Aare(Stateful):
 
     def _terms(self) -> float:
         return self.count if self.errors is None else min(self.count, self.errors.capacity)
+
+
+@kernel
+def _total(errors: Floats) -> float:
+    return errors.sum()
 
 
 class FadingAare(Aare):

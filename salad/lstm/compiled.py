@@ -1,11 +1,16 @@
 """The default backend: the LSTM in compiled, vectorised code."""
 
+from functools import cache
+
 import numpy as np
 
 from salad.core.errors import SaladError, whole
+from salad.core.simd import aligned
+from salad.core.state import Ints
 from salad.lstm import kernels
 from salad.lstm.backend import Backend, Singles, Training, initial_weights
-from salad.lstm.simd import LANES
+from salad.lstm.gates import gate_lanes
+from salad.lstm.kernels import HEAD, HEAD_BIAS, MOST_UNITS
 
 
 class NumbaBackend(Backend):
@@ -19,47 +24,63 @@ class NumbaBackend(Backend):
 
     def __init__(self, hidden: int = 10) -> None:
         self.hidden = whole("backend.hidden", hidden)
-        if hidden > LANES:
+        if hidden > MOST_UNITS:
             raise SaladError(
-                f"the compiled LSTM has at most {LANES} units; for more, use backend=lightning "
-                f"backend.network.hidden={hidden}"
+                f"the compiled LSTM has at most {MOST_UNITS} units; for more, use "
+                f"backend=lightning backend.network.hidden={hidden}"
             )
-        self._used = np.zeros((hidden + 3, 4, LANES), bool)  # the lanes that are not padding
-        self._used[:-1, :, :hidden] = self._used[-1, 0, :hidden] = self._used[-1, 1, 0] = True
-        self._state = kernels.zeros(5, hidden + 3, 4)
-        self._spaces: dict[int, tuple[Singles, Singles, Singles]] = {}
+        self._units = (0,) * (hidden + hidden % 2)
+        self._places = _places(hidden, len(self._units))
+        self._shape = len(self._units) + HEAD_BIAS + 1, 4 * len(self._units)
+        self._state = aligned(5, *self._shape)
+        self._spaces: dict[int, kernels.Workspace] = {}
 
     def fit(self, sequence: Singles, training: Training, rng: np.random.Generator) -> Singles:
         self._state.fill(0)
         weights, best = self._state[:2]
-        weights[self._used] = initial_weights(self.hidden, rng)
-        kernels.train(self._state, sequence, self._space(weights, len(sequence) - 1), *training)
+        weights.put(self._places, initial_weights(self.hidden, rng))
+        space = self._space(weights, len(sequence) - 1)
+        kernels.train(self._units, self._state, sequence, space, *training)
         return np.array(best)
 
     def forecast(self, weights: Singles, sequence: Singles) -> float:
-        tape, outputs, _ = self._space(weights, len(sequence))
-        return kernels.forward(weights, sequence, tape, outputs)
+        if weights.shape == (self.hidden + 3, 4, MOST_UNITS):  # from a checkpoint of version 1
+            gates, head = weights[:-1, :, : self.hidden], weights[-1]
+            weights = self.pack(np.r_[gates.ravel(), head[0, : self.hidden], head[1, 0]])
+        return kernels.forward(self._units, weights, sequence, self._space(weights, len(sequence)))
 
     def gradient(self, weights: Singles, sequence: Singles) -> tuple[float, Singles]:
         """The training loss and its gradient, in the layout of the weights."""
-        gradient = np.zeros_like(weights)
-        space = self._space(weights, len(sequence) - 1)
-        return kernels.differentiate(weights, sequence, gradient, *space), gradient
+        gradient, space = np.zeros_like(weights), self._space(weights, len(sequence) - 1)
+        loss = kernels.squared_error(self._units, weights, sequence, space)
+        kernels.backward(self._units, weights, space, gradient)
+        return loss, gradient
 
     def pack(self, flat: Singles) -> Singles:
-        """Weights in the order of :func:`initial_weights`, in this backend's padded layout."""
-        weights = np.zeros(self._used.shape, np.float32)
-        weights[self._used] = flat
+        """Weights in the order of :func:`initial_weights`, in this backend's layout."""
+        weights = np.zeros(self._shape, np.float32)
+        weights.put(self._places, flat)
         return weights
 
     def unpack(self, weights: Singles) -> Singles:
         """The reverse of :meth:`pack`."""
-        return weights[self._used]
+        return weights.take(self._places)
 
-    def _space(self, weights: Singles, steps: int) -> tuple[Singles, Singles, Singles]:
+    def _space(self, weights: Singles, steps: int) -> kernels.Workspace:
         """Scratch arrays, kept for the few lengths that a detector uses."""
-        if weights.shape != self._used.shape or steps < 1:  # the kernels check no bounds
+        if weights.shape != self._shape or steps < 1:  # the kernels check no bounds
             raise ValueError(f"cannot run weights of shape {weights.shape} for {steps} steps")
         if steps not in self._spaces:
-            self._spaces[steps] = kernels.workspace(self.hidden, steps)
+            self._spaces[steps] = kernels.workspace(len(self._units), steps)
         return self._spaces[steps]
+
+
+@cache
+def _places(hidden: int, units: int) -> Ints:
+    """Where each of :func:`initial_weights` lies in the kernels' weights."""
+    lanes, width = gate_lanes(units), 4 * units
+    rows = [*range(hidden), *range(units, units + HEAD)]
+    columns = [lanes.index((gate, unit)) for gate in range(4) for unit in range(hidden)]
+    gates = [row * width + column for row in rows for column in columns]
+    head = [(units + HEAD) * width + unit for unit in range(hidden)]
+    return np.array([*gates, *head, (units + HEAD_BIAS) * width])

@@ -5,167 +5,129 @@ With z = (h, x, 1), the previous output, the input and a constant::
     i, f, o = σ(z·Wi), σ(z·Wf), σ(z·Wo)    g = tanh(z·Wg)
     c = f·c + i·g    h = o·tanh(c)    y = h·w + w0
 
-``weights`` has the shape (hidden + 3, 4, 16). Its rows are those of z, each with the gates
-i, f, g, o and one lane for each unit. The last row holds w at [0] and w0 at [1, 0]. The spare
-lanes are zero and stay zero, since their gradient is zero.
+``weights`` has a gate vector (see :mod:`.gates`) for each entry of z, then a row that starts with
+w, and one that starts with w0. Spare places are zero and stay zero, since their gradient is zero.
 """
-
-import math
-from typing import Any
 
 import numpy as np
 
-from salad.core.jit import kernel
+from salad.core.jit import kernel, ordered_kernel
+from salad.core.simd import aligned, first, lane, load, store
 from salad.lstm.backend import Singles
-from salad.lstm.simd import LANES, clip, lane, load, splat, sqrt, store, total
+from salad.lstm.gates import dots, join, split, tanh, total, unit_zeros
 
-# What the forward pass leaves on the tape for each step. Slot 0 of the time axis is the start.
-_I, _F, _G, _O, _C, _TANH_C, _H = range(7)
-_SLOTS = 7
+Units = tuple[int, ...]  #: only its length counts
+MOST_UNITS = 16
+#: The rows of the weights that follow the units' own.
+INPUT, BIAS, HEAD, HEAD_BIAS = range(4)
+# What the forward pass leaves in each row of the tape, by column. Row 0 is the start.
+_H, _C, _TANH_C, _X_AND_1, _GATES = 0, MOST_UNITS, 2 * MOST_UNITS, 3 * MOST_UNITS, 56
 _CHUNK = 32  # steps whose tape fits the first-level cache
 _BETA1, _BETA2, _EPSILON = 0.9, 0.999, 1e-8  # Adam's usual constants
+#: The tape; the outputs, and then the loss's derivatives by them; and the weights with those of
+#: i, f and o halved, as σ(x) = ½ + ½ tanh(x / 2).
+Workspace = tuple[Singles, Singles, Singles]
 
 
-@kernel
-def _tanh(x: Any) -> Any:
-    """A minimax rational fit on ±8, as exact as float32 allows."""
-    x = clip(x, 8.0)
-    s = x * x
-    q = s * s
-    odd = 1.0 + 1.344373400e-1 * s + q * (3.570687364e-3 + 2.187951766e-5 * s + 1.520890121e-8 * q)
-    even = 1.0 + 4.677706185e-1 * s + q * (2.616098638e-2 + 3.409796835e-4 * s + 8.513769468e-7 * q)
-    return x * odd / even
+def workspace(units: int, steps: int) -> Workspace:
+    tape, halved = aligned(steps + 1, _GATES + 4 * units), aligned(units + HEAD, 4 * units)
+    return tape, np.zeros(steps, np.float32), halved
 
 
-@kernel
-def _sigmoid(x: Any) -> Any:
-    return 0.5 + 0.5 * _tanh(0.5 * x)
-
-
-@kernel
-def forward(weights: Singles, xs: Singles, tape: Singles, ys: Singles) -> float:
+@ordered_kernel
+def forward(units: Units, weights: Singles, xs: Singles, space: Workspace) -> float:
     """Fill ``ys`` with the output after each of the first ``len(ys)`` inputs; return the last."""
-    hidden = len(weights) - 3
-    c = splat(0.0)
+    tape, ys, halved = space
+    n, h, c = len(units), unit_zeros(units), unit_zeros(units)
+    half = join(units, c + 0.5, c + 0.5, c + 1.0, c + 0.5)
+    for j in range(n + HEAD):
+        store(halved, j, 0, load(weights, j, 0, half) * half)
     for t in range(len(ys)):
-        i = load(weights, hidden, _I) * xs[t] + load(weights, hidden + 1, _I)
-        f = load(weights, hidden, _F) * xs[t] + load(weights, hidden + 1, _F)
-        g = load(weights, hidden, _G) * xs[t] + load(weights, hidden + 1, _G)
-        o = load(weights, hidden, _O) * xs[t] + load(weights, hidden + 1, _O)
-        for j in range(hidden):
-            before = lane(tape, t, _H, j)
-            i = i + load(weights, j, _I) * before
-            f = f + load(weights, j, _F) * before
-            g = g + load(weights, j, _G) * before
-            o = o + load(weights, j, _O) * before
-        i, f, g, o = _sigmoid(i), _sigmoid(f), _tanh(g), _sigmoid(o)
+        inputs = load(halved, n + INPUT, 0, half) * xs[t] + load(halved, n + BIAS, 0, half)
+        inputs = inputs + load(halved, 0, 0, half) * first(h)
+        for j in range(1, n):
+            inputs = inputs + load(halved, j, 0, half) * lane(tape, t, _H + j)
+        gates = half * tanh(inputs) + (1.0 - half)
+        i, f, g, o = split(gates)
         c = f * c + i * g
-        tanh_c = _tanh(c)
+        tanh_c = tanh(c)
         h = o * tanh_c
-        store(tape, t + 1, _I, i)
-        store(tape, t + 1, _F, f)
-        store(tape, t + 1, _G, g)
-        store(tape, t + 1, _O, o)
+        store(tape, t + 1, _H, h)
         store(tape, t + 1, _C, c)
         store(tape, t + 1, _TANH_C, tanh_c)
-        store(tape, t + 1, _H, h)
-        ys[t] = total(h * load(weights, hidden + 2, 0)) + weights[hidden + 2, 1, 0]
+        store(tape, t + 1, _GATES, gates)
+        tape[t, _X_AND_1], tape[t, _X_AND_1 + 1] = xs[t], 1.0
+        ys[t] = total(h * load(weights, n + HEAD, 0, h)) + weights[n + HEAD_BIAS, 0]
     return float(ys[-1])
 
 
-@kernel
-def _backward(
-    weights: Singles, xs: Singles, dys: Singles, tape: Singles, turned: Singles, gradient: Singles
-) -> None:
-    """From the last step to the first, swap each gate on the tape for the derivative by its input.
-
-    ``turned`` is room for the recurrent weights with their two unit axes exchanged.
-    """
-    hidden = len(weights) - 3
-    for j in range(hidden + 3):
-        for gate in range(4):
-            store(gradient, j, gate, splat(0.0))
-            for u in range(hidden if j < hidden else 0):
-                turned[u, gate, j] = weights[j, gate, u]
-    dh = dc = head = splat(0.0)
-    bias = np.float32(0)
+@ordered_kernel
+def backward(units: Units, weights: Singles, space: Workspace, gradient: Singles) -> None:
+    """Fill ``gradient``. Each gate on the tape is swapped for the derivative by its input."""
+    tape, dys, _ = space
+    n, bias = len(units), np.float32(0)
+    dh = dc = head = unit_zeros(units)
+    wide = join(units, dh, dh, dh, dh)
+    for j in range(n + HEAD):
+        store(gradient, j, 0, wide)
     for end in range(len(dys), 0, -_CHUNK):
         start = max(end - _CHUNK, 0)
         for t in range(end, start, -1):
-            i, f, g, o = load(tape, t, _I), load(tape, t, _F), load(tape, t, _G), load(tape, t, _O)
-            tanh_c, dy = load(tape, t, _TANH_C), dys[t - 1]
-            head, bias = head + load(tape, t, _H) * dy, bias + dy
-            dh = dh + load(weights, hidden + 2, 0) * dy
+            i, f, g, o = split(load(tape, t, _GATES, wide))
+            tanh_c, dy = load(tape, t, _TANH_C, dh), dys[np.uint64(t - 1)]
+            head, bias = head + load(tape, t, _H, dh) * dy, bias + dy
+            dh = dh + load(weights, n + HEAD, 0, dh) * dy
             dc = dc + dh * (o * (1.0 - tanh_c * tanh_c))
-            store(tape, t, _I, dc * (g * i * (1.0 - i)))
-            store(tape, t, _F, dc * (load(tape, t - 1, _C) * f * (1.0 - f)))
-            store(tape, t, _G, dc * (i * (1.0 - g * g)))
-            store(tape, t, _O, dh * (tanh_c * o * (1.0 - o)))
-            dc = dc * f
-            i = f = g = o = splat(0.0)
-            for u in range(hidden):
-                i = i + load(turned, u, _I) * lane(tape, t, _I, u)
-                f = f + load(turned, u, _F) * lane(tape, t, _F, u)
-                g = g + load(turned, u, _G) * lane(tape, t, _G, u)
-                o = o + load(turned, u, _O) * lane(tape, t, _O, u)
-            dh = (i + f) + (g + o)
-        _accumulate(xs, tape, start, end, gradient)
-    store(gradient, hidden + 2, 0, head)
-    gradient[hidden + 2, 1, 0] = bias
+            slopes = join(
+                units,
+                g * i * (1.0 - i),
+                load(tape, t - 1, _C, dh) * f * (1.0 - f),
+                i * (1.0 - g * g),
+                tanh_c * o * (1.0 - o),
+            )
+            derivatives = join(units, dc, dc, dc, dh) * slopes
+            store(tape, t, _GATES, derivatives)
+            dh, dc = dots(weights, derivatives), dc * f
+        _accumulate(units, tape, start, end, gradient)
+    store(gradient, n + HEAD, 0, head)
+    gradient[n + HEAD_BIAS, 0] = bias
 
 
-@kernel
-def _accumulate(xs: Singles, tape: Singles, start: int, end: int, gradient: Singles) -> None:
-    """Add the derivatives of the steps from ``start`` to ``end``, each times its z."""
-    hidden = len(gradient) - 3
-    for j in range(hidden + 2):
-        i, f = load(gradient, j, _I), load(gradient, j, _F)
-        g, o = load(gradient, j, _G), load(gradient, j, _O)
+@ordered_kernel
+def _accumulate(units: Units, tape: Singles, start: int, end: int, gradient: Singles) -> None:
+    """Add the derivatives of these steps, each times its z, to two rows at a time."""
+    n, zero = len(units), unit_zeros(units)
+    wide = join(units, zero, zero, zero, zero)
+    for j in range(0, n + HEAD, 2):
+        even, odd = load(gradient, j, 0, wide), load(gradient, j + 1, 0, wide)
+        z = _H + j if j < n else _X_AND_1
         for t in range(start, end):
-            z = lane(tape, t, _H, j) if j < hidden else xs[t] if j == hidden else np.float32(1)
-            i = i + load(tape, t + 1, _I) * z
-            f = f + load(tape, t + 1, _F) * z
-            g = g + load(tape, t + 1, _G) * z
-            o = o + load(tape, t + 1, _O) * z
-        store(gradient, j, _I, i)
-        store(gradient, j, _F, f)
-        store(gradient, j, _G, g)
-        store(gradient, j, _O, o)
+            derivatives = load(tape, t + 1, _GATES, wide)
+            even = even + derivatives * lane(tape, t, z)
+            odd = odd + derivatives * lane(tape, t, z + 1)
+        store(gradient, j, 0, even)
+        store(gradient, j + 1, 0, odd)
 
 
 @kernel
-def differentiate(
-    weights: Singles, xs: Singles, gradient: Singles, tape: Singles, ys: Singles, turned: Singles
-) -> float:
-    """Return the mean squared error of each output as a forecast; fill ``gradient``."""
-    forward(weights, xs, tape, ys)
-    loss = 0.0
+def squared_error(units: Units, weights: Singles, xs: Singles, space: Workspace) -> float:
+    """The mean squared error of each output as a forecast. :func:`backward` may follow."""
+    forward(units, weights, xs, space)
+    loss, ys = 0.0, space[1]
+    slope = np.float32(2 / len(ys))
     for t in range(len(ys)):
         error = ys[t] - xs[t + 1]
         loss += error * error
-        ys[t] = 2 * error / len(ys)
-    _backward(weights, xs, ys, tape, turned, gradient)
+        ys[t] = slope * error
     return loss / len(ys)
 
 
-def zeros(*shape: int) -> Singles:
-    """An array of vectors, each on a cache line of its own."""
-    size = math.prod(shape) * LANES
-    room = np.zeros(size + LANES, np.float32)
-    skip = -room.ctypes.data // room.itemsize % LANES
-    return room[skip : skip + size].reshape(*shape, LANES)
-
-
-def workspace(hidden: int, steps: int) -> tuple[Singles, Singles, Singles]:
-    """The ``tape``, ``ys`` and ``turned`` for a pass over ``steps`` inputs."""
-    return zeros(steps + 1, _SLOTS), np.zeros(steps, np.float32), zeros(hidden, 4)
-
-
-@kernel
+@ordered_kernel
 def train(
+    units: Units,
     state: Singles,
     xs: Singles,
-    space: tuple[Singles, Singles, Singles],
+    space: Workspace,
     epochs: int,
     rate: float,
     patience: int,
@@ -175,26 +137,24 @@ def train(
     ``state`` stacks five arrays of the weights' shape: the weights, the best weights seen, the
     gradient and Adam's two moments. Returns the number of epochs run.
     """
-    weights, best, gradient, means, squares = state[0], state[1], state[2], state[3], state[4]
-    tape, ys, turned = space
+    flat = state.reshape(len(state), -1)
+    weights, best, gradient, means, squares = flat[0], flat[1], flat[2], flat[3], flat[4]
     lowest, best_epoch, decay1, decay2 = np.inf, 0, 1.0, 1.0
     for epoch in range(epochs):
-        loss = differentiate(weights, xs, gradient, tape, ys, turned)
+        loss = squared_error(units, state[0], xs, space)
         if loss < lowest:
             lowest, best_epoch = loss, epoch
-        elif epoch - best_epoch >= patience:
+            for k in range(len(weights)):
+                best[k] = weights[k]
+        if epoch - best_epoch >= patience or epoch == epochs - 1:
             return epoch + 1
+        backward(units, state[0], space, state[2])
         decay1, decay2 = decay1 * _BETA1, decay2 * _BETA2
-        step, correction = rate / (1 - decay1), 1 / (1 - decay2)
-        for j in range(len(weights)):
-            for gate in range(4):
-                weight, slope = load(weights, j, gate), load(gradient, j, gate)
-                if best_epoch == epoch:
-                    store(best, j, gate, weight)
-                mean = _BETA1 * load(means, j, gate) + (1 - _BETA1) * slope
-                square = _BETA2 * load(squares, j, gate) + (1 - _BETA2) * slope * slope
-                change = step * mean / (sqrt(square * correction) + _EPSILON)
-                store(weights, j, gate, weight - change)
-                store(means, j, gate, mean)
-                store(squares, j, gate, square)
+        step, correction = np.float32(rate / (1 - decay1)), np.float32(1 / (1 - decay2))
+        for k in range(len(weights)):
+            slope = gradient[k]
+            mean = np.float32(_BETA1) * means[k] + np.float32(1 - _BETA1) * slope
+            square = np.float32(_BETA2) * squares[k] + np.float32(1 - _BETA2) * slope * slope
+            weights[k] -= step * mean / (np.sqrt(square * correction) + np.float32(_EPSILON))
+            means[k], squares[k] = mean, square
     return epochs

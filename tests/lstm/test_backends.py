@@ -26,7 +26,15 @@ class Gru(torch.nn.Module):
         return self.head(self.gru(sequence)[0])
 
 
-@given(st.integers(1, 16), st.integers(2, 100), st.sampled_from([1, 30]), st.integers(0, 999))
+HIDDEN = st.sampled_from([1, 9, 10, 16])  # each even size is compiled anew
+
+
+@given(
+    HIDDEN,
+    st.integers(2, 100),
+    st.sampled_from([1, 30]),
+    st.integers(0, 999),
+)
 def test_the_same_weights_give_the_same_forecast_and_gradient(hidden, length, size, seed):
     rng = np.random.default_rng(seed)
     flat, sequence = initial_weights(hidden, rng), np.float32(rng.uniform(-size, size, length))

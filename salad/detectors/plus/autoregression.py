@@ -25,7 +25,7 @@ _OUTLIER = 5.0  # mean absolute errors beyond which a point is one
 _LONGEST_OUTLIER = 3  # after that many in a row, the series has really moved
 _SETTLING = 16
 # The rows of ``vectors``, and the places in ``state``.
-_WEIGHTS, _VALUES, _CLEAN_VALUES, _TERM = range(4)
+_WEIGHTS, _VALUES, _CLEAN_VALUES = range(3)
 _COUNT, _REFIT_AT, _MEAN, _SLOW_MEAN, _SCALE, _RECENT, _RUN, _OFFSET = range(8)
 _SEASON_1, _SEASON_2, _AVERAGES = range(8, 11)
 
@@ -37,7 +37,7 @@ class Autoregression(Stateful):
     """
 
     def __init__(self) -> None:
-        self.vectors = np.zeros((4, _TERMS))
+        self.vectors = np.zeros((3, _TERMS))
         self.vectors[_WEIGHTS, 0] = 1.0
         self.products = np.zeros((_TERMS + 1, _TERMS))  #: the normal equations; the target is last
         self.state = np.zeros(_AVERAGES + len(SPANS))
@@ -52,21 +52,22 @@ class Autoregression(Stateful):
 def read_forecasts(
     state: Floats, vectors: Floats, products: Floats, rows: Floats, readings: Singles
 ) -> None:
+    term = np.empty(_TERMS)  # a new array overlaps no other, so the loops over it vectorise whole
     for row in range(len(rows)):
         x, season, mean = rows[row, VALUE], rows[row, SEASONAL], state[_MEAN]
         count = state[_COUNT] = state[_COUNT] + 1
         last, before = state[_SEASON_1], state[_SEASON_2]
         seasonal = season == season and last == last and before == before
-        vectors[_TERM, ORDER] = season - last if seasonal else 0.0
-        vectors[_TERM, ORDER + 1] = last - before if seasonal else 0.0
-        vectors[_TERM, ORDER + 2] = season + state[_OFFSET] - mean if seasonal else 0.0
-        vectors[_TERM, ORDER + 3] = state[_SLOW_MEAN] - mean
+        term[ORDER] = season - last if seasonal else 0.0
+        term[ORDER + 1] = last - before if seasonal else 0.0
+        term[ORDER + 2] = season + state[_OFFSET] - mean if seasonal else 0.0
+        term[ORDER + 3] = state[_SLOW_MEAN] - mean
         error = clean_error = x - mean
         for i in range(ORDER):
-            vectors[_TERM, i] = vectors[_VALUES, i] - mean
+            term[i] = vectors[_VALUES, i] - mean
             clean_error += vectors[_WEIGHTS, i] * (vectors[_VALUES, i] - vectors[_CLEAN_VALUES, i])
         for i in range(_TERMS):
-            error -= vectors[_WEIGHTS, i] * vectors[_TERM, i]
+            error -= vectors[_WEIGHTS, i] * term[i]
         clean_error += error - (x - mean)
         least, limit = min(abs(error), abs(clean_error)), _OUTLIER * state[_SCALE]
         robust = count > _SETTLING and limit > 0
@@ -85,9 +86,9 @@ def read_forecasts(
         # Huber's weight keeps an outlier from bending the fit.
         weight = limit / abs(error) if robust and abs(error) > limit else 1.0
         for i in range(_TERMS + 1):
-            factor = weight * (vectors[_TERM, i] if i < _TERMS else x - mean)
+            factor = weight * (term[i] if i < _TERMS else x - mean)
             for j in range(_TERMS):
-                products[i, j] += factor * vectors[_TERM, j]
+                products[i, j] += factor * term[j]
         if count >= state[_REFIT_AT]:
             interval = min(max(count // 8, 4), 512)
             state[_REFIT_AT] += interval

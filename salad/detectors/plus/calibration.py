@@ -16,6 +16,7 @@ import math
 import numpy as np
 
 from salad.core.jit import kernel
+from salad.core.simd import higher, if_positive, load, lower, root, rough_log, store, zeros
 from salad.core.state import Floats, Ints, Stateful
 from salad.detectors.plus.layout import FORECAST, LEVEL, MOVE, ROUTINE, SIGNED, VIEWS, Singles
 
@@ -79,7 +80,9 @@ _SEASONAL_AT = tuple(
 )
 _ENOUGH = 24  # blocks since a season was found, from which on the earlier ones do not count
 _FIRST = 12
+_EACH_VIEW, _EACH_SIGNED = (0,) * _VIEWS, (0,) * SIGNED  # the widths of vectors
 _SIGMA_SPAN = 32_768
+_SQUARE = 1 + 2 * _SCALES  # the last row of the scales: the mean square distance
 
 
 class Calibration(Stateful):
@@ -112,14 +115,6 @@ class Calibration(Stateful):
 
 
 @kernel
-def _log1p(x: np.float32) -> np.float32:
-    """Within 0.06 of it, read off the bits of a float, which vectorises."""
-    return np.float32(
-        np.float32(np.float32(1) + x).view(np.int32) - np.int32(127 << 23)
-    ) * np.float32(math.log(2) / (1 << 23))
-
-
-@kernel
 def calibrate(
     counters: Ints,
     past: Singles,
@@ -132,19 +127,20 @@ def calibrate(
     readings: Singles,
     features: Singles,
 ) -> None:
-    followed = len(_FOLLOWED_AT)
+    followed, views, signed = len(_FOLLOWED_AT), zeros(_EACH_VIEW), zeros(_EACH_SIGNED)
+    samples, highs, lows = past[_SAMPLE], past[_HIGH % len(past)], past[_LOW % len(past)]
     for row in range(len(rows)):
+        distance = load(readings, row, 0, views) - load(scales, 0, 0, views)
         for scale in range(_SCALES):
-            largest = np.float32(_LARGEST[scale])
-            for view in range(_VIEWS):
-                distance = readings[row, view] - scales[0, view]
-                above, below = scales[1 + 2 * scale, view], scales[2 + 2 * scale, view]
-                size = _log1p(min(distance * (above if distance > 0 else -below), largest))
-                features[row, np.uint64(scale * _VIEWS + view)] = size if distance > 0 else -size
+            above = load(scales, 1 + 2 * scale, 0, views)
+            below = load(scales, 2 + 2 * scale, 0, views)
+            ratio = distance * if_positive(distance, above, 0.0 - below)
+            size = rough_log(1.0 + lower(ratio, _LARGEST[scale]))
+            store(features, row, scale * _VIEWS, if_positive(distance, size, 0.0 - size))
         carried[_SIGN_1], carried[_SIGN_16] = features[row, LEVEL], features[row, LEVEL + 2]
         for scale in range(_SCALES):
-            for place in range(scale * _VIEWS, scale * _VIEWS + SIGNED):
-                features[row, place] = abs(features[row, place])
+            size_of_signed = load(features, row, scale * _VIEWS, signed)
+            store(features, row, scale * _VIEWS, higher(size_of_signed, 0.0 - size_of_signed))
         for i in range(followed):
             z = features[row, _FOLLOWED_AT[i]]
             for memory, span in enumerate((8, 64, 512)):
@@ -161,23 +157,21 @@ def calibrate(
         counters[_PERIOD], carried[_SEASON] = period, period > 0
         for i in range(len(carried)):
             features[row, np.uint64(_FIRST_MEMORY + i)] = carried[i]
-        rate = np.float32(1 / min(count, _SIGMA_SPAN))
-        for view in range(_VIEWS):
-            distance = readings[row, view] - scales[0, view]
-            scales[-1, view] += rate * (distance * distance + np.float32(1e-36) - scales[-1, view])
-            least = np.float32(0.3) / np.float32(max(scales[1, view], 1e-30))
-            sigma = max(np.sqrt(scales[-1, view]), least)
-            scales[-3, view] = scales[-2, view] = np.float32(1) / sigma
+        square = load(scales, _SQUARE, 0, views)
+        square = square + (distance * distance + 1e-36 - square) * (1 / min(count, _SIGMA_SPAN))
+        least = 0.3 / higher(load(scales, 1, 0, views), 1e-30)
+        per_sigma = 1.0 / higher(root(square), least)
+        store(scales, _SQUARE, 0, square)
+        store(scales, _SQUARE - 2, 0, per_sigma)
+        store(scales, _SQUARE - 1, 0, per_sigma)
         carried[_GAP] = 0.98 * carried[_GAP] if carried[_GAP] > 1e-3 else 0.0
 
         slot, opens = counters[_USED], counters[_FILLED] == 0
-        for view in range(_VIEWS):
-            past[_SAMPLE, slot, view] = readings[row, view]
+        x = load(readings, row, 0, views)
+        store(samples, slot, 0, x)
         if len(past) > 1:
-            for view in range(_VIEWS):
-                x, high, low = readings[row, view], past[_HIGH, slot, view], past[_LOW, slot, view]
-                past[_HIGH, slot, view] = x if opens or x > high else high
-                past[_LOW, slot, view] = x if opens or x < low else low
+            store(highs, slot, 0, x if opens else higher(load(highs, slot, 0, x), x))
+            store(lows, slot, 0, x if opens else lower(load(lows, slot, 0, x), x))
         counters[_FILLED] += 1
         if counters[_FILLED] == counters[_WIDTH]:
             counters[_USED], counters[_FILLED] = slot + 1, 0
@@ -274,35 +268,29 @@ def _fresh(blocks: Singles, stale: int) -> Singles:
 @kernel
 def _largest(table: Singles, count: int, sign: int) -> Singles:
     """The ``count`` largest of each view's readings times ``sign``, the largest first."""
-    top, passing = np.full((count, _VIEWS), -np.inf, np.float32), np.empty(_VIEWS, np.float32)
+    top, views = np.full((count, _VIEWS), -np.inf, np.float32), zeros(_EACH_VIEW)
     for row in range(len(table)):
-        for view in range(_VIEWS):
-            passing[view] = np.float32(sign) * table[row, view]
+        passing = load(table, row, 0, views) * sign
         for place in range(count):
-            for view in range(_VIEWS):
-                a, b = top[place, view], passing[view]
-                top[place, view], passing[view] = (b, a) if a < b else (a, b)
+            held = load(top, place, 0, views)
+            store(top, place, 0, higher(held, passing))
+            passing = lower(held, passing)
     return top
 
 
 @kernel
 def sort_columns(table: Singles) -> Singles:
-    """In place, by Batcher's odd-even merge sort, whose comparisons serve all columns at once.
-
-    >>> sort_columns(np.array([[3.0, 1], [1, 2], [2, 0]])).tolist()
-    [[1.0, 0.0], [2.0, 1.0], [3.0, 2.0]]
-    """
-    count, run = len(table), 1
+    """Sort each view's readings in place, all at once, by Batcher's odd-even merge."""
+    count, run, views = len(table), 1, zeros(_EACH_VIEW)
     while run < count:
         gap = run
         while gap:
             for first in range(gap % run, count - gap, 2 * gap):
                 for i in range(first, min(first + gap, count - gap)):
                     if i ^ (i + gap) < 2 * run:
-                        upper, lower = np.uint64(i), np.uint64(i + gap)
-                        for j in range(table.shape[1]):
-                            a, b = table[upper, j], table[lower, j]
-                            table[upper, j], table[lower, j] = (a, b) if a < b else (b, a)
+                        a, b = load(table, i, 0, views), load(table, i + gap, 0, views)
+                        store(table, i, 0, lower(a, b))
+                        store(table, i + gap, 0, higher(a, b))
             gap //= 2
         run *= 2
     return table

@@ -11,10 +11,12 @@ Each view gives four readings:
 """
 
 import math
+from typing import Any
 
 import numpy as np
 
 from salad.core.jit import kernel
+from salad.core.simd import LANES, higher, load, lower, lowest, store, zeros
 from salad.core.state import Floats, Stateful
 from salad.detectors.plus.layout import DISTANCES, SHAPE, SHAPES, VALUE, Singles
 
@@ -27,6 +29,7 @@ _TRUSTED = 500  # the first points have nothing to match, which is not held agai
 _HALF_LIFE = 20_000  # of what a stretch hands down, or the stream's age if that is less
 _AGES_EVERY = 128
 _TINY = np.float32(1e-30)  # keeps distances from becoming denormal, which is slow
+_AT_ONCE = (0,) * LANES
 
 
 class Discords(Stateful):
@@ -63,8 +66,8 @@ def read_shapes(
     size = distances.shape[1]
     for view in range(len(_SETTINGS)):
         stride, spacing, lags, span, baseline = _SETTINGS[view]
-        own, by_lag = state[view], distances[view]
-        values, unusual = memory[view, 0], memory[view, 1]
+        own, by_lag, past = state[view], distances[view : view + 1], memory[view]
+        values, unusual = past[0], past[1]
         for row in range(len(rows)):
             count = seen + row + 1
             own[_MEAN] += max(2 / (baseline + 1), 1 / count) * (rows[row, VALUE] - own[_MEAN])
@@ -79,7 +82,7 @@ def read_shapes(
                     rate, overlap = 2 / (span / stride + 1), span // (2 * spacing) + 2
                     block = _BLOCK if spacing < 4 else _BLOCK // 2
                     known = min(stored, lags)
-                    _compare(own, by_lag, values, unusual, newest, overlap, known, block, rate)
+                    _compare(own, by_lag, past, newest, overlap, known, block, rate)
                 handed_down = own[_READINGS + 1] ** 2 if count > _TRUSTED else 0.0
                 for place in range((newest - 1) % size, len(values), LAGS):
                     values[place], unusual[place] = own[_SMOOTH], handed_down
@@ -95,8 +98,7 @@ def read_shapes(
 def _compare(
     own: Floats,
     by_lag: Singles,
-    values: Singles,
-    unusual: Singles,
+    past: Singles,
     newest: int,
     overlap: int,
     known: int,
@@ -105,35 +107,44 @@ def _compare(
 ) -> None:
     """Update the distances at the lags from ``overlap`` to ``known``, and take the readings."""
     for lag in range(int(own[_KNOWN]), known):
-        by_lag[lag] = 2 * own[_VARIANCE]  # as between unrelated stretches
+        by_lag[0, lag] = 2 * own[_VARIANCE]  # as between unrelated stretches
     own[_KNOWN] = known
     if known <= overlap:
         for kind in range(_KINDS - 1):
             own[_READINGS + kind] = math.sqrt(2 * own[_VARIANCE])
         return
     x, step = np.float32(own[_SMOOTH]), np.float32(rate)
-    # Floats that are not negative order as their bits do, and a minimum of integers vectorises.
-    nearest = inherited = largest = np.float32(np.inf).view(np.int32)
-    total, blocks = 0.0, 0
+    far, size = zeros(_AT_ONCE) + np.inf, by_lag.shape[1]
+    nearest, inherited, total, blocks = np.float32(np.inf), far, 0.0, 0
     for first in range(overlap, known, block):
-        count, least = min(block, known - first), largest
-        start, past = np.uint64(first), np.uint64((newest + first) % len(by_lag))
-        for i in range(np.uint64(count)):
-            difference, before = x - values[past + i], by_lag[start + i]
-            distance = before + step * (difference * difference + _TINY - before)
-            by_lag[start + i] = distance
-            bits = np.float32(distance).view(np.int32)
-            least = min(least, bits)
-            inherited = min(inherited, max(bits, np.float32(unusual[past + i]).view(np.int32)))
-        nearest = min(nearest, least)
-        if count == block or not blocks:
-            total, blocks = total + _root(least), blocks + 1
-    own[_READINGS], own[_READINGS + 1] = _root(nearest), _root(inherited)
+        stop, least = min(first + block, known), far
+        shift = newest - size * (newest + first >= size)
+        whole = stop - (stop - first) % LANES
+        for lag in range(first, whole, LANES):
+            before, value = load(by_lag, 0, lag, far), load(past, 0, lag + shift, far)
+            distances = _faded(before, x - value, step)
+            store(by_lag, 0, lag, distances)
+            least = lower(least, distances)
+            inherited = lower(inherited, higher(distances, load(past, 1, lag + shift, far)))
+        best = lowest(least)
+        for lag in range(whole, stop):
+            distance = by_lag[0, lag] = _faded(by_lag[0, lag], x - past[0, lag + shift], step)
+            best = min(best, distance)
+            inherited = lower(inherited, max(distance, past[1, lag + shift]))
+        nearest = min(nearest, best)
+        if stop - first == block or not blocks:
+            total, blocks = total + _root(best), blocks + 1
+    own[_READINGS], own[_READINGS + 1] = _root(nearest), _root(lowest(inherited))
     own[_READINGS + 2] = total / blocks
     deviation = math.sqrt(own[_VARIANCE] + 0.01 * own[_USUAL_VARIANCE] + 1e-20)
     own[_READINGS + 3] = _root(nearest) / deviation
 
 
 @kernel
-def _root(bits: np.int32) -> float:
-    return math.sqrt(max(np.float64(np.int32(bits).view(np.float32)) - 1e-26, 0.0))
+def _faded(distance: Any, difference: Any, rate: np.float32) -> Any:
+    return distance + rate * (difference * difference + _TINY - distance)
+
+
+@kernel
+def _root(square: np.float32) -> float:
+    return math.sqrt(max(np.float64(square) - 1e-26, 0.0))

@@ -14,7 +14,9 @@ import numpy as np
 
 from salad.core.bundle import Bundle, bundle
 from salad.core.errors import SaladError
-from salad.core.jit import kernel
+from salad.core.jit import ordered_kernel
+from salad.core.simd import aligned, lane, store, zeros
+from salad.core.simd import load as load_vector
 from salad.core.state import Floats, Ints
 from salad.detectors.plus.calibration import FEATURES
 from salad.detectors.plus.layout import Singles
@@ -23,11 +25,12 @@ from salad.detectors.plus.parts import bounds
 FORMAT, VERSION = "salad-plus-weights", 1
 BUNDLED = Path(__file__).with_name("weights.json")
 _PLACES = {name: place for place, name in enumerate(FEATURES)}
+_BLOCK = (0,) * 32  # units whose sums for two points fit the registers
 
 
 class Network(NamedTuple):
-    inputs: Ints  #: places in ``FEATURES``, padded to whole vectors
-    weights: Floats  #: a row for each unit, a column for each input
+    inputs: Ints  #: places in ``FEATURES``
+    weights: Singles  #: a row for each input, and a column for each unit, padded to whole blocks
     terms: Floats  #: each unit's bias, and its weight in its member's output
     members: Ints  #: the units at which each one's experts begin, and its hidden ones begin and end
 
@@ -37,8 +40,7 @@ def build(members: list[dict[str, Any]]) -> Network:
     names = sorted(
         {name for member in members for name in member["features"]}, key=_PLACES.__getitem__
     )
-    inputs = np.zeros(len(names) + -len(names) % 32, np.uint32)
-    inputs[: len(names)] = [_PLACES[name] for name in names]
+    inputs = np.array([_PLACES[name] for name in names], np.int64)
     blocks, terms, edges = [], [], [0]
     for member in members:
         units, experts = np.array([*member["experts"], *member["hidden"]]), len(member["experts"])
@@ -49,7 +51,9 @@ def build(members: list[dict[str, Any]]) -> Network:
         if not experts or not np.isfinite(units).all():
             raise ValueError("a member has no expert, or a weight that is not finite")
     spans = np.array([edges[i : i + 3] for i in range(0, len(edges) - 1, 2)])
-    return Network(inputs, np.vstack(blocks), np.vstack(terms), spans)  # type: ignore[arg-type]
+    weights = aligned(len(inputs), edges[-1] + -edges[-1] % len(_BLOCK))
+    weights[:, : edges[-1]] = np.vstack(blocks).T
+    return Network(inputs, weights, np.vstack(terms), spans)
 
 
 def to_text(networks: dict[str, Any]) -> str:
@@ -85,31 +89,46 @@ def model(weights: dict[str, Any], without: tuple[str, ...] = ()) -> Bundle:
     return bundle((ranking, alerts, bounds(without)))
 
 
-@kernel
-def evaluate(network: tuple[Ints, Floats, Floats, Ints], features: Singles) -> Floats:
-    """A network's output for each row of ``features``."""
+@ordered_kernel
+def evaluate(network: tuple[Ints, Singles, Floats, Ints], features: Singles) -> Floats:
+    """A network's output for each row of ``features``. It does not depend on the other rows."""
     inputs, weights, terms, members = network
-    found, x = np.empty(len(features)), np.empty(len(inputs), np.float32)
+    found, sums = np.empty(len(features)), np.empty((2, weights.shape[1]), np.float32)
     for row in range(len(features)):
-        for i in range(len(inputs)):
-            x[i] = features[row, inputs[i]]
-        overall = 0.0
+        if row % 2 == 0:
+            _weighted_sums(inputs, weights, features, row, sums)
+        own, overall = row % 2, 0.0
         for member in range(len(members)):
-            first, experts, hidden = members[member, 0], 0.0, 0.0
-            for unit in range(first, members[member, 2]):
-                total = np.float32(0)
-                for i in range(len(x)):
-                    total += weights[np.uint64(unit), i] * x[i]
-                value = total + terms[unit, 0]
-                if unit >= members[member, 1]:
-                    hidden += terms[unit, 1] * max(value, 0.0)
-                else:
-                    experts = value if unit == first else _soft_maximum(experts, value)
+            first, middle, stop = members[member, 0], members[member, 1], members[member, 2]
+            experts, hidden = sums[own, first] + terms[first, 0], 0.0
+            for unit in range(first + 1, middle):
+                experts = _soft_maximum(experts, sums[own, unit] + terms[unit, 0])
+            for unit in range(np.uint64(middle), np.uint64(stop)):
+                hidden += terms[unit, 1] * max(sums[own, unit] + terms[unit, 0], 0.0)
             overall = _soft_maximum(overall, experts + hidden) if member else experts + hidden
         found[row] = overall - math.log(len(members))
     return found
 
 
-@kernel
+@ordered_kernel
+def _weighted_sums(
+    inputs: Ints, weights: Singles, features: Singles, row: int, sums: Singles
+) -> None:
+    """For ``row`` and the next, which share each load of a weight."""
+    for column in range(0, weights.shape[1], len(_BLOCK)):
+        a = b = zeros(_BLOCK)
+        if row == len(features) - 1:
+            for i in range(len(inputs)):
+                a = a + load_vector(weights, i, column, a) * lane(features, row, inputs[i])
+        else:
+            for i in range(len(inputs)):
+                weight = load_vector(weights, i, column, a)
+                a = a + weight * lane(features, row, inputs[i])
+                b = b + weight * lane(features, row + 1, inputs[i])
+        store(sums, 0, column, a)
+        store(sums, 1, column, b)
+
+
+@ordered_kernel
 def _soft_maximum(a: float, b: float) -> float:
     return max(a, b) + math.log(1 + math.exp(-abs(a - b)))

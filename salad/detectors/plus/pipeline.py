@@ -34,7 +34,7 @@ class Tables(NamedTuple):
 
     @classmethod
     def empty(cls, points: int) -> "Tables":
-        single = (np.zeros((points, len(names)), np.float32) for names in (VIEWS, FEATURES))
+        single = (np.empty((points, len(names)), np.float32) for names in (VIEWS, FEATURES))
         return cls(np.zeros((points, COLUMNS)), *single, np.zeros((points, LASTING + 1)))  # type: ignore
 
 
