@@ -1,4 +1,6 @@
 PYTHON ?= python3
+# Libraries are installed without bytecode, so every start would compile them again.
+unexport PYTHONDONTWRITEBYTECODE
 BIN := .venv/bin
 # Compiling every module of every library would take most of the time. Python compiles on import.
 PIP := $(BIN)/python -m pip install --disable-pip-version-check --no-compile -c constraints.txt

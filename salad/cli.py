@@ -15,7 +15,7 @@ from salad.core import signals
 from salad.core.errors import SaladError, choice
 from salad.text import printable
 
-_YOUNG_OBJECTS = 50_000
+_YOUNG_OBJECTS = 1_000_000
 _TOPICS = ["all", "config", "defaults", "defaults-tree", "plugins", "searchpath"]
 _HELP = """\
 SALAD: streaming time-series anomaly detection. `salad` and `python run.py` are the same.

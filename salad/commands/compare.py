@@ -11,6 +11,7 @@ from collections import Counter
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 from salad.commands.arguments import parse
 from salad.core.container import write_atomically
@@ -37,7 +38,8 @@ def main(argv: list[str]) -> None:
     if len(results) == 1:
         (run,) = results
         detector = str(run.labels.get("detector", run.name))
-        page = run_page(run.folder, detector, run.metrics, run.tags.get("command", ""))
+        tables = *read_detection(run.folder), pd.read_csv(run.folder / "alerts.csv")
+        page = run_page(*tables, detector, run.metrics, run.tags.get("command", ""))
     else:
         page = _compare(results)
     make_folder(output.parent)

@@ -6,9 +6,11 @@ labels, or the series' length or range. Its memory is bounded, and one seed give
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
-from itertools import islice, repeat
+from itertools import chain, islice, repeat
+from operator import itemgetter
 from types import MappingProxyType
 from typing import Any, ClassVar, NamedTuple, Self
 
@@ -49,14 +51,9 @@ class Verdicts(NamedTuple):
             rows = slice(first, first + _BATCH)
             score, alarm, ready, traces = zip(*islice(stream, _BATCH), strict=True)
             found.score[rows], found.alarm[rows], found.ready[rows] = score, alarm, ready
-            blanks: dict[str, Any] = {}
-            for trace in traces:
-                if not trace.keys() <= blanks.keys():
-                    blanks = blanks | {k: _blank(v) for k, v in trace.items() if k not in blanks}
-            for name, blank in blanks.items():
+            for name, blank, column in _columns(traces):
                 if name not in found.traces:
                     found.traces[name] = np.full(count, blank, object if blank == "" else None)
-                column = [trace.get(name, blank) for trace in traces]
                 try:
                     found.traces[name][rows] = column
                 except (TypeError, ValueError):
@@ -64,6 +61,20 @@ class Verdicts(NamedTuple):
                         f"the trace {name} must be a number, a flag or text, the same at each point"
                     ) from None
         return found
+
+
+def _columns(traces: tuple[Mapping[str, Any], ...]) -> Iterator[tuple[str, Any, Any]]:
+    """Each trace's name, what stands in for it, and its values."""
+    blanks = {name: _blank(value) for name, value in traces[0].items()}
+    if len(blanks) > 1 and "" not in blanks.values() and len(set(map(len, traces))) == 1:
+        with suppress(KeyError, TypeError, ValueError):  # as a rule, all have the same numbers
+            numbers = chain.from_iterable(map(itemgetter(*blanks), traces))
+            table = np.fromiter(numbers, float, len(blanks) * len(traces))
+            return zip(blanks, blanks.values(), table.reshape(len(traces), -1).T, strict=True)
+    for trace in traces:
+        if not trace.keys() <= blanks.keys():
+            blanks |= {name: _blank(value) for name, value in trace.items() if name not in blanks}
+    return ((k, blank, [trace.get(k, blank) for trace in traces]) for k, blank in blanks.items())
 
 
 def _blank(value: Any) -> Any:
@@ -94,7 +105,7 @@ def read_points(values: Any, timestamps: Any = None) -> tuple[Floats, Any]:
     return numbers, timestamps
 
 
-_BATCH = 4096
+_BATCH = 512
 WARMING_UP = Verdict(math.nan, False, False, {})
 _MISSING = Verdict(math.nan, False, True, {})
 

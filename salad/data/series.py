@@ -71,11 +71,14 @@ class Series:
             digest.update(b"none" if spans is None else spans.tobytes() + b";")
         return digest.hexdigest()
 
-    def stream_times(self) -> list[datetime] | list[None]:
-        """The second argument of ``Detector.update``, for each point."""
+    def stream_times(self, rows: slice = slice(None)) -> list[datetime] | list[None]:
+        """The second argument of ``Detector.update``, for each of these points."""
         if self.timestamps is None or self.by_row:
-            return [None] * len(self)
-        return list(self.timestamps.to_pydatetime())
+            return [None] * len(self.values[rows])
+        times = self.timestamps[rows]
+        if times.tz is None and not times.hasnans:  # NumPy is several times as fast
+            return list(times.to_numpy().astype("datetime64[us]").tolist())
+        return list(times.to_pydatetime())
 
     def batch_times(self) -> np.ndarray | None:
         """The same for ``Detector.update_many``: epoch seconds, unless the clocks may change."""

@@ -3,14 +3,15 @@
 import gc
 import math
 import time
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from itertools import chain
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from numba.core import event
+from numba.core import entrypoints, event
 from tqdm import tqdm
 
 from salad.config import Config
@@ -21,7 +22,7 @@ from salad.data.series import Series
 from salad.detectors.auto_period import joined
 from salad.recipe import build
 
-_CHUNK = 256  # points between updates of the progress bar
+_CHUNK = 1024  # points between updates of the progress bar
 _BATCHES = (16, 1 << 15)  # the first and the largest batch of an untimed run
 _QUICK_SECONDS = 0.05  # a batch that takes less is followed by a larger one
 _OWN_COLUMNS = {"timestamp", "value", "score", "alarm", "ready", "latency_us"}
@@ -61,6 +62,7 @@ class _Compilation(event.Listener):
     """Adds up the time that Numba spends compiling kernels or loading them from its cache."""
 
     def __init__(self) -> None:
+        entrypoints.init_all()  # or the first kernel's call would, before it takes the lock
         self.nanoseconds = self._depth = self._start = 0
         self._cpu_seconds = self._cpu_start = 0.0
 
@@ -192,31 +194,35 @@ def _run_streaming(
     progress: bool,
     budget_seconds: float | None,
 ) -> Outcome:
-    values, times = series.values.tolist(), series.stream_times()
-    latency = np.empty(len(series))
-    verdicts: list[Verdict] = []
+    latency, spent = np.empty(len(series)), 0
     update, clock = detector.update, time.perf_counter_ns
+    budget = math.inf if budget_seconds is None else budget_seconds * 1e9
+
+    def chunks() -> Iterator[list[Verdict]]:
+        """Only the loop over a chunk's points counts as the stream's time."""
+        nonlocal spent
+        for first in range(0, len(series), _CHUNK):
+            rows, verdicts, took = slice(first, first + _CHUNK), [], []
+            points = zip(series.values[rows].tolist(), series.stream_times(rows), strict=True)
+            began = clock() - compilation.nanoseconds - spent
+            for value, stamp in points:
+                compiled, start = compilation.nanoseconds, clock()
+                verdict = update(value, stamp)
+                took.append(clock() - start - (compilation.nanoseconds - compiled))
+                verdicts.append(verdict)
+                if start - compiled - began > budget:
+                    row = first + len(took) - 1
+                    raise TimedOut(f"past {budget_seconds:g} s at point {row} of {len(series)}")
+            spent, latency[rows] = clock() - compilation.nanoseconds - began, took
+            bar.update(len(took))
+            gc.collect(0)
+            yield verdicts
+
     # disable=None shows the bar only on a terminal.
     bar = tqdm(total=len(series), unit=" points", leave=False, disable=None if progress else True)
     with bar, _collector_paused():
-        began = clock()
-        deadline = math.inf if budget_seconds is None else began + budget_seconds * 1e9
-        for first in range(0, len(series), _CHUNK):
-            chunk = range(first, min(first + _CHUNK, len(series)))
-            for row in chunk:
-                value, stamp, compiled = values[row], times[row], compilation.nanoseconds
-                start = clock()
-                verdict = update(value, stamp)
-                latency[row] = clock() - start - (compilation.nanoseconds - compiled)
-                verdicts.append(verdict)
-                if start - compiled > deadline:
-                    raise TimedOut(f"past {budget_seconds:g} s at point {row} of {len(series)}")
-            bar.update(len(chunk))
-            gc.collect(0)
-        seconds = (clock() - began - compilation.nanoseconds) / 1e9
-    scores, alarms, ready, traces = zip(*verdicts, strict=True)
-    points = _table(series, (scores, alarms, ready, _columns(traces)), latency / 1e3)
-    return Outcome(points, seconds, detector.retrains)
+        found = Verdicts.collect(chain.from_iterable(chunks()), len(series))
+    return Outcome(_table(series, found, latency / 1e3), spent / 1e9, detector.retrains)
 
 
 @contextmanager
@@ -231,34 +237,24 @@ def _collector_paused() -> Iterator[None]:
             gc.enable()
 
 
-def _columns(traces: tuple[Mapping[str, Any], ...]) -> dict[str, Any]:
-    """One column per trace. A row without it holds NaN, false or empty text."""
-    blanks: dict[str, Any] = {}
-    for trace in traces:
-        if not trace.keys() <= blanks.keys():
-            for name, value in trace.items():
-                blank = type(value)() if isinstance(value, bool | np.bool_ | str) else np.nan
-                blanks.setdefault(name, blank)
-    return {name: [trace.get(name, blank) for trace in traces] for name, blank in blanks.items()}
-
-
 def point_table(series: Series, run: Batch) -> pd.DataFrame:
     """The per-point table of an untimed run. Every point has the mean latency."""
     return _table(series, run.verdicts, np.full(len(series), run.seconds * 1e6 / len(series)))
 
 
-def _table(series: Series, verdicts: tuple[Any, ...], latency_us: Floats) -> pd.DataFrame:
+def _table(series: Series, verdicts: Verdicts, latency_us: Floats) -> pd.DataFrame:
     scores, alarms, ready, traces = verdicts
     if clash := _OWN_COLUMNS & traces.keys():
         raise SaladError(f"a detector's trace may not be called {', '.join(sorted(clash))}")
     return pd.DataFrame(
         {
             "timestamp": np.arange(len(series)) if series.timestamps is None else series.timestamps,
-            "value": series.values,
+            "value": series.values.copy(),
             "score": np.asarray(scores, float),
             "alarm": np.asarray(alarms, bool),
             "ready": np.asarray(ready, bool),
             "latency_us": latency_us,
             **traces,
-        }
+        },
+        copy=False,
     )

@@ -28,7 +28,10 @@ def detect(
 
 
 def store(folder: Path, outcome: Outcome, series: Series, recipe: Config) -> None:
-    outcome.points.to_parquet(folder / "points.parquet", index=False)
+    texts = list(outcome.points.select_dtypes(["object", "string"]))  # numbers seldom repeat
+    outcome.points.to_parquet(
+        folder / "points.parquet", index=False, use_dictionary=texts, row_group_size=1 << 17
+    )
     alerts = with_hindsight(alert_table(outcome.points), outcome.points, series, recipe)
     write_csv(alerts, folder / "alerts.csv")
     if series.events is not None:
@@ -41,10 +44,11 @@ def store(folder: Path, outcome: Outcome, series: Series, recipe: Config) -> Non
     (folder / "series.json").write_text(json.dumps(facts), "utf-8")
 
 
-def read_detection(folder: Path) -> tuple[Series, pd.DataFrame]:
-    """The series and the per-point table of a stored run."""
+def read_detection(folder: Path, traces: bool = True) -> tuple[Series, pd.DataFrame]:
+    """The series and the per-point table of a stored run, with or without the detector's traces."""
+    columns = None if traces else ["timestamp", "value", "score", "alarm", "ready"]
     try:
-        points = pd.read_parquet(folder / "points.parquet")
+        points = pd.read_parquet(folder / "points.parquet", columns=columns)
         facts = json.loads((folder / "series.json").read_text("utf-8"))
     except (OSError, ValueError) as error:
         raise SaladError(f"{folder} does not hold a finished run: {error}") from None

@@ -5,6 +5,7 @@ import dataclasses
 import hashlib
 import inspect
 import os
+import re
 import sys
 import sysconfig
 from collections.abc import Iterator
@@ -25,6 +26,7 @@ from salad.jobs.job import Job
 
 _LIBRARIES = ("numpy", "numba", "scipy", "pandas", "scikit-learn", "statsmodels", "torch")
 _INSTALLED = {"site-packages", "dist-packages"}
+_IMPORT = re.compile(rb"^ *(import [\w.]+|from [\w.]+ import (?:\([^)]*\)|.*))", re.MULTILINE)
 
 
 def fingerprint(job: Job) -> str:
@@ -138,13 +140,16 @@ def _source(name: str, entry: bool) -> Path | None:
 
 @cache
 def _imports(name: str, file: Path) -> list[str]:
+    text = file.read_bytes()
+    if name.partition(".")[0] in OUR_PACKAGES:  # their imports are laid out plainly
+        text = b"\n".join(_IMPORT.findall(text))
     try:
-        tree = ast.parse(file.read_bytes())
+        tree = ast.parse(text)
     except SyntaxError:
         return []  # the job itself will report it
     package = name.split(".") if file.name == "__init__.py" else name.split(".")[:-1]
     names: list[str] = []
-    for node in ast.walk(tree):
+    for node in _statements(tree):
         if isinstance(node, ast.Import):
             names += [alias.name for alias in node.names]
         elif isinstance(node, ast.ImportFrom):
@@ -152,3 +157,11 @@ def _imports(name: str, file: Path) -> list[str]:
             module = ".".join([*parent, *filter(None, [node.module])])
             names += [module, *(f"{module}.{alias.name}" for alias in node.names)]
     return names
+
+
+def _statements(node: ast.AST) -> Iterator[ast.AST]:
+    """At any depth. Expressions hold no import, and are nine nodes in ten."""
+    for field in ("body", "orelse", "finalbody", "handlers", "cases"):
+        for child in getattr(node, field, ()):
+            yield child
+            yield from _statements(child)

@@ -1,7 +1,6 @@
 """The page of one run."""
 
 import math
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -11,7 +10,6 @@ from markupsafe import Markup
 from salad.core.state import Floats, Ints
 from salad.data.series import Series
 from salad.evaluation.fscores import hits, runs, span_mask
-from salad.folder.detection import read_detection
 from salad.folder.tables import alert_table, strongest
 from salad.pages import html
 from salad.pages.chart import (
@@ -32,10 +30,15 @@ from salad.text import microseconds
 _BYTES_PER_LISTED = 4_600  # so a whole page lists 1,000 alerts
 
 
-def run_page(folder: Path, detector: str, metrics: dict[str, float], command: str) -> bytes:
-    """report.html, from the tables in a run's folder. ``command`` repeats the run."""
-    series, points = read_detection(folder)
-    alerts = pd.read_csv(folder / "alerts.csv")
+def run_page(
+    series: Series,
+    points: pd.DataFrame,
+    alerts: pd.DataFrame,
+    detector: str,
+    metrics: dict[str, float],
+    command: str,
+) -> bytes:
+    """report.html, from the tables of a run's folder. ``command`` repeats the run."""
     title = f"{detector} on {series.name}"
     body = [
         tag("h1", title),

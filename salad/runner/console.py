@@ -15,7 +15,7 @@ _SHOWN_ALERTS = 5
 
 
 def print_run(result: Result, tracker: Tracker) -> None:
-    series, points = read_detection(result.folder)
+    series, points = read_detection(result.folder, traces="suppressed" in result.metrics)
     m, alerts = result.metrics, pd.read_csv(result.folder / "alerts.csv")
     if "suppressed" in alerts:
         alerts = alerts[~alerts["suppressed"].astype(bool)]

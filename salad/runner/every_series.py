@@ -76,7 +76,8 @@ def _write_tables(
         | {metric: result.metrics[metric] for metric in _METRICS if metric in result.metrics}
         for index, (name, result) in enumerate(results.items())
     )
-    summary = ranking(alerts, facts.convert_dtypes(convert_string=False, convert_floating=False))
+    counts = {name: "Int64" for name in ("points", "alarms") if name in facts}
+    summary = ranking(alerts, facts.astype(counts))
     write_csv(alerts, folder / "alerts.csv")
     write_csv(summary, folder / "summary.csv")
     return alerts, summary

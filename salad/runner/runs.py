@@ -3,8 +3,10 @@
 import itertools
 import json
 import sys
+from collections.abc import Callable
 from pathlib import Path
 
+import pandas as pd
 from omegaconf import OmegaConf
 
 from salad import recipe
@@ -12,8 +14,11 @@ from salad.config import Config, instantiate, resolve
 from salad.config.command_line import Composed
 from salad.core.errors import SaladError, flag
 from salad.data.series import Series, load_series
-from salad.folder.detection import detect, read_detection
+from salad.feed.loop import run_recipe
+from salad.folder.detection import detect, store
 from salad.folder.result import FAILED
+from salad.folder.tables import run_metrics
+from salad.jobs.aside import side_by_side
 from salad.jobs.job import Job, perform, refuse
 from salad.jobs.provenance import stamp
 from salad.pages.figures.run import run_figures
@@ -37,6 +42,8 @@ def run_one(plan: Composed) -> None:
     unplaced, folder = dict(plan.config), output_folder(plan)  # a mistake leaves no empty folder
     if plan.config != unplaced:
         job = load_job(plan, loaded, progress=True)
+    if job.function is detect_and_draw and tracker.enabled and "mlflow" not in sys.modules:
+        job.arguments["meanwhile"] = tracker.connect  # its import takes longer than the figures
     result = perform(job)
     result.save(folder)
     plan.record(result.folder)
@@ -58,13 +65,32 @@ def tracker_for(plan: Composed, experiment: str | None = None) -> Tracker:
 
 
 def detect_and_draw(
-    folder: Path, series: Series, recipe: Config, progress: bool, command: str
+    folder: Path,
+    series: Series,
+    recipe: Config,
+    progress: bool,
+    command: str = "",
+    meanwhile: Callable[[], None] | None = None,
 ) -> dict[str, float]:
-    """The job of :func:`salad.folder.detection.detect`, with figures and the run's page."""
-    metrics = detect(folder, series, recipe, progress=progress)
-    for name, figure in run_figures(series, read_detection(folder)[1], recipe["name"]).items():
-        (folder / f"{name}.png").write_bytes(png(figure))
-    (folder / "report.html").write_bytes(run_page(folder, recipe["name"], metrics, command))
+    """The job of :func:`salad.folder.detection.detect`, with figures and the run's page.
+
+    ``meanwhile`` is called while they are drawn, which is after the last point was timed.
+    """
+    outcome = run_recipe(recipe, series, progress=progress)
+    store(folder, outcome, series, recipe)
+    metrics, points = run_metrics(outcome, series), outcome.points
+
+    def draw() -> None:
+        for name, figure in run_figures(series, points, recipe["name"]).items():
+            (folder / f"{name}.png").write_bytes(png(figure))
+        alerts = pd.read_csv(folder / "alerts.csv")
+        page = run_page(series, points, alerts, recipe["name"], metrics, command)
+        (folder / "report.html").write_bytes(page)
+
+    if meanwhile:
+        side_by_side(draw, meanwhile)
+    else:
+        draw()
     return metrics
 
 

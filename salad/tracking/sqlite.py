@@ -57,10 +57,14 @@ def _create(database: sqlite3.Connection, file: Path) -> None:
 def _upgrade(database: sqlite3.Connection, file: Path) -> None:
     """MLflow's migrations are no transaction, so they run on a copy. The old file is kept."""
     import mlflow.store
+
+    folder = Path(mlflow.store.__path__[0], "db_migrations")
+    (revision,) = database.execute("SELECT max(version_num) FROM alembic_version").fetchone()
+    if _is_plainly_newest(revision, folder):
+        return
     from alembic.script import ScriptDirectory
 
-    migrations = ScriptDirectory(str(Path(mlflow.store.__path__[0], "db_migrations")))
-    (revision,) = database.execute("SELECT max(version_num) FROM alembic_version").fetchone()
+    migrations = ScriptDirectory(str(folder))
     if revision == migrations.get_current_head():
         return
     if revision not in {each.revision for each in migrations.walk_revisions()}:
@@ -79,6 +83,13 @@ def _upgrade(database: sqlite3.Connection, file: Path) -> None:
         with closing(sqlite3.connect(draft)) as source:
             source.backup(database)
     print(f"note: upgraded {file} to MLflow's current schema; the old is {kept}", file=sys.stderr)
+
+
+def _is_plainly_newest(revision: str, folder: Path) -> bool:
+    """One migration defines it and no other names it. Alembic would import them all to tell."""
+    texts = (file.read_text("utf-8") for file in folder.glob("versions/*.py"))
+    naming = [text for text in texts if str(revision) in text]
+    return len(naming) == 1 and f'\nrevision = "{revision}"' in naming[0]
 
 
 def _follow(database: sqlite3.Connection, root: Path) -> None:

@@ -59,6 +59,11 @@ class Tracker:
     def working(self) -> bool:
         return self.enabled and not self.problem
 
+    def connect(self) -> None:
+        """Load MLflow and open the store ahead of time. Any trouble shows when logging."""
+        with suppress(Exception), self._store.turn():
+            pass
+
     def log(self, result: Result) -> None:
         """Log one run, unless it is there already."""
         self._submit(partial(self._log, result))

@@ -22,7 +22,7 @@ def run_figures(series: Series, points: pd.DataFrame, detector: str) -> dict[str
         figures["forecast"] = forecast_figure(series, points, title)
     if {"aare", "aare_expected"} <= set(points):
         figures["aare"] = aare_figure(series, points, title)
-    return figures
+    return {name: style.fit_margins(figure) for name, figure in figures.items()}
 
 
 def thresholded(points: pd.DataFrame) -> str:

@@ -11,7 +11,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
-from matplotlib.ticker import FuncFormatter, NullFormatter
+from matplotlib.ticker import FuncFormatter, NullFormatter, NullLocator
 
 from salad.core.state import Floats
 from salad.data.series import Series
@@ -19,7 +19,8 @@ from salad.data.series import Series
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 INK, SLATE, GREY = "#30343a", "#666d76", "#9aa0a6"
 BLUE, ORANGE, GREEN, RED, PURPLE = "#0072b2", "#e69f00", "#009e73", "#d55e00", "#cc79a7"
-_MOST_POINTS = 24_000
+_MOST_POINTS, _STRETCHES = 24_000, 2_400  # two stretches to a pixel
+_DIGIT = 0.08  # inches
 
 mpl.rcParams.update(
     {
@@ -50,6 +51,26 @@ def new_figure(
     return figure, list(figure.subplots(rows, columns, squeeze=False, **options).flat)
 
 
+def fit_margins(figure: Figure) -> Figure:
+    """Lay out a row or a column of plain axes by rule, in a third of the time of measuring."""
+    every, (width, height) = figure.axes, figure.get_size_inches()
+    ticks = (each.yaxis.get_major_formatter().format_ticks(each.get_yticks()) for each in every)
+    left = 0.42 + _DIGIT * max(len(label) for labels in ticks for label in labels)
+    figure.set_layout_engine(None)
+    for each in every:
+        if not each.yaxis.get_major_formatter().get_offset():  # then nothing is in a title's way
+            each.set_title(each.get_title("left"), y=1.0)
+    figure.subplots_adjust(
+        left=left / width,
+        right=1 - 0.2 / width,
+        bottom=0.5 / height,
+        top=1 - 0.42 / height,
+        wspace=2.4 * left / width + 0.02,
+        hspace=2.3 / height,
+    )
+    return figure
+
+
 def png(figure: Figure) -> bytes:
     buffer = io.BytesIO()
     with warnings.catch_warnings():
@@ -69,7 +90,7 @@ def line(axes: Axes, x: np.ndarray, y: Floats | pd.Series, **style: Any) -> None
     """Plot a series. A long one is cut to the extremes of short stretches; it looks the same."""
     y = np.asarray(y, float)
     if len(y) > _MOST_POINTS:
-        starts = np.linspace(0, len(y), _MOST_POINTS // 2, endpoint=False).astype(int)
+        starts = np.linspace(0, len(y), _STRETCHES, endpoint=False).astype(int)
         y = np.column_stack([np.fmin.reduceat(y, starts), np.fmax.reduceat(y, starts)]).ravel()
         x = np.repeat(x[starts], 2)
     axes.plot(x, y, **style)
@@ -94,3 +115,6 @@ def log_scale(axes: Axes, which: Sequence[str] = "y") -> None:
         axis = axes.xaxis if name == "x" else axes.yaxis
         axis.set_major_formatter(FuncFormatter(lambda v, _: f"{v:,.0f}" if v >= 1 else f"{v:g}"))
         axis.set_minor_formatter(NullFormatter())
+        low, high = sorted(axis.get_view_interval())
+        if high > 100 * low:  # they would tell nothing, and each takes a millisecond
+            axis.set_minor_locator(NullLocator())
