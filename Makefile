@@ -11,7 +11,7 @@ UNTIMED := salad_plus nab tsb_ad ucr operations risefall_paper atad_paper
 ALL_EXTRAS := dev,ray,slurm,tune,river,pyod,bench
 PUBLISH := $(BIN)/python run.py publish=results
 
-.PHONY: run install lightning test lint oldest ui bench results clean
+.PHONY: run install lightning test pytest lint oldest ui bench results clean
 
 # SALAD on the generated demo. Pass other settings as in: make run ARGS="dataset=nyc"
 run: .venv/.base $(if $(findstring lightning,$(ARGS)),.venv/.lightning)
@@ -24,7 +24,10 @@ install: .venv/.base
 # PyTorch and Lightning, for backend=lightning.
 lightning: .venv/.lightning
 
-test: lint
+test: .venv/.dev
+	@$(MAKE) -j2 --no-print-directory lint pytest
+
+pytest: .venv/.dev
 	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal $(ARGS)
 
 lint: .venv/.dev

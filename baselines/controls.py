@@ -18,7 +18,12 @@ class Never(Detector):
 
 
 class Random(Detector):
-    """Scores are uniform noise; the top ``rate`` of them alarm."""
+    """Scores are uniform noise.
+
+    Args:
+        rate: The share of points that alarm.
+        seed: Of the noise.
+    """
 
     def __init__(self, rate: float = 0.01, seed: int = 0) -> None:
         self.rate = number("rate", rate, 0, 1, closed=True)
@@ -30,7 +35,12 @@ class Random(Detector):
 
 
 class SeasonalNaive(Detector):
-    """Expects the value of one period ago; alarms ``sigmas`` deviations from the usual error."""
+    """Expects the value of one period ago.
+
+    Args:
+        period: Steps in a season.
+        sigmas: Deviations from the usual error at which to alarm.
+    """
 
     def __init__(self, period: int, sigmas: float = 3.0) -> None:
         self.follow_time(whole("period", period))

@@ -21,14 +21,15 @@ _HEAD = """\
 
 `make bench` wrote this, with one thread per process. The two sides of a row were measured in the
 same run, after compilation. Each section is a module in `benchmarks/`, whose docstring gives the
-method, and names the code and the machine that it was measured on.
+method, and names the code and the machine that it was measured on. Where a target says ≥, the
+result is how many times as fast ours is; where it says ≤, how many times as long ours takes.
 """
 _COLUMNS = "| what | ours | reference | result | target | |\n|---|---|---|---|---|---|"
 
 
 def main(chosen: list[str]) -> None:
     found = (module.name for module in pkgutil.iter_modules(benchmarks.__path__))
-    names = [name for name in found if name not in ("__main__", "harness")]
+    names = [name for name in found if name not in ("__main__", "harness", "references")]
     stored = TABLE.read_text("utf-8") if TABLE.exists() else ""
     sections = dict(re.findall(r"^## (\w+)\n\n(.*?)\n*(?=^## |\Z)", stored, re.M | re.S))
     for name in [choice("benchmark", name, names) for name in chosen] or names:

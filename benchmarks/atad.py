@@ -5,7 +5,8 @@ import time
 import salad
 from baselines.atad.features.cache import cached_features
 from baselines.atad.features.stream import extract
-from benchmarks.harness import Row, best_time, latencies, limit, speedup
+from benchmarks.harness import Row, best_time, latencies, speedup, within
+from benchmarks.references import TREES, trees_seconds
 from salad.data import nab
 
 
@@ -19,8 +20,9 @@ def measure() -> list[Row]:
     seconds = time.perf_counter() - start
     cached, fresh = best_time(lambda: cached_features(sample)), best_time(lambda: extract(sample))
     stream = latencies(lambda: salad.load_detector("atad", period=sample.period), sample)
+    trees = trees_seconds()
     return [
-        limit(f"ATAD's 37 features for NAB's {points:,} points", seconds, 180),
+        within("ATAD's 37 features over all of NAB, per point", seconds / points, TREES, trees, 16),
         speedup(f"ATAD's features for {sample.name}, cached", cached, "computed", fresh, None),
-        limit(f"atad, mean per point at period {sample.period}", float(stream.mean()), 100e-6),
+        within(f"`atad` at period {sample.period}, per point", stream.mean(), TREES, trees, 3),
     ]

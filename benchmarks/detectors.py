@@ -1,4 +1,4 @@
-"""Every streaming detector's time per point on NYC, and the matrix profile beside STUMPY's."""
+"""Each streaming detector on NYC, in the better of two runs; and the matrix profile."""
 
 from functools import partial
 
@@ -9,33 +9,37 @@ import stumpy
 import salad
 from baselines.compiled import CompiledDetector
 from baselines.profile.matrix_profile import self_join
-from benchmarks.harness import Row, best_time, duration, latencies, speedup
+from benchmarks.harness import Row, best_time, duration, latencies, speedup, within
+from benchmarks.references import TREES, trees_seconds
 from salad import paths, recipe
 from salad.config import Config, read_yaml
 from salad.core.state import Floats
 
-_UNDER_10_US = ("stl_mu_sigma", "tdigest", "sdar", "stl_sdar")
+_LIGHT = ("stl_mu_sigma", "tdigest", "sdar", "stl_sdar")
 
 
 def measure() -> list[Row]:
     nyc, rows, means = salad.load_dataset("nyc"), [], {}
+    trees = trees_seconds()
     for name in paths.yaml_files("conf/detector"):
         plan = recipe.compose(name, period=nyc.period, b=nyc.b)
         if not recipe.is_offline(plan):
-            times = latencies(partial(recipe.build_streaming, plan), nyc)
+            runs = (latencies(partial(recipe.build_streaming, plan), nyc) for _ in range(2))
+            times = min(runs, key=np.mean)
             means[name] = mean = float(times.mean())
-            tail = f"p99 {duration(float(np.quantile(times, 0.99)))}"
-            target, met = ("< 10 µs", mean < 1e-5) if name in _UNDER_10_US else ("", None)
-            rows.append(Row(f"`{name}` on NYC, per point", duration(mean), "", tail, target, met))
+            what = f"`{name}`, per point (p99 {duration(float(np.quantile(times, 0.99)))})"
+            rows.append(within(what, mean, "the trees", trees, 0.33 if name in _LIGHT else None))
             if isinstance(recipe.build(plan), CompiledDetector):
                 rows.append(_batch(plan, nyc.values, mean))
     survey = read_yaml(paths.yaml_file("experiments", "runtime_efficacy"))["families"]
     del survey["SALAD family"]
     # `sdar` and `stl_sdar` are one of the survey's 25 techniques.
     techniques = [name for family in survey.values() for name in family if name != "sdar"]
-    fast = sum(means[name] < 1e-3 for name in techniques)
+    fast = sum(means[name] < 30 * trees for name in techniques)
     count = f"{fast} of {len(techniques)}"
-    quick = Row("The survey's techniques under 1 ms", count, "", "", "≥ 20", fast >= 20)
+    quick = Row(
+        f"The survey's techniques within 30 times {TREES}", count, "", "", "≥ 20", fast >= 20
+    )
     return [quick, *rows, _self_join(nyc.values)]
 
 

@@ -55,9 +55,22 @@ def speedup(what: str, ours: float, peer: str, theirs: float, at_least: float | 
     ratio = theirs / ours
     target = "" if at_least is None else f"≥ {at_least:g}×"
     met = None if at_least is None else ratio >= at_least
-    return Row(what, duration(ours), f"{peer}: {duration(theirs)}", f"{ratio:,.1f}×", target, met)
+    return Row(
+        what,
+        duration(ours),
+        f"{peer}: {duration(theirs)}",
+        f"{ratio:,.{2 if ratio < 10 else 1}f}×",
+        target,
+        met,
+    )
 
 
-def limit(what: str, seconds: float, under: float) -> Row:
-    """A row for a time with an upper limit."""
-    return Row(what, duration(seconds), "", "", f"< {duration(under)}", seconds < under)
+def within(what: str, ours: float, peer: str, theirs: float, at_most: float | None) -> Row:
+    """A row for two times in seconds, and the largest multiple of theirs that counts."""
+    ratio = ours / theirs
+    target, met = ("", None) if at_most is None else (f"≤ {at_most:g}×", ratio <= at_most)
+    return Row(what, duration(ours), f"{peer}: {duration(theirs)}", f"{ratio:.2f}×", target, met)
+
+
+def megabytes(what: str, size: float, under: float, reference: str = "") -> Row:
+    return Row(what, f"{size:,.0f} MB", reference, "", f"< {under:,} MB", size < under)

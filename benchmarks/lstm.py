@@ -1,16 +1,35 @@
-"""The compiled LSTM against a plain PyTorch loop, and SALAD on the whole NYC series."""
+"""The compiled LSTM against a plain PyTorch loop, and SALAD on NYC against the first release.
 
+The two releases take turns, and the best run of each counts. On a processor with AVX-512 they do so
+again without it.
+"""
+
+import subprocess
+import sys
+from contextlib import ExitStack
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 import torch
+from llvmlite.binding import get_host_cpu_features
 
 import salad
-from benchmarks.harness import Row, best_time, limit, speedup
-from salad.feed.loop import run_detector
+from benchmarks.harness import Row, best_time, speedup
+from benchmarks.references import RELEASE, environment, release
+from salad import paths
 from salad.lstm.backend import Singles, Training
 from salad.lstm.compiled import NumbaBackend
 from salad.lstm.network import SimpleLSTM
+
+_STREAMS = """
+import sys, salad, salad.runner.loop as loop
+nyc = salad.load_dataset("nyc")
+for _ in sys.stdin:
+    print(loop.run_detector(salad.load_detector("salad", b=nyc.b), nyc).seconds, flush=True)
+"""
+_AVX2 = {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": "+avx2,+fma"}
+_ROUNDS = 9
 
 
 def plain_pytorch(sequence: Singles, training: Training) -> None:
@@ -35,5 +54,25 @@ def measure() -> list[Row]:
         theirs = best_time(partial(plain_pytorch, sequence, training), rounds=10)
         what = f"LSTM training, {points} points, {epochs} epochs"
         rows.append(speedup(what, ours, "plain PyTorch loop", theirs, at_least))
-    runs = (run_detector(salad.load_detector("salad", b=nyc.b), nyc) for _ in range(3))
-    return [*rows, limit("SALAD streams NYC", min(run.seconds for run in runs), 3.0)]
+    with release() as old:
+        rows.append(_streams("SALAD streams NYC", old, {}))
+        if get_host_cpu_features().get("avx512f"):
+            rows.append(_streams("SALAD streams NYC, with AVX-512 off", old, _AVX2))
+    return rows
+
+
+def _streams(what: str, old: Path, settings: dict[str, str]) -> Row:
+    def turn(process: "subprocess.Popen[str]") -> float:
+        assert process.stdin and process.stdout
+        print(file=process.stdin, flush=True)
+        return float(process.stdout.readline())
+
+    command, pipe = [sys.executable, "-c", _STREAMS], subprocess.PIPE
+    start = partial(subprocess.Popen, command, stdin=pipe, stdout=pipe, text=True)
+    with ExitStack() as stack:
+        both = [
+            stack.enter_context(start(cwd=root, env=environment(root) | settings))
+            for root in (paths.ROOT, old)
+        ]
+        ours, theirs = np.min([list(map(turn, both)) for _ in range(_ROUNDS)], axis=0).tolist()
+    return speedup(what, ours, RELEASE, theirs, 1.5)

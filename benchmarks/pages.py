@@ -17,11 +17,14 @@ from salad.pages.run import run_view
 
 # The page's own modules are imported after those that a run needs anyway, and count.
 _PAGE = """
-import json, pathlib, time, salad.folder.detection, salad.pages.figures.run
+import json, pathlib, time, pandas, salad.pages.figures.run
+from salad.folder.detection import read_detection
+folder = pathlib.Path("out")
+tables = *read_detection(folder), pandas.read_csv(folder / "alerts.csv")
 start = time.process_time()
 from salad.pages.run import run_page
-folder = pathlib.Path("out")
-page = run_page(folder, "salad", json.loads((folder / "metrics.json").read_text()), "salad")
+page = run_page(*tables, "salad", json.loads((folder / "metrics.json").read_text()), "salad")
+(folder / "metrics.json").read_text()), "salad")
 (folder / "again.html").write_bytes(page)
 print(time.process_time() - start)
 """

@@ -3,7 +3,8 @@
 import numpy as np
 
 import salad
-from benchmarks.harness import Row, limit
+from benchmarks.harness import Row, within
+from benchmarks.references import TREES, trees_seconds
 from salad.feed.loop import run_detector
 
 
@@ -12,7 +13,5 @@ def measure() -> list[Row]:
     detector = salad.load_detector("random", rate=0.1, filter="rise_fall", period=series.period)
     points = run_detector(detector, series).points[15 * series.period :]
     seconds = points["latency_us"][points["filter"] != ""].to_numpy() * 1e-6
-    return [
-        limit("Rise-fall filter, one decision, mean", float(seconds.mean()), 2e-3),
-        limit("Rise-fall filter, one decision, p99", float(np.quantile(seconds, 0.99)), 2e-3),
-    ]
+    figures, trees = {"mean": seconds.mean(), "p99": np.quantile(seconds, 0.99)}, trees_seconds()
+    return [within(f"One decision, {k}", v, TREES, trees, 60) for k, v in figures.items()]

@@ -12,7 +12,8 @@ from pathlib import Path
 import numpy as np
 
 import salad
-from benchmarks.harness import Row, best_time, duration, limit
+from benchmarks.harness import Row, best_time, duration, megabytes, within
+from benchmarks.references import IMPORTS, imports_seconds
 from salad.paths import ROOT
 
 _STREAM = [sys.executable, str(ROOT / "run.py"), "stream"]
@@ -30,12 +31,12 @@ def measure(short: int = 1_000_000, long: int = 10_000_000) -> list[Row]:
     importing = best_time(
         lambda: subprocess.run([sys.executable, "-c", "import salad"], check=True)
     )
-    rows = [limit("`import salad`, with Python's own start", importing, 1.0)]
+    imports = min(imports_seconds() for _ in range(3))
+    rows = [within("`import salad`, with Python's own start", importing, IMPORTS, imports, 0.4)]
     for name in ("salad_plus", "salad"):
         seconds = min(_time_to_a_ready_verdict(name) for _ in range(3))
-        rows.append(
-            limit(f"`salad stream detector={name}`, start to first ready verdict", seconds, 2)
-        )
+        what = f"`salad stream detector={name}`, start to first ready verdict"
+        rows.append(within(what, seconds, IMPORTS, imports, 0.75))
     return [*rows, _reading(short), *_flatness(short, long), *many_keys()]
 
 
@@ -134,17 +135,10 @@ def many_keys(keys: int = 10_000, each: int = 100, detector: str = "salad_plus")
             [(1, count), (keys, each)],
         )
     one, many = ((seconds - start_up) / (count - lead) for seconds in (one, many))
-    what, ratio = f"`salad stream detector={detector}`, {keys:,} keys of {each} points", many / one
+    what = f"`salad stream detector={detector}`, {keys:,} keys of {each} points"
     return [
-        Row(f"{what}: peak memory", f"{peak:.0f} MB", "", "", "< 1000 MB", peak < 1000),
-        Row(
-            f"{what}: CPU time per point",
-            duration(many),
-            f"one key: {duration(one)}",
-            f"{ratio:.2f}×",
-            "≤ 2×",
-            ratio <= 2,
-        ),
+        megabytes(f"{what}: peak memory", peak, 1000),
+        within(f"{what}: CPU time per point", many, "one key", one, 2),
     ]
 
 

@@ -11,7 +11,7 @@ from salad.core.detector import Detector, OfflineDetector, OfflineResult, Verdic
 from salad.core.errors import SaladError
 from salad.core.state import Stateful
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "Detector",
     "OfflineDetector",

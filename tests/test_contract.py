@@ -1,6 +1,8 @@
 """The streaming contract, checked for every file in conf/detector/."""
 
+import inspect
 import json
+import re
 from functools import cache
 from importlib.util import find_spec
 
@@ -13,8 +15,8 @@ from baselines.pipeline import Pipeline
 from salad import paths, recipe
 from salad.alerts import Episodes
 from salad.config import locate, read_option, summary, targets
-from salad.core.state import encode
-from tests.support import feed, seasonal
+from salad.core.state import _CLASSES, encode
+from tests.support import ROOT, feed, seasonal
 
 PERIOD, B, N = 24, 48, 640
 NAMES = list(paths.yaml_files("conf/detector"))
@@ -253,3 +255,15 @@ def test_nonsense_in_any_option_is_refused(any_name):
     for key in read_option("detector", any_name).keys() - {"_target_"}:
         with pytest.raises(salad.SaladError):
             recipe.build(recipe.compose(any_name, {key: "nonsense"}, period=PERIOD, b=B))
+
+
+@pytest.mark.parametrize("name", [f.stem for f in sorted(ROOT.glob("conf/detector/*.yaml"))])
+def test_each_key_is_explained_by_its_class_or_one_that_it_names(name):
+    import baselines.timeseries.sarma  # noqa: F401
+
+    config = recipe.compose(name, period=12, b=24)["detector"]
+    target = locate(config.pop("_target_"))
+    known = {cls.__name__: cls for cls in _CLASSES.values()} | vars(inspect.getmodule(target))
+    named = [known.get(each, object) for each in re.findall(r":class:`(\w+)`", target.__doc__)]
+    text = "".join(base.__doc__ or "" for cls in [target, *named] for base in cls.__mro__)
+    assert [key for key in config if not re.search(rf"\b{key}(, \w+)*:|``{key}``", text)] == []

@@ -15,6 +15,12 @@ class Atad(Detector):
 
     A checkpoint holds the features' state and not the model. So a stream that is restarted after
     another round of labels goes on with the new model, and needs no second warm-up.
+
+    Args:
+        period: Steps in a season, unless the stream's past shows another.
+        model: A file from ``salad label``. None is the bundled one, which knows only generated
+            series.
+        threshold: The probability above which to alarm.
     """
 
     transient = ("model",)

@@ -21,6 +21,9 @@ class RobustPca(FoldedDetector):
     fixed, the same objective for one more row z is ``½ |a|² + λ |z - B a|₁``. That is solved for
     each new point, whose entry of the sparse part ``z - B a`` is its residual.
     The other parameters are those of :class:`FoldedDetector`.
+
+    Args:
+        sparsity: The factor in λ. A higher one leaves less to the sparse part.
     """
 
     def __init__(self, sparsity: float = 1.0, **shared: Any) -> None:

@@ -17,6 +17,13 @@ class PatternDetector(Detector):
 
     A gap of up to a quarter of a pattern is bridged by a straight line. A longer one leaves a seam,
     and the subsequences across it raise no alarm, unless seams are so frequent as to be normal.
+
+    Args:
+        period: Steps in a season.
+        pattern_length: Values in a subsequence.
+        window: Values that the detector may use. None is ten periods, and at least 200.
+        min_variance: Flatter subsequences count as noise. In units of the window's mean variance.
+        contamination: The share of the window's scores above the threshold.
     """
 
     #: Whether ``_score`` is in the stream's unit. If so, verdicts give it in units of the scale.

@@ -99,7 +99,14 @@ class Tree(MicroClusters):
 
 
 class ClusTree(ClusterDetector):
-    """Scores a pattern by its distance from the nearest leaf micro-cluster."""
+    """Scores a pattern by its distance from the nearest leaf micro-cluster.
+
+    Parameters not listed here are those of :class:`PatternDetector`.
+
+    Args:
+        max_height: Of the tree, which has at most 3 to that power of leaves.
+        decay: The paper's λ: weights halve every 1 / ``decay`` points.
+    """
 
     def __init__(self, max_height: int = 5, decay: float = 0.02, **shared: Any) -> None:
         super().__init__(**shared)

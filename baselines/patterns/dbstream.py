@@ -63,7 +63,19 @@ class DbStreamClusters(MicroClusters):
 
 
 class DbStream(ClusterDetector):
-    """Scores a pattern by its distance from the nearest micro-cluster that is not noise."""
+    """Scores a pattern by its distance from the nearest micro-cluster that is not noise.
+
+    Parameters not listed here are those of :class:`PatternDetector`.
+
+    Args:
+        radius: Of a micro-cluster, in units of the stream's scale.
+        min_weight: The weight from which a micro-cluster is strong.
+        shared_density: Whether a weak micro-cluster that is connected to a strong one is normal.
+        alpha: The shared density, over their mean weight, that connects two.
+        decay: The paper's λ: weights halve every 1 / ``decay`` points.
+        cleanup_every: Points between removals of faded micro-clusters.
+        max_clusters: The most micro-clusters that are kept.
+    """
 
     def __init__(
         self,

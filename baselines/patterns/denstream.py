@@ -64,7 +64,16 @@ class DenStreamClusters(MicroClusters):
 
 
 class DenStream(ClusterDetector):
-    """Scores a pattern by its distance from the nearest potential micro-cluster."""
+    """Scores a pattern by its distance from the nearest potential micro-cluster.
+
+    Parameters not listed here are those of :class:`PatternDetector`.
+
+    Args:
+        epsilon: The largest radius, in units of the stream's scale.
+        decay: The paper's λ: weights halve every 1 / ``decay`` points.
+        min_weight: The paper's βμ: a heavier micro-cluster is potential.
+        max_clusters: The most micro-clusters that are kept.
+    """
 
     def __init__(
         self,

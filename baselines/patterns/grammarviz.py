@@ -21,6 +21,14 @@ class GrammarViz(OfflineDetector):
     - ``rra``: the top discords among the rules' occurrences and the words that no rule covers;
     - ``density``: the rows that the fewest occurrences cover;
     - ``hotsax``: the top discords among all windows, without the grammar.
+
+    Args:
+        period: Steps in a season.
+        window: Values in a subsequence. None is one more than the period.
+        paa_size, alphabet_size: Letters in a SAX word, and in its alphabet.
+        discords: How many ``rra`` and ``hotsax`` report.
+        numerosity_reduction: Whether a run of equal words counts once.
+        min_deviation: Flatter subsequences are not normalised. In units of the series' deviation.
     """
 
     def __init__(

@@ -16,6 +16,12 @@ class HotSax(PatternDetector):
 
     Subsequences with the same SAX word are compared first. That makes the search quicker and leaves
     its result exact.
+
+    Parameters not listed here are those of :class:`PatternDetector`.
+
+    Args:
+        paa_size, alphabet_size: Letters in a SAX word, and in its alphabet.
+        normalise: Whether to compare z-normalised subsequences, and so ignore their size.
     """
 
     def __init__(

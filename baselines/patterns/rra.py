@@ -20,6 +20,13 @@ class Rra(PatternDetector):
     the rule that ends at the newest token, or else the run of tokens that no rule covers. It is one
     to two pattern lengths long. Sequitur cannot forget, so the grammar is built again from the
     window's tokens every ``refit_every`` points.
+
+    Parameters not listed here are those of :class:`PatternDetector`.
+
+    Args:
+        paa_size, alphabet_size: Letters in a SAX word, and in its alphabet.
+        normalise: Whether to compare z-normalised subsequences, and so ignore their size.
+        refit_every: None is once a window.
     """
 
     def __init__(

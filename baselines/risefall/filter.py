@@ -28,6 +28,13 @@ class RiseFall(Detector):
 
     The curves are the last ``window`` values less their own baseline, and less the baseline of
     the same stretch on each reference day that the stream has seen. Scores pass unchanged.
+
+    Args:
+        inner: The detector whose alarms are filtered.
+        period: Steps in a day.
+        window: None is the paper's 60, or a quarter of a shorter period, and at least 12.
+        days: The reference days, counted back from today.
+        weights: A file from ``salad fit-filter``. None is the paper's Table I.
     """
 
     def __init__(

@@ -71,7 +71,24 @@ class Judge(Stateful):
 
 
 class RePad(Detector):
-    """conf/detector/repad.yaml explains the options."""
+    """Alarms where the forecast's error is high, and stays high with a newly trained model.
+
+    Args:
+        b: The look-back: values that a model trains on.
+        f: How many steps ahead each value is forecast.
+        average: The errors in Equation 1: a count, ``b``, ``all`` since the start, or ``fading``
+            over about b.
+        sigmas: Deviations above the mean AARE at which the threshold lies.
+        epochs: The most in one training.
+        scaling: Whether the range of a model's ``training`` data scales its inputs, or that of the
+            ``window``.
+        centred: Whether that range maps to −1..1, or else to 0..1.
+        floor: A relative error divides by at least this share of the mean absolute value.
+        learning_rate: Adam's.
+        patience: Training stops after this many epochs in a row with no lower loss.
+        backend: What runs the LSTM; see conf/backend/.
+        seed: Of the networks' first weights.
+    """
 
     #: One judge for each entry, which says whether it is selective.
     SELECTIVE: tuple[bool, ...] = (False,)

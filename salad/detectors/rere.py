@@ -13,6 +13,8 @@ class ReRe(RePad):
 
     The first takes its threshold from all its AARE values. The second, more sensitive, takes it
     only from points that it found normal without retraining. An alarm needs both.
+
+    The parameters are those of :class:`RePad`.
     """
 
     SELECTIVE = (False, True)

@@ -97,7 +97,26 @@ class Detection(Stateful):
 
 
 class Salad(Detector):
-    """Both stages. conf/detector/salad.yaml explains the options; 1 and 2 name the stage."""
+    """Both stages. In a parameter's name, 1 is the conversion and 2 the detection.
+
+    Args:
+        b: Values that M1 trains on.
+        look_back: Values of A that M2 trains on.
+        average1, average2: The errors in Equations 1 and 4: a count, ``b``, ``all`` since the
+            start, or ``fading`` over about b.
+        sigmas1, sigmas2: Deviations above the mean at which M1 is retrained, and a point is
+            anomalous.
+        count_anomalies: Whether Equation 5 counts the anomalous points too.
+        epochs1, epochs2: The most in one training.
+        scaling1, scaling2: Whether the range of a model's ``training`` data scales its inputs, or
+            that of the ``window``.
+        centred: Whether that range maps to −1..1, or else to 0..1.
+        floor: A relative error divides by at least this share of the mean absolute value.
+        learning_rate: Adam's.
+        patience: Training stops after this many epochs in a row with no lower loss.
+        backend: What runs the LSTM; see conf/backend/.
+        seed: Of the networks' first weights.
+    """
 
     def __init__(
         self,

@@ -1,5 +1,6 @@
 """Run jobs in processes on this machine."""
 
+import gc
 import multiprocessing
 import os
 import signal
@@ -16,7 +17,11 @@ _KILLED = Lost("the process crashed or was killed, as when memory runs out")
 
 
 class LocalLauncher(Launcher):
-    """Each worker is a pool of its own, so that one's death costs only the job that it held."""
+    """Each worker is a pool of its own, so that one's death costs only the job that it held.
+
+    Args:
+        workers: How many jobs run at once. None is one for each core.
+    """
 
     def __init__(self, workers: int | None = None) -> None:
         if workers is None:
@@ -66,6 +71,7 @@ def _new_worker() -> ProcessPoolExecutor:
 
 def _start_worker() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides what Ctrl-C means
+    gc.freeze()  # the imported objects last, so no collection need walk them
     threading.Thread(target=_exit_with_parent, daemon=True).start()
 
 

@@ -12,6 +12,8 @@ from salad.jobs.fingerprint import code_digest
 from salad.jobs.job import Job
 from salad.recipe import is_offline
 
+_VECTORS = {"avx512f": "AVX-512", "avx2": "AVX2 without AVX-512", "asimd": "NEON"}
+
 
 def stamp(job: Job) -> Job:
     """Tag a job with the release, the commit, and digests of its code and data."""
@@ -25,7 +27,7 @@ def stamp(job: Job) -> Job:
 
 @cache
 def code_version() -> str:
-    """The release, and in a git checkout the commit: ``0.1.0+1a2b3c4``, ``-dirty`` if edited."""
+    """The release, and in a git checkout the commit: ``0.2.0+1a2b3c4``, ``-dirty`` if edited."""
     if not (paths.ROOT / ".git").exists():
         return salad.__version__
     try:
@@ -37,7 +39,10 @@ def code_version() -> str:
 
 
 def processor() -> str:
+    """With its widest vector instructions, on which the kernels' speed depends."""
     info = Path("/proc/cpuinfo")
     lines = info.read_text().splitlines() if info.exists() else []
     names = [line.partition(": ")[2] for line in lines if line.startswith("model name")]
-    return f"{len(names)} cores ({names[0]})" if names else platform.machine()
+    flags = next((line.split() for line in lines if line.startswith(("flags", "Features"))), [])
+    widest = next((name for flag, name in _VECTORS.items() if flag in flags), platform.machine())
+    return f"{len(names)} cores ({names[0]}, {widest})" if names else widest

@@ -57,6 +57,12 @@ def private_cluster() -> Iterator[None]:
 
 
 class RayLauncher(Launcher):
+    """Each job is a task of one core.
+
+    Args:
+        address: HOST:PORT of the head. None is RAY_ADDRESS, or else a new cluster on this machine.
+    """
+
     def __init__(self, address: str | None = None) -> None:
         os.environ.setdefault("RAY_USAGE_STATS_ENABLED", "0")
         optional.require("ray", "launcher=ray")

@@ -29,7 +29,18 @@ _REMEDIES = {
 
 
 class SlurmLauncher(Launcher):
-    """conf/launcher/slurm.yaml says what the parameters mean."""
+    """Submits arrays, and collects the results from a shared folder.
+
+    Args:
+        cluster: ``slurm``, or ``local`` for submitit's own stand-in.
+        folder: For job files and logs, on a disk that the nodes share.
+        batch: Our jobs in one of SLURM's.
+        parallel: The most of SLURM's jobs at once.
+        timeout_minutes, memory_gb, partition, account, qos, constraint: As in sbatch, for each of
+            them.
+        setup: Shell commands before each.
+        sbatch: Any other options of sbatch.
+    """
 
     def __init__(
         self,

@@ -5,11 +5,15 @@ import sqlite3
 import subprocess
 import sys
 import tempfile
-from contextlib import closing
+from contextlib import closing, suppress
 from pathlib import Path
 from urllib.parse import urlsplit
 from urllib.request import url2pathname
 
+import numpy as np
+
+from salad import paths
+from salad.core import container
 from salad.core.errors import SaladError
 
 _ARTIFACTS = "mlruns"
@@ -44,13 +48,28 @@ def prepare(file: Path) -> None:
 
 
 def _create(database: sqlite3.Connection, file: Path) -> None:
-    """Built aside and copied in as one transaction, so that a kill cannot leave half a schema."""
-    from mlflow.store.tracking.sqlalchemy_store import SqlAlchemyStore
+    """Built aside and copied in as one transaction, so that a kill cannot leave half a schema.
 
+    MLflow takes seconds over an empty store, so the cache keeps one for each of its releases.
+    """
+    import mlflow
+
+    kept = paths.cache_folder() / f"empty-mlflow-{mlflow.__version__}"
     with tempfile.TemporaryDirectory(prefix="salad-") as scratch:
         draft = Path(scratch, "draft.db")
-        SqlAlchemyStore(uri_of(draft), artifact_root(file).as_uri()).engine.dispose()
+        try:
+            draft.write_bytes(container.read(kept, "cache", 1).tobytes())
+        except SaladError:
+            from mlflow.store.tracking.sqlalchemy_store import SqlAlchemyStore
+
+            SqlAlchemyStore(uri_of(draft), Path(scratch).as_uri()).engine.dispose()
+            with suppress(SaladError):
+                paths.make_folder(kept.parent)
+                container.write(kept, "cache", 1, [np.fromfile(draft, np.uint8)])
         with closing(sqlite3.connect(draft)) as source:
+            with source:
+                change = "UPDATE experiments SET artifact_location = ? || '/' || experiment_id"
+                source.execute(change, [artifact_root(file).as_uri()])
             source.backup(database)
 
 

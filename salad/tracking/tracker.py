@@ -27,7 +27,8 @@ class Tracker:
     What could not be logged waits, and is tried again after a pause that doubles, and at the end.
 
     ``uri`` is the store: by default MLFLOW_TRACKING_URI, or else mlflow.db in the current folder.
-    ``experiment`` is the name to log under, by default "salad".
+    ``experiment`` is the name to log under, by default "salad". Unless ``enabled``, nothing
+    is logged.
     """
 
     def __init__(

@@ -1,7 +1,9 @@
 import errno
 import os
+import pkgutil
 from collections import deque
 from importlib import import_module
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -9,10 +11,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra import numpy as hnp
 
+import baselines
 import salad
 from baselines.controls import SeasonalNaive
 from salad.core import checkpoint, container
-from salad.core.moved import MOVED
+from salad.core.moved import MOVED, current_name
+from salad.core.ring import Ring
 from salad.core.state import Stateful, decode, encode
 from tests.support import feed, seasonal
 
@@ -133,6 +137,17 @@ def test_a_class_that_moved_keeps_its_stored_name(monkeypatch):
     assert type(decode(encode(Renamed()) | {"class": "long.ago.Renamed"})) is Renamed
 
 
-@pytest.mark.parametrize("old", MOVED)
-def test_a_module_that_moved_imports_by_its_old_name(old):
-    assert import_module(old) is import_module(MOVED[old])
+def test_our_classes_are_stored_without_their_modules_and_no_two_alike():
+    for package in (salad, baselines):
+        for module in pkgutil.walk_packages(package.__path__, f"{package.__name__}."):
+            import_module(module.name)  # a clash would raise here
+    assert encode(Ring(2))["class"] == "salad:Ring"
+    with pytest.raises(salad.SaladError, match="both stored as salad:Ring"):
+        type("Ring", (Stateful,), {"__module__": "salad.elsewhere"})
+
+
+def test_every_module_of_the_first_release_imports_and_each_once():
+    for name in Path(__file__).with_name("released_modules.txt").read_text().split():
+        assert import_module(name) is import_module(current_name(name))
+    with pytest.raises(ModuleNotFoundError, match="salad.runner.jobs.nothing"):
+        import_module("salad.runner.jobs.nothing")

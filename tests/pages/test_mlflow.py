@@ -21,13 +21,12 @@ from tests.support import ROOT, SALAD, free_port, mlflow_runs, wait_for, write
 
 STORED = ROOT / "tests/stored/0.1.0/run"
 FORTY = """
-    import multiprocessing
-    import mlflow.store.tracking.sqlalchemy_store
-    import sqlalchemy.orm
+    import gc, multiprocessing
     from salad import cli
 
-    sqlalchemy.orm.configure_mappers()
-    cli.main(["detector=random", "figures=false", "tracking=none", "output_dir=warm"])
+    cli.main(["detector=random", "figures=false", "tracking.uri=sqlite:///warm/mlflow.db",
+              "output_dir=warm"])
+    gc.disable()
     fork = multiprocessing.get_context("fork")  # forty fresh interpreters would only test imports
     arguments = [["detector=random", "figures=false", f"seed={seed}"] for seed in range(40)]
     processes = [fork.Process(target=cli.main, args=(each,)) for each in arguments]

@@ -84,12 +84,13 @@ def test_a_mistake_gets_one_clear_line(cli, arguments, message):
 
 
 def test_every_config_composes(cli):
+    listed = cli("list").out
     for group in ("dataset", "detector", "backend", "filter", "launcher", "tracking"):
         names = list(paths.yaml_files(f"conf/{group}"))
         plans = compose_all([f"{group}={','.join(names)}"], sweep=True)
         assert [plan.choices[group] for plan in plans] == names
         if group != "tracking":
-            assert all(f"\n  {name} " in cli("list").out for name in names)
+            assert all(f"\n  {name} " in listed for name in names)
 
 
 def test_a_failed_run_is_marked_failed_and_keeps_earlier_results(cli, tmp_path):

@@ -6,7 +6,7 @@ from salad.core.jit import exact_kernel
 from salad.core.state import Floats, Stateful
 from salad.detectors.plus.layout import COLUMNS, ORIGIN, UNIT, VALUE
 
-_ORIGIN, _UNIT, _LEVEL, _FARTHEST = range(4)
+_UNIT, _LEVEL, _FARTHEST = range(1, 4)  # in the state, after the origin
 _GLITCH = 30.0  # a value counts as at most this many times the farthest that values have strayed
 _FORGETS = 1 - 1 / 4096
 _LARGEST, _LARGEST_SCALED = 1e300, 1e15  # squares must stay finite in single precision

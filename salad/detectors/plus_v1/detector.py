@@ -28,6 +28,13 @@ _MATURE = 2048  # points after which an excess over the threshold counts half in
 class SaladPlusV1(Detector):
     """Needs no period, window or threshold. The options are for research.
 
+    Args:
+        threshold: Raise it for fewer alerts.
+        quiet: Points after an alarm in which only a far stronger one counts.
+        rank: Which of a view's highest past peaks, with the two above it, sets that view's scale.
+        caution: By how much that scale is widened while the history is short.
+        without: Parts to switch off, for ablations.
+
     >>> detector = SaladPlusV1()
     >>> noise = np.random.default_rng(0).standard_normal(600)
     >>> verdicts = [detector.update(x + 12 * (row == 500)) for row, x in enumerate(noise)]
