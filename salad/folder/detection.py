@@ -4,6 +4,7 @@ import json
 from pathlib import Path
 
 import pandas as pd
+import pyarrow as pa
 
 from salad.config import Config
 from salad.core.errors import SaladError
@@ -32,6 +33,7 @@ def store(folder: Path, outcome: Outcome, series: Series, recipe: Config) -> Non
     outcome.points.to_parquet(
         folder / "points.parquet", index=False, use_dictionary=texts, row_group_size=1 << 17
     )
+    pa.default_memory_pool().release_unused()
     alerts = with_hindsight(alert_table(outcome.points), outcome.points, series, recipe)
     write_csv(alerts, folder / "alerts.csv")
     if series.events is not None:

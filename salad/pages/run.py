@@ -146,8 +146,9 @@ def _alert_spans(alerts: pd.DataFrame, series: Series) -> Ints:
         first = alerts["start"].to_numpy(np.int64)
     else:
         starts = pd.DatetimeIndex(pd.to_datetime(alerts["start"], format="ISO8601", utc=True))
-        times, rows = np.unique(series.timestamps.as_unit("us").asi8, return_index=True)
-        first = rows[times.searchsorted(starts.as_unit("us").asi8)]
+        times = series.timestamps.as_unit("us").asi8
+        order = times.argsort(kind="stable")
+        first = order[times.searchsorted(starts.as_unit("us").asi8, sorter=order)]
     return np.column_stack([first, first + alerts["points"].to_numpy(np.int64) - 1])
 
 

@@ -24,6 +24,7 @@ _DIGIT = 0.08  # inches
 
 mpl.rcParams.update(
     {
+        "agg.path.chunksize": 1000,  # a dense line in one piece takes tens of megabytes
         "axes.formatter.useoffset": False,
         "axes.grid": True,
         "axes.axisbelow": True,
@@ -54,7 +55,7 @@ def new_figure(
 def fit_margins(figure: Figure) -> Figure:
     """Lay out a row or a column of plain axes by rule, in a third of the time of measuring."""
     every, (width, height) = figure.axes, figure.get_size_inches()
-    ticks = (each.yaxis.get_major_formatter().format_ticks(each.get_yticks()) for each in every)
+    ticks = (each.yaxis.get_major_formatter().format_ticks([*each.get_yticks()]) for each in every)
     left = 0.42 + _DIGIT * max(len(label) for labels in ticks for label in labels)
     figure.set_layout_engine(None)
     for each in every:
