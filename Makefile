@@ -6,8 +6,8 @@ BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --disable-pip-version-check --no-compile -c constraints.txt
 # PyPI's PyTorch for Linux brings gigabytes of CUDA. Name another index here to get a GPU build.
 TORCH_INDEX ?= https://download.pytorch.org/whl/cpu
-TIMED := salad_paper repad_paper salad_ablation runtime_efficacy
-UNTIMED := salad_plus nab tsb_ad ucr operations risefall_paper atad_paper
+TIMED := salad_paper repad_paper runtime_efficacy
+UNTIMED := salad_ablation salad_plus nab tsb_ad ucr operations risefall_paper atad_paper
 ALL_EXTRAS := dev,ray,slurm,tune,river,pyod,bench
 PUBLISH := $(BIN)/python run.py publish=results
 

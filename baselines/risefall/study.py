@@ -24,6 +24,7 @@ _FILTERED, _CONTROLS = ("with", "with, fitted"), (trials.RANDOM, trials.ONE_LINE
 _MODELS = ("without", *_FILTERED, *_CONTROLS, trials.CEILING)
 _DRAWS = 99  # of alarms dropped at random
 _CLEAR = 1.0  # NAB points by which the filter must move a score to help or hurt
+_FORMERLY = {"it raises F1": "F1 rises in every seed", "fitted, steady": "fitted"}
 
 
 class RiseFallPaper(GridStudy):
@@ -99,7 +100,14 @@ class RiseFallPaper(GridStudy):
             f"controls. {verdicts.BEATS_RULE}"
         )
         parts = [self._scores(seeds, today, "all", _MODELS) for today, seeds in sets.items()]
-        report.table("table-3", pd.concat(parts), caption, headline=True, hide=["samples"])
+        report.table(
+            "table-3",
+            pd.concat(parts),
+            caption,
+            headline=True,
+            hide=["samples"],
+            formerly=_FORMERLY,
+        )
         said = (
             f"On {today} samples the filter takes F1 from {own['without']} to {own['with']}, and a "
             f"one-line rule to {own[trials.ONE_LINE]}."
@@ -122,13 +130,13 @@ class RiseFallPaper(GridStudy):
             for today, seeds in sets.items()
             for index, name in enumerate(samples.CATEGORIES)
         ]
-        report.table("table-4", pd.concat(parts), "The same, by category.")
+        report.table("table-4", pd.concat(parts), "The same, by category.", formerly=_FORMERLY)
         table = pd.DataFrame({"feature": weights.NAMES, "Table I": weights.TABLE_I})
         for today in sets:
             own = [run.metrics for run in runs if run.labels["today"] == today]
             fitted = ([metrics[f"weight_{name}"] for metrics in own] for name in weights.NAMES)
             table[f"fitted, {today}"] = [verdicts.spread(values) for values in fitted]
-        report.table("weights", table, "The regression's weights.")
+        report.table("weights", table, "The regression's weights.", formerly=_FORMERLY)
 
     def _scores(
         self, seeds: list[pd.DataFrame], today: str, category: str, models: tuple[str, ...]

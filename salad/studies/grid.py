@@ -110,7 +110,9 @@ class GridStudy(Study):
                 m for m in metrics if f"treated_{m}" not in known
             ]
             caption += f" {EQUAL_TERMS}"
-        report.table("summary", cells.summary(shown, self.timed), caption, headline=True)
+        summary = cells.summary(shown, "latency_mean_us" in known)
+        untimed = [] if self.timed or "latency_mean_us" in shown else ["latency_mean_us"]
+        report.table("summary", summary, caption, headline=True, hide=untimed)
         report.figure("summary", seed_figure(cells, shown[0]), "Each dot is one seed.", lead=True)
         if type(self) is GridStudy and _HIGHER_IS_BETTER.search(shown[0]):  # others conclude alone
             _conclude(cells, shown[0], report)

@@ -4,7 +4,7 @@ import base64
 import math
 import re
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -87,14 +87,17 @@ class Report:
         *,
         headline: bool = False,
         hide: Collection[str] = (),
+        formerly: Mapping[str, str] | None = None,
     ) -> None:
         """Show a table and write tables/NAME.csv and .md. An empty table is left out.
 
-        ``headline`` also prints it on the console. Columns in ``hide`` go only into the CSV file.
+        ``headline`` also prints it on the console. Columns in ``hide`` go only into the CSV file,
+        and so do copies under the names that ``formerly`` gives, for programs that read those.
         """
         if table.empty:
             return
-        self.data(name, table)
+        copies = {old: table[new].array for new, old in (formerly or {}).items() if new in table}
+        self.data(name, table.assign(**copies))
         shown = table.drop(columns=list(hide), errors="ignore")
         head = [str(column) for column in shown.columns]
         values = list(shown.astype(object).itertuples(index=False))

@@ -4,7 +4,9 @@ Do so when a format gains a version. Earlier folders are never written again.
 """
 
 import json
+import shutil
 import sys
+import tempfile
 from contextlib import chdir
 from pathlib import Path
 
@@ -15,18 +17,21 @@ import salad
 from baselines.atad import command, generated
 from baselines.risefall import weights
 from salad import paths, recipe
+from salad.detectors.plus import network
 from tests.support import feed, salad_command, seasonal
 
 SAVED_AT, FOLLOWING = 400, 5
 VALUES = seasonal(SAVED_AT + FOLLOWING, period=12).round(3)
 TIMES = pd.date_range("2024-01-01", periods=len(VALUES), freq="2h", tz="Europe/Berlin")
 LINES = [f"{time.isoformat()},{value}\n" for time, value in zip(TIMES, VALUES, strict=True)]
+KEYED = ["time,value,host\n", *(f"{line[:-1]},{host}\n" for line in LINES for host in "ab")]
 
 
 def checkpoints():
     names = paths.yaml_files("conf/detector")
     recipes = {name: recipe.compose(name, period=12, b=24) for name in names}
     recipes["auto-period"] = recipe.compose("gesd")
+    recipes["episodes"] = recipe.compose("sdar", {"alerts": "episodes"})
     recipes["filtered"] = recipe.compose("sdar", {"filter": "rise_fall"}, period=12)
     scores = {}
     for name, plan in recipes.items():
@@ -50,13 +55,40 @@ def labels_and_model():
     np.savetxt("labelled/scores.dat", feed(detector, VALUES)[0][-50:], "%.6f")
 
 
+def plus_weights():
+    """A small file of the bundled one's format, and the scores that it gives."""
+    member = {
+        "features": ["z:level_1", "peak:forecast_1"],
+        "experts": [[1, 2, -3]],
+        "output": [0.5],
+    }
+    members = [member | {"hidden": [[2, -1, 0.25]]}]
+    Path("plus.json").write_text(network.to_text({"ranking": members, "alerts": members}))
+    detector = salad.load_detector("salad_plus", weights="plus.json")
+    np.savetxt("plus-scores.dat", feed(detector, VALUES)[0][-20:], "%.6f")
+
+
+def run_and_store(folder):
+    """A run's folder, and the MLflow store that logged it, zipped: most of a database is empty."""
+    with tempfile.TemporaryDirectory() as scratch:
+        salad_command("detector=sdar", "figures=false", "output_dir=run", cwd=scratch)
+        shutil.rmtree(Path(scratch, "run/.hydra"))  # it names the checkout's place
+        shutil.move(Path(scratch, "run"), folder)
+        Path(scratch, "mlflow.db.lock").unlink(missing_ok=True)
+        shutil.make_archive(folder / "mlflow", "zip", scratch)
+
+
 if __name__ == "__main__":
     folder = Path(__file__).parent / sys.argv[1]
     (folder / "detectors").mkdir(parents=True)
     with chdir(folder):
         checkpoints()
         labels_and_model()
+        plus_weights()
         weights.save("rise-fall.json", weights.TABLE_I)
     salad_command("stream", "checkpoint=stream.ckpt", cwd=folder, stdin="".join(LINES[:SAVED_AT]))
-    (folder / ".stream.ckpt.lock").unlink(missing_ok=True)
-    salad_command("detector=sdar", "figures=false", "tracking=none", "output_dir=run", cwd=folder)
+    keyed = "stream", "detector=four_sigma", "checkpoint=keyed.ckpt"
+    salad_command(*keyed, cwd=folder, stdin="".join(KEYED[: 1 + 2 * SAVED_AT]))
+    run_and_store(folder)
+    for lock in folder.glob(".*.lock"):
+        lock.unlink()

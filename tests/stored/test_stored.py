@@ -11,7 +11,7 @@ import pytest
 import salad
 from baselines.atad import sheets
 from baselines.risefall import weights
-from tests.stored.make import LINES, SAVED_AT, TIMES, VALUES
+from tests.stored.make import KEYED, LINES, SAVED_AT, TIMES, VALUES
 from tests.support import feed, mlflow_runs, salad_command
 
 HERE = Path(__file__).parent
@@ -56,3 +56,40 @@ def test_labels_a_model_and_weights_are_read(stored):
     expected = np.loadtxt(stored / "labelled/scores.dat")
     np.testing.assert_allclose(feed(detector, VALUES)[0][-50:], expected, atol=1e-5)
     assert weights.load(stored / "rise-fall.json")[[0, -1]].tolist() == [0.1251, 1.5878]
+
+
+def having(name):
+    """The folders with a kind of file that the first release did not store."""
+    folders = sorted(path.parent.name for path in HERE.glob(f"*/{name}"))
+    assert folders
+    return pytest.mark.parametrize("stored", folders, indirect=True)
+
+
+@having("keyed.ckpt")
+def test_a_stream_of_several_keys_continues(stored):
+    command = "stream", "detector=four_sigma", "checkpoint=keyed.ckpt"
+    done = salad_command(*command, cwd=stored, stdin="".join(KEYED))
+    expected = json.loads((stored / "scores.json").read_text())["four_sigma"]
+    scores = [json.loads(line)["score"] for line in done.stdout.splitlines()]
+    assert scores == pytest.approx(np.repeat(expected, 2))
+
+
+@having("plus.json")
+def test_weights_of_salad_plus_are_read(stored):
+    detector = salad.load_detector("salad_plus", weights=stored / "plus.json")
+    expected = np.loadtxt(stored / "plus-scores.dat")
+    np.testing.assert_allclose(feed(detector, VALUES)[0][-20:], expected, atol=1e-4)
+
+
+@having("mlflow.zip")
+def test_an_mlflow_store_opens_where_it_is_unpacked_and_takes_more(stored, cli, tmp_path):
+    shutil.unpack_archive(stored / "mlflow.zip", tmp_path)
+    assert cli("upload", stored / "run", HERE / "0.1.0/run").code == 0
+    client, runs = mlflow_runs(tmp_path)
+    key = json.loads((stored / "run/run.json").read_text())["id"]
+    (run,) = [run for run in runs if run.data.tags["salad.id"] == key]
+    assert len(runs) == 2 and run.data.params["detector"] == "sdar"
+    metrics = json.loads((stored / "run/metrics.json").read_text())
+    assert run.data.metrics["paper_f1"] == metrics["paper_f1"]
+    alerts = client.download_artifacts(run.info.run_id, "alerts.csv")
+    assert Path(alerts).read_bytes() == (stored / "run/alerts.csv").read_bytes()

@@ -50,8 +50,8 @@ class Sections:
         self._queries()
         self.report.data("trials", self.outcomes.lines)
 
-    def _table(self, name: str, rows: list[Row], caption: str, headline: bool = False) -> None:
-        self.report.table(name, pd.DataFrame(rows, dtype=object), caption, headline=headline)
+    def _table(self, name: str, rows: list[Row], caption: str, **options: Any) -> None:
+        self.report.table(name, pd.DataFrame(rows, dtype=object), caption, **options)
 
     def _against(
         self, target: str, ours: Outcome, printed: float | None, label_set: str | None = None
@@ -149,7 +149,10 @@ class Sections:
                 "Yahoo was not run. With a licensed copy, set `experiment.yahoo_path`."
             )
         self._table(
-            "table-4", rows, f"Table 4, and ATAD's F1 by label set at K={self.settings.domains}."
+            "table-4",
+            rows,
+            f"Table 4, and ATAD's F1 by label set at K={self.settings.domains}.",
+            formerly={"F1": "ATAD F1"},
         )
 
     def _comparison(self) -> None:

@@ -18,7 +18,7 @@ from salad.studies.plus.figures import standing_figure, threshold_figure
 from salad.studies.plus.trial import GROUPS_OUT, SOURCES_OUT, TUNED
 from salad.studies.report import Report
 
-_NAME, _CONTROL = "salad_plus", "four_sigma"
+_NAME, _CONTROL, _UNTREATED = "salad_plus", "four_sigma", "four_sigma, untreated"
 _TARGETS = {pooling.TSB_AD: 0.56, pooling.UCR: 0.65, pooling.OPERATIONS: 0.55}
 _KEPT = {pooling.NAB: 70, pooling.NYC: 0.9, pooling.MRT: 0.95}  # targets for the tuned figure
 _LEFT_OUT = [pooling.TSB_AD, pooling.UCR, pooling.MICROSOFT, pooling.AIOPS, pooling.OPERATIONS]
@@ -48,7 +48,8 @@ class PlusStudy(GridStudy):
         }
         given = dict(candidates)
         self.thresholds = sorted({1.0, *(number("a threshold", t) for t in given.pop("threshold"))})
-        self.others = {_CONTROL: recipe.compose(_CONTROL)} | {
+        controls = {_CONTROL: {"alerts": "episodes"}, _UNTREATED: {}}
+        self.others = {name: recipe.compose(_CONTROL, keys) for name, keys in controls.items()} | {
             f"{key} {value}": recipe.compose(_NAME, {key: value})
             for key, values in given.items()
             for value in values
@@ -121,9 +122,11 @@ class PlusStudy(GridStudy):
             "Left out: each series is scored by weights that were fitted without its whole source, "
             "or without its group of overlapping series. Tuned: by the bundled weights, whose fit "
             "saw it. Unless a verdict says tuned, it is on sources left out; and the control, "
-            f"`{_CONTROL}` with its own alarms, must do worse. TSB-AD-U counts its Eva files."
+            f"`{_CONTROL}`, must do worse, both with the episodes and fading that SALAD+ has and "
+            "without. TSB-AD-U counts its Eva files."
         )
-        report.table("targets", table.reset_index(names="measure"), caption, headline=True)
+        targets, formerly = table.reset_index(names="measure"), {TUNED: "SALAD+ (ours)"}
+        report.table("targets", targets, caption, headline=True, formerly=formerly)
         shown = table[table.index.isin(_LEFT_OUT)]
         if len(shown):
             report.figure(
@@ -154,7 +157,7 @@ class PlusStudy(GridStudy):
             )
             report.heading("Ablation")
             table = ablation.rename({SOURCES_OUT: "all views"}).reset_index(names="variant")
-            report.table("ablation", table, caption)
+            report.table("ablation", table, caption, formerly={pooling.NAB: "NAB"})
 
     def _sensitivity(self, rows: pd.DataFrame, report: Report) -> None:
         rows = rows[
@@ -204,7 +207,8 @@ class PlusStudy(GridStudy):
             f"Means over {len(entries)} series. Other seeds of these families are in SALAD+'s fit. "
             "The others are told each period, and were not tuned. An unfinished cell counts as 0."
         )
-        report.table("generated", table.reset_index(), caption)
+        formerly = {f"{title}, untreated": title for title in ("event F", "VUS-PR")}
+        report.table("generated", table.reset_index(), caption, formerly=formerly)
 
 
 def _met(condition: bool) -> str:
@@ -216,8 +220,9 @@ def _verdict(measure: str, row: pd.Series) -> str | None:
     >>> _verdict(pooling.UCR, pd.Series({SOURCES_OUT: 0.7, _CONTROL: 0.8, "target": 0.65}))
     'missed'
     """
+    control = max(row[_CONTROL], row.get(_UNTREATED, row[_CONTROL]))
     if measure in _KEPT:
-        return f"{_met(row[TUNED] >= row['target'] > row[_CONTROL])}, tuned"
+        return f"{_met(row[TUNED] >= row['target'] > control)}, tuned"
     if measure not in _LEFT_OUT:
         return None
-    return _met(row[SOURCES_OUT] > row[_CONTROL] and not row[SOURCES_OUT] < row["target"])
+    return _met(row[SOURCES_OUT] > control and not row[SOURCES_OUT] < row["target"])

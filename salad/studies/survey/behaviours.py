@@ -91,7 +91,12 @@ def describe_changes(
         "there it must notice a spike after those seasons. The paper gives no orders for SARMA: "
         "`sarma_q0` has no seasonal moving average, and so forgets old seasons at once."
     )
-    report.table("change_claims", pd.DataFrame(claims), caption)
+    for claim in claims:
+        claim["the paper"] = f"{claim['adapts better']} adapts better than {claim['than']}"
+    formerly = {"alarms after": "alarms after the change"}
+    report.table(
+        "change_claims", pd.DataFrame(claims), caption, hide=["the paper"], formerly=formerly
+    )
     table = pd.DataFrame(
         {"detector": cells.marked(detector)}
         | {e.label: " / ".join(map(str, counts.get((e.label, detector), ()))) for e in entries}

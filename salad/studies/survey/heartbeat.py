@@ -12,6 +12,7 @@ from salad.studies.report import Report
 
 _SHOWN = ("hotsax_z", "hotsax", "dbstream")
 Pair = tuple[pd.DataFrame, pd.DataFrame]  #: the points with the odd beat, and without it
+_PEAKS = "highest score on the odd beat"
 
 
 def describe_ecg(cells: Cells, entries: list[DatasetEntry], report: Report) -> None:
@@ -43,7 +44,8 @@ def describe_ecg(cells: Cells, entries: list[DatasetEntry], report: Report) -> N
         "so on the normal beat that takes its place. The cut leaves a seam, so in both series "
         f"the beat's first {seam} rows, one pattern, do not count."
     )
-    report.table("ecg", pd.DataFrame(rows), caption)
+    formerly = {"alarms on the beat": "alarms on it"}
+    report.table("ecg", pd.DataFrame(rows), caption, hide=[_PEAKS], formerly=formerly)
 
 
 def finds(odd: pd.DataFrame, plain: pd.DataFrame, beat: slice, seam: int = 0) -> Config:
@@ -63,6 +65,7 @@ def finds(odd: pd.DataFrame, plain: pd.DataFrame, beat: slice, seam: int = 0) ->
         "its highest score": odd["score"].iloc[beat].max(),
         "control: alarms": int(plain["alarm"].iloc[beat].sum()),
         "control: highest score": plain["score"].iloc[beat].max(),
+        _PEAKS: peaks(odd),
         "it finds the beat": verdicts.holds(peaks(odd), control_passes=peaks(plain)),
     }
 
