@@ -31,11 +31,16 @@ def code_version() -> str:
     if not (paths.ROOT / ".git").exists():
         return salad.__version__
     try:
-        command = ["git", "describe", "--always", "--dirty", "--exclude=*"]
-        commit = subprocess.run(command, cwd=paths.ROOT, capture_output=True, text=True, check=True)
+        commit = _git("rev-parse", "--short", "HEAD")
+        edited = _git("diff", "--name-only", "HEAD", "--", ".", ":!results")
     except (OSError, subprocess.CalledProcessError):
         return salad.__version__
-    return f"{salad.__version__}+{commit.stdout.strip()}"
+    return f"{salad.__version__}+{commit}{'-dirty' if edited else ''}"
+
+
+def _git(*words: str) -> str:
+    done = subprocess.run(["git", *words], cwd=paths.ROOT, capture_output=True, check=True)
+    return done.stdout.decode(errors="replace").strip()
 
 
 def processor() -> str:

@@ -65,9 +65,8 @@ def run_study(plan: Composed) -> None:
         plan.record(folder)
         places = _places(jobs, folder)
         parent = _parent(name, {"experiment": config}, places)
-        tracker.open_parent(parent)
         try:
-            with _logging(tracker, at_once=not study.timed) as log:
+            with _logging(tracker, parent, at_once=not study.timed) as log:
                 with launcher:
                     results = _complete(jobs, places, launcher, log, announce=True)
                     while jobs := [stamp(job) for job in study.more(results)]:
@@ -103,10 +102,15 @@ def _refuse_stray_options(plan: Composed, study: Study) -> None:
 
 
 @contextmanager
-def _logging(tracker: Tracker, at_once: bool) -> Iterator[Callable[[Result], object]]:
+def _logging(
+    tracker: Tracker, parent: Result, at_once: bool
+) -> Iterator[Callable[[Result], object]]:
     """Log cells on a thread. MLflow takes longer than a short cell, and no worker should wait."""
     thread = ThreadPoolExecutor(1)
     try:
+        opening = thread.submit(tracker.open_parent, parent)
+        if not at_once:  # timed cells have the machine to themselves
+            opening.result()
         yield lambda result: at_once and thread.submit(tracker.log_child, result)
         thread.shutdown()
     finally:
