@@ -11,6 +11,7 @@ MIRRORS = public_mirrors()  # before the tests hide the user's own
 os.environ["SALAD_OFFLINE"] = "1"
 os.environ["MLFLOW_DISABLE_TELEMETRY"] = "true"
 os.environ["RAY_USAGE_STATS_ENABLED"] = "0"
+os.environ["LOKY_MAX_CPU_COUNT"] = "1"  # one worker unless a test asks for more: each takes seconds
 for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
     os.environ[name] = "1"
 for name in ("MLFLOW_TRACKING_URI", "SALAD_DATA_DIR"):

@@ -42,7 +42,9 @@ def test_the_wheel_works_on_its_own(tmp_path):
     build = [sys.executable, "-m", "build", "--wheel", "--no-isolation", "-o", tmp_path, ROOT]
     subprocess.run(build, check=True, capture_output=True)
     (wheel,) = tmp_path.glob("salad_ad-*.whl")
-    tops = {name.split("/")[0] for name in zipfile.ZipFile(wheel).namelist()}
+    names = zipfile.ZipFile(wheel).namelist()
+    assert {"salad/detectors/plus/weights.json", "baselines/atad/generated.model"} <= set(names)
+    tops = {name.split("/")[0] for name in names}
     assert {top for top in tops if not top.endswith(".dist-info")} == {"salad", "baselines"}
 
     env, work = tmp_path / "env", tmp_path / "work"
@@ -65,7 +67,7 @@ def test_the_wheel_works_on_its_own(tmp_path):
         return done.stdout
 
     before = files()
-    assert "4 of 4 found" in salad()
+    assert "4 of 4 found" in salad("detector=seasonal_naive")
     assert "2 to run" in salad("experiment=mine", "tracking=none")
     assert "salad_paper" in salad("list")
     lines = salad("stream", "detector=random", stdin="1\n2\n").splitlines()

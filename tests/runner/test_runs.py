@@ -87,8 +87,9 @@ def test_every_config_composes(cli):
     listed = cli("list").out
     for group in ("dataset", "detector", "backend", "filter", "launcher", "tracking"):
         names = list(paths.yaml_files(f"conf/{group}"))
-        plans = compose_all([f"{group}={','.join(names)}"], sweep=True)
-        assert [plan.choices[group] for plan in plans] == names
+        if group != "detector":  # the contract's tests compose each of those
+            plans = compose_all([f"{group}={','.join(names)}"], sweep=True)
+            assert [plan.choices[group] for plan in plans] == names
         if group != "tracking":
             assert all(f"\n  {name} " in listed for name in names)
 
@@ -113,6 +114,7 @@ def test_a_second_run_removes_only_the_first_ones_files(cli, tmp_path):
 def test_a_sweep_runs_each_combination(cli, tmp_path):
     done = cli(
         "-m",
+        "launcher.workers=2",
         "detector=random",
         "detector.rate=0.1,0.5",
         "seed=0,1",

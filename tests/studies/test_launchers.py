@@ -41,7 +41,7 @@ def check(folder, *arguments):
 
 
 def test_local(tmp_path):
-    check(tmp_path)
+    check(tmp_path, "launcher.workers=2")
 
 
 def test_submitit(tmp_path):
