@@ -57,9 +57,7 @@ class Verdicts(NamedTuple):
                 try:
                     found.traces[name][rows] = column
                 except (TypeError, ValueError):
-                    raise SaladError(
-                        f"the trace {name} must be a number, a flag or text, the same at each point"
-                    ) from None
+                    found.traces[name] = _widened(name, found.traces[name], rows, column)
         return found
 
 
@@ -75,6 +73,18 @@ def _columns(traces: tuple[Mapping[str, Any], ...]) -> Iterator[tuple[str, Any, 
         if not trace.keys() <= blanks.keys():
             blanks |= {name: _blank(value) for name, value in trace.items() if name not in blanks}
     return ((k, blank, [trace.get(k, blank) for trace in traces]) for k, blank in blanks.items())
+
+
+def _widened(name: str, numbers: np.ndarray, rows: slice, column: list[Any]) -> np.ndarray:
+    """A trace that began with None was taken for a number, and may yet turn out to be text."""
+    texts = np.full(len(numbers), "", object)
+    only_text = all(isinstance(x, str) or x is None or x is math.nan for x in column)
+    if not only_text or not np.isnan(numbers[: rows.start]).all():
+        raise SaladError(
+            f"the trace {name} must be a number, a flag or text, the same at each point"
+        )
+    texts[rows] = column
+    return texts
 
 
 def _blank(value: Any) -> Any:

@@ -41,3 +41,20 @@ def test_an_untimed_run_stops_soon_after_its_budget():
     with pytest.raises(TimedOut):
         run_batch(slow := Slow(), Series("long", np.zeros(10_000)), budget_seconds=0.1)
     assert slow.seen <= 48
+
+
+class Remarking(salad.Detector):
+    def __init__(self, usual):
+        self.usual = usual
+
+    def _step(self, value):
+        return salad.Verdict(value, False, traces={"n": 1, "kind": "high" if value else self.usual})
+
+
+def test_a_trace_may_be_none_before_it_is_text_but_not_a_number():
+    series = Series("s", np.isin(np.arange(3000), [1500, 2900]))
+    points = run_detector(Remarking(None), series).points
+    assert np.flatnonzero(points["kind"] == "high").tolist() == [1500, 2900]
+    assert points.to_parquet() and (points["n"] == 1).all()
+    with pytest.raises(salad.SaladError, match="kind must be a number, a flag or text"):
+        run_detector(Remarking(2.0), series)
