@@ -22,7 +22,7 @@ from benchmarks.harness import Row, duration, megabytes, speedup, within
 from benchmarks.references import IMPORTS, RELEASE, environment, imports_seconds, release
 from salad import paths
 
-_STUDY = "{datasets: [nyc], detectors: [salad], seeds: 60}"
+_STUDY = "{datasets: [nyc], detectors: [salad], seeds: 120}"
 _ROWS = 1_000_000
 
 

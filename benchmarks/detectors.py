@@ -33,8 +33,8 @@ def measure() -> list[Row]:
                 rows.append(_batch(plan, nyc.values, mean))
     survey = read_yaml(paths.yaml_file("experiments", "runtime_efficacy"))["families"]
     del survey["SALAD family"]
-    # `sdar` and `stl_sdar` are one of the survey's 25 techniques.
-    techniques = [name for family in survey.values() for name in family if name != "sdar"]
+    # `sdar` and `stl_sdar` are one of the survey's 25 techniques. The study also lists variants.
+    techniques = set().union(*survey.values()) & means.keys() - {"sdar"}
     fast = sum(means[name] < 30 * trees for name in techniques)
     count = f"{fast} of {len(techniques)}"
     quick = Row(

@@ -1,5 +1,6 @@
 """Do two things at once, where a second core and ``fork`` make that quicker."""
 
+import gc
 import os
 import signal
 import sys
@@ -12,6 +13,14 @@ def side_by_side(write: Callable[[], None], meanwhile: Callable[[], None]) -> No
 
     If it fails there, it is called again here, so that its error is raised as usual.
     """
+    gc.freeze()  # a collection would write to every object, and so copy the memory that both share
+    try:
+        _both(write, meanwhile)
+    finally:
+        gc.unfreeze()
+
+
+def _both(write: Callable[[], None], meanwhile: Callable[[], None]) -> None:
     if not (child := _fork()):
         if child is None:
             write()
