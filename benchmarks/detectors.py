@@ -1,4 +1,4 @@
-"""Each streaming detector on NYC, in the better of two runs; and the matrix profile."""
+"""Each streaming detector on NYC, the better of two runs beside the trees; the matrix profile."""
 
 from functools import partial
 
@@ -20,13 +20,14 @@ _LIGHT = ("stl_mu_sigma", "tdigest", "sdar", "stl_sdar")
 
 def measure() -> list[Row]:
     nyc, rows, means = salad.load_dataset("nyc"), [], {}
-    trees = trees_seconds()
     for name in paths.yaml_files("conf/detector"):
         plan = recipe.compose(name, period=nyc.period, b=nyc.b)
         if not recipe.is_offline(plan):
+            trees = trees_seconds(2)
             runs = (latencies(partial(recipe.build_streaming, plan), nyc) for _ in range(2))
             times = min(runs, key=np.mean)
-            means[name] = mean = float(times.mean())
+            mean = float(times.mean())
+            means[name] = mean / trees
             what = f"`{name}`, per point (p99 {duration(float(np.quantile(times, 0.99)))})"
             rows.append(within(what, mean, "the trees", trees, 0.33 if name in _LIGHT else None))
             if isinstance(recipe.build(plan), CompiledDetector):
@@ -35,7 +36,7 @@ def measure() -> list[Row]:
     del survey["SALAD family"]
     # `sdar` and `stl_sdar` are one of the survey's 25 techniques. The study also lists variants.
     techniques = set().union(*survey.values()) & means.keys() - {"sdar"}
-    fast = sum(means[name] < 30 * trees for name in techniques)
+    fast = sum(means[name] < 30 for name in techniques)
     count = f"{fast} of {len(techniques)}"
     quick = Row(
         f"The survey's techniques within 30 times {TREES}", count, "", "", "≥ 20", fast >= 20

@@ -24,7 +24,6 @@ tables = *read_detection(folder), pandas.read_csv(folder / "alerts.csv")
 start = time.process_time()
 from salad.pages.run import run_page
 page = run_page(*tables, "salad", json.loads((folder / "metrics.json").read_text()), "salad")
-(folder / "metrics.json").read_text()), "salad")
 (folder / "again.html").write_bytes(page)
 print(time.process_time() - start)
 """

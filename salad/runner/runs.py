@@ -81,11 +81,12 @@ def detect_and_draw(
     metrics, points = run_metrics(outcome, series), outcome.points
 
     def draw() -> None:
-        for name, figure in run_figures(series, points, recipe["name"]).items():
-            (folder / f"{name}.png").write_bytes(png(figure))
+        # The page first: it takes the most memory, and ``meanwhile`` has taken little yet.
         alerts = pd.read_csv(folder / "alerts.csv")
         page = run_page(series, points, alerts, recipe["name"], metrics, command)
         (folder / "report.html").write_bytes(page)
+        for name, figure in run_figures(series, points, recipe["name"]).items():
+            (folder / f"{name}.png").write_bytes(png(figure))
 
     if meanwhile:
         side_by_side(draw, meanwhile)
