@@ -1,9 +1,15 @@
 """What every benchmark shares. A benchmark is a module here with ``measure() -> list[Row]``."""
 
+import subprocess
+import sys
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
+from pathlib import Path
 
+from benchmarks.references import environment
+from salad import paths
 from salad.core.detector import Detector
 from salad.core.state import Floats
 from salad.data.series import Series
@@ -74,3 +80,29 @@ def within(what: str, ours: float, peer: str, theirs: float, at_most: float | No
 
 def megabytes(what: str, size: float, under: float, reference: str = "") -> Row:
     return Row(what, f"{size:,.0f} MB", reference, "", f"< {under:,} MB", size < under)
+
+
+def run_command(folder: Path, *arguments: str, root: Path = paths.ROOT) -> tuple[float, float]:
+    """The command's seconds, and the sampled peak megabytes of its processes together."""
+    command, start, peak = [sys.executable, str(root / "run.py"), *arguments], time.monotonic(), 0.0
+    quiet = subprocess.DEVNULL
+    with subprocess.Popen(command, cwd=folder, env=environment(root), stdout=quiet) as process:
+        while process.poll() is None:
+            peak = max(peak, _memory(process.pid))
+            time.sleep(0.04)
+    if process.returncode:
+        raise RuntimeError(f"{' '.join(arguments)} failed")
+    return time.monotonic() - start, peak
+
+
+def _memory(pid: int) -> float:
+    """Of a process, and what its children do not share with it."""
+
+    def read(process: int | str, file: str, key: str) -> float:
+        return int(Path(f"/proc/{process}/{file}").read_text().split(key)[1].split()[0]) * 1024e-6
+
+    with suppress(OSError, IndexError):  # it has just ended
+        children = Path(f"/proc/{pid}/task/{pid}/children").read_text().split()
+        own = (read(child, "smaps_rollup", "Private_Dirty:") for child in children)
+        return max(read(pid, "status", "VmHWM:"), read(pid, "status", "VmRSS:") + sum(own))
+    return 0.0

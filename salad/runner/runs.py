@@ -31,6 +31,7 @@ from salad.tracking import Tracker
 
 #: Datasets that hold many series, so that a run goes by the name of its own.
 _BY_SERIES = ("nab", "csv", "yahoo", "tsb_ad", "ucr", "aiops", "ms_cloud", "collection")
+_DRAWN_ASIDE = 500_000  # points; for more, a second process would add much to the peak memory
 _DATED = "/${now:%Y-%m-%d}/${now:%H-%M-%S}"  # how Hydra's default folders end
 
 
@@ -74,21 +75,20 @@ def detect_and_draw(
 ) -> dict[str, float]:
     """The job of :func:`salad.folder.detection.detect`, with figures and the run's page.
 
-    ``meanwhile`` is called while they are drawn, which is after the last point was timed.
+    ``meanwhile`` may be called while they are drawn, which is after the last point was timed.
     """
     outcome = run_recipe(recipe, series, progress=progress)
     store(folder, outcome, series, recipe)
     metrics, points = run_metrics(outcome, series), outcome.points
 
     def draw() -> None:
-        # The page first: it takes the most memory, and ``meanwhile`` has taken little yet.
         alerts = pd.read_csv(folder / "alerts.csv")
         page = run_page(series, points, alerts, recipe["name"], metrics, command)
         (folder / "report.html").write_bytes(page)
         for name, figure in run_figures(series, points, recipe["name"]).items():
             (folder / f"{name}.png").write_bytes(png(figure))
 
-    if meanwhile:
+    if meanwhile and len(series) <= _DRAWN_ASIDE:
         side_by_side(draw, meanwhile)
     else:
         draw()
