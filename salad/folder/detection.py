@@ -46,11 +46,10 @@ def store(folder: Path, outcome: Outcome, series: Series, recipe: Config) -> Non
     (folder / "series.json").write_text(json.dumps(facts), "utf-8")
 
 
-def read_detection(folder: Path, traces: bool = True) -> tuple[Series, pd.DataFrame]:
-    """The series and the per-point table of a stored run, with or without the detector's traces."""
-    columns = None if traces else ["timestamp", "value", "score", "alarm", "ready"]
+def read_detection(folder: Path) -> tuple[Series, pd.DataFrame]:
+    """The series and the per-point table of a stored run."""
     try:
-        points = pd.read_parquet(folder / "points.parquet", columns=columns)
+        points = pd.read_parquet(folder / "points.parquet")
         facts = json.loads((folder / "series.json").read_text("utf-8"))
     except (OSError, ValueError) as error:
         raise SaladError(f"{folder} does not hold a finished run: {error}") from None

@@ -1,10 +1,11 @@
 """What a run or a sweep prints when it is done."""
 
+import json
 from pathlib import Path
 
 import pandas as pd
+import pyarrow.parquet as pq
 
-from salad.folder.detection import read_detection
 from salad.folder.result import Result
 from salad.folder.tables import QUIET_CPU_SHARE, strongest
 from salad.pages.summary import MAIN_METRICS, accuracy_rows, speed_text
@@ -15,7 +16,10 @@ _SHOWN_ALERTS = 5
 
 
 def print_run(result: Result, tracker: Tracker) -> None:
-    series, points = read_detection(result.folder, traces="suppressed" in result.metrics)
+    series = json.loads((result.folder / "series.json").read_text("utf-8"))
+    file = result.folder / "points.parquet"  # all of it would be a long run's peak of memory
+    wanted = [name for name in ("ready", "filter") if name in pq.read_schema(file).names]
+    points = pd.read_parquet(file, columns=wanted)
     m, alerts = result.metrics, pd.read_csv(result.folder / "alerts.csv")
     if "suppressed" in alerts:
         alerts = alerts[~alerts["suppressed"].astype(bool)]
@@ -24,8 +28,8 @@ def print_run(result: Result, tracker: Tracker) -> None:
         "offline: saw them all at once" if offline else f"{points['ready'].argmax():,} of warm-up"
     )
     print(printable(result.name))
-    rows = [("data", f"{m['points']:,} points, {warmup}. {series.credit}")]
-    rows += [("assumed", note) for note in series.notes]
+    rows = [("data", f"{m['points']:,} points, {warmup}. {series['credit']}")]
+    rows += [("assumed", note) for note in series["notes"]]
     retrains = f"; {m['retrains']:,} retrainings" if m["retrains"] else ""
     later = int(alerts["hindsight"].sum()) if "hindsight" in alerts else 0
     rows.append(("alarms", f"{m['alarms']:,} in {len(alerts) - later:,} alerts{retrains}"))
@@ -34,7 +38,7 @@ def print_run(result: Result, tracker: Tracker) -> None:
     if "filter" in points:
         counts = points["filter"][points["filter"] != ""].value_counts()
         rows += [("filter", f"{count:,} alarms: {reason}") for reason, count in counts.items()]
-    if series.events is None:
+    if series["events"] is None:
         top = strongest(alerts, _SHOWN_ALERTS)
         rows += [("strongest", _describe(alert)) for _, alert in top.astype(object).iterrows()]
     rows += accuracy_rows(m)
