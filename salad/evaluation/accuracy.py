@@ -30,6 +30,7 @@ def accuracy(
     ``period`` is the rows in a season, by which ``shifted_f1`` moves the alarms.
     """
     paper = fscores.paper_counts(alarms, events, tolerance)
+    alerts = fscores.alert_counts(alarms, events, tolerance)
     first = first_alarms(alarms, search_spans(events, windows, tolerance))
     lag = (first - events[:, 0])[first >= 0]
     if windows is None:
@@ -39,12 +40,16 @@ def accuracy(
         "events": len(events),
         "events_found": int(fscores.hits(alarms, events, tolerance).sum()),
         "false_alarms": paper.fp,
+        "false_alerts": alerts.fp,
         "paper_precision": paper.precision,
         "paper_recall": paper.recall,
         "paper_f1": paper.f(),
         **control_scores(alarms, ready, events, tolerance, period),
         "point_f1": fscores.point_counts(alarms, events).f(),
         "event_f1": fscores.event_counts(alarms, events, tolerance).f(),
+        "alert_f1": alerts.f(),
+        "alert_precision": alerts.precision,
+        "alert_recall": alerts.recall,
         **{key: nab.corpus_score([alarms], [windows], name) for key, name in NAB_METRICS.items()},
         "vus_pr": vus_pr,
         "vus_roc": vus_roc,

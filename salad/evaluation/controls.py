@@ -4,34 +4,64 @@ There are three controls. *Chance* places the alarms at random, *blind* spaces t
 *shifted* moves a detector's own alarms by whole seasons, which keeps their bursts and their time
 of day. A figure says something only if it passes the highest of the three.
 
-The last two never build their alarms. They count how many fall before each edge of an event, so
-their cost follows the number of events and not the length of the series.
+A *placement* is one way to lay a control's alarms: their rows, in rising order. Each control gives
+a line per placement, and every metric scores those same lines.
 """
 
 import math
-from collections.abc import Callable
 
 import numpy as np
 
+from salad.core.jit import exact_kernel
 from salad.core.state import Bools, Ints
-from salad.evaluation.fscores import chance_f1, runs, span_mask
+from salad.evaluation.fscores import Counts, f_score, tally
 
-#: For some rows, how many alarms lie before each: one line of counts per placement of the alarms.
-Placements = Callable[[Ints], Ints]
+CONTROLS = ("chance", "blind", "shifted")
+_MOST_PLACEMENTS = 500
+#: A control's placements hold about this many alarms and events in all. Many of those average out
+#: within each placement, so fewer placements do.
+_BUDGET = 50_000
 
-_MOST_PLACEMENTS, _FEWEST_PLACEMENTS, _MOST_COUNTS = 500, 16, 500_000
+
+def placements(
+    alarms: Bools, ready: Bools, events: Ints, period: int = 1, budget: int = _BUDGET
+) -> dict[str, Ints]:
+    """Each control's placements. Under two seasons of ``period`` rows, shifted has none."""
+    rows, free = np.flatnonzero(alarms), np.flatnonzero(ready)
+    most = _affordable(len(rows) + len(events), budget)
+    start = min([*rows[:1], *free[:1], len(alarms)])
+    return {
+        "chance": at_random(len(rows), free, most),
+        "blind": evenly(len(rows), free, most),
+        "shifted": shifted(rows, start, len(alarms), period, most),
+    }
+
+
+def control_counts(
+    alarms: Bools, ready: Bools, events: Ints, tolerance: int, period: int = 1, rule: str = "alert"
+) -> dict[str, Counts]:
+    """Each control's mean counts by one of ``fscores.RULES``, to be pooled over series.
+
+    A series that is too short to shift in takes chance's counts for those of shifted.
+
+    >>> alarms, ready = np.arange(100) < 5, np.ones(100, bool)
+    >>> control_counts(alarms, ready, np.array([[0, 9]]), 0)["blind"]
+    Counts(tp=0.5, fp=4.5, fn=0.5)
+    """
+    placed = placements(alarms, ready, events, period)
+    lines = {name: each if len(each) else placed["chance"] for name, each in placed.items()}
+    means = {
+        name: tally(each, events, tolerance)[rule].mean(axis=0) for name, each in lines.items()
+    }
+    return {name: Counts(*mean.tolist()) for name, mean in means.items()}
 
 
 def control_scores(
     alarms: Bools, ready: Bools, events: Ints, tolerance: int, period: int
 ) -> dict[str, float]:
     """The paper's F-score of each control, and the highest as ``control_f1``."""
-    count = int(alarms.sum())
-    scores = {
-        "chance_f1": chance_f1(count, ready, events, tolerance),
-        "blind_f1": blind_f1(count, ready, events, tolerance),
-        "shifted_f1": shifted_f1(alarms, ready, events, tolerance, period),
-    }
+    placed = placements(alarms, ready, events, period)
+    scores = {f"{name}_f1": _paper_f1(each, events, tolerance) for name, each in placed.items()}
     return scores | {"control_f1": float(np.nanmax(list(scores.values())))}
 
 
@@ -41,20 +71,8 @@ def blind_f1(count: int, ready: Bools, events: Ints, tolerance: int) -> float:
     >>> blind_f1(10, np.ones(100, bool), np.array([[40, 49]]), 0)  # 10 points found, 9 stray alarms
     0.689655...
     """
-    if not count or not ready.any():
-        return 0.0
-    return _paper_f1(_evenly(count, ready, _affordable(events)), len(ready), events, tolerance)
-
-
-def shifted_f1(alarms: Bools, ready: Bools, events: Ints, tolerance: int, period: int) -> float:
-    """The paper's F-score of the alarms moved by 1, 2, ... seasons of ``period`` rows: the mean.
-
-    Alarms that pass the end start again after the warm-up. NaN with under two seasons to move in.
-    """
-    if not alarms.any():
-        return 0.0
-    placements = _shifted(alarms, ready, period, _affordable(events))
-    return _paper_f1(placements, len(ready), events, tolerance) if placements else math.nan
+    most = _affordable(count + len(events), _BUDGET)
+    return _paper_f1(evenly(count, np.flatnonzero(ready), most), events, tolerance)
 
 
 def hit_chances(
@@ -65,72 +83,80 @@ def hit_chances(
     rows, inside = int(ready.sum()), int(ready[first : max(end, 0)].sum())
     count = min(int(alarms.sum()), rows)
     if not count or not inside:
-        return dict.fromkeys(("chance", "blind", "shifted"), 0.0)
+        return dict.fromkeys(CONTROLS, 0.0)
 
-    def share(placements: Placements | None) -> float:
-        if placements is None:
-            return math.nan
-        return float((np.diff(placements(np.array([first, end]))) > 0).mean())
+    def share(lines: Ints) -> float:
+        hit = np.asarray(((first <= lines) & (lines < end)).any(axis=1))
+        return float(hit.mean()) if len(hit) else math.nan
 
     all_miss = np.prod(np.maximum(1 - count / (rows - np.arange(inside)), 0))
+    most = _affordable(count, 20 * _BUDGET)  # one span has nothing to average out over
+    start = int((ready | alarms).argmax())
     return {
         "chance": float(1 - all_miss),
-        "blind": share(_evenly(count, ready, _MOST_PLACEMENTS)),
-        "shifted": share(_shifted(alarms, ready, period, _MOST_PLACEMENTS)),
+        "blind": share(evenly(count, np.flatnonzero(ready), most)),
+        "shifted": share(shifted(np.flatnonzero(alarms), start, len(alarms), period, most)),
     }
 
 
-def _evenly(count: int, ready: Bools, most: int) -> Placements:
-    """Of m ready rows, alarm k takes number (phase + k·m) // count, for a phase below m."""
-    rows = np.flatnonzero(ready)
-    count, phases = min(count, len(rows)), _spread(len(rows), most)[:, None]
-    return lambda edges: -((phases - rows.searchsorted(edges) * count) // len(rows))
+def at_random(count: int, free: Ints, most: int) -> Ints:
+    """``most`` seeded draws of ``count`` different rows from the ``free`` ones."""
+    count = min(count, len(free))
+    draws = np.random.default_rng(0).random((most, count))
+    return free[np.sort(_distinct(draws, len(free)), axis=1)]
 
 
-def _shifted(alarms: Bools, ready: Bools, period: int, most: int) -> Placements | None:
-    start = int((ready | alarms).argmax())
-    seasons, rest = divmod(len(alarms) - start, period)
-    if seasons < 2:
-        return None
-    rows = np.flatnonzero(alarms) - start
-    shifts = (1 + _spread(seasons - 1, most))[:, None] * period
+def evenly(count: int, free: Ints, most: int) -> Ints:
+    """Of m ``free`` rows, alarm k takes number (phase + k·m) // count, for a phase below m."""
+    count = min(count, len(free))
+    if not count:
+        return np.empty((1, 0), np.int64)
+    return free[(_spread(len(free), most)[:, None] + np.arange(count) * len(free)) // count]
+
+
+def shifted(rows: Ints, start: int, length: int, period: int, most: int) -> Ints:
+    """The ``rows`` moved by 1, 2, ... seasons. Those that pass the end begin again at ``start``."""
+    if not len(rows):
+        return np.empty((1, 0), np.int64)
+    return np.sort(moved(rows, start, length, period, most), axis=1)
+
+
+def moved(rows: Ints, start: int, length: int, period: int, most: int) -> Ints:
+    """As :func:`shifted`, but each row keeps its column."""
+    seasons, rest = divmod(length - start, period)
+    places = rows - start
     # The phases of the last, partial season come round once more than the others.
-    longer = rows % period < rest
-    circles = ((rows[longer], (seasons + 1) * period), (rows[~longer], seasons * period))
-
-    def before(edges: Ints) -> Ints:
-        counts = np.zeros((len(shifts), len(edges)), np.int64)
-        for own, length in circles:
-            turns, places = np.divmod(
-                np.clip(np.r_[start, edges] - start, 0, length) - shifts, length
-            )
-            passed = turns * len(own) + own.searchsorted(places)
-            counts += passed[:, 1:] - passed[:, :1]
-        return counts
-
-    return before
+    circle = (seasons + (places % period < rest)) * period
+    ahead = places + (1 + _spread(max(seasons - 1, 0), most))[:, None] * period
+    return np.asarray(start + ahead - circle * (ahead >= circle))
 
 
-def _paper_f1(placements: Placements, length: int, events: Ints, tolerance: int) -> float:
-    if not len(events):
-        return 0.0
-
-    def within(spans: Ints) -> Ints:
-        edges = np.clip(spans + np.array([0, 1]), 0, length)
-        return placements(edges[:, 1]) - placements(edges[:, 0])
-
-    sizes = events[:, 1] - events[:, 0] + 1
-    tp = (within(events + np.array([-tolerance, tolerance])) > 0) @ sizes
-    fp = within(runs(~span_mask(events, length, tolerance))).sum(axis=1)
-    return float(np.mean(2 * tp / (tp + sizes.sum() + fp)))
+def _paper_f1(lines: Ints, events: Ints, tolerance: int) -> float:
+    scores = f_score(tally(lines, events, tolerance)["paper"])
+    return float(scores.mean()) if len(scores) else math.nan
 
 
-def _affordable(events: Ints) -> int:
-    """Many events average out within each placement, so fewer placements do."""
-    return int(np.clip(_MOST_COUNTS // max(len(events), 1), _FEWEST_PLACEMENTS, _MOST_PLACEMENTS))
+def _affordable(size: int, budget: int) -> int:
+    return max(min(budget // max(size, 1), _MOST_PLACEMENTS), 1)
 
 
 def _spread(count: int, most: int) -> Ints:
     """The numbers below ``count``; if they are too many, ``most`` at even distances."""
     taken = min(count, most)
-    return (2 * np.arange(taken) + 1) * count // (2 * taken)
+    return (2 * np.arange(taken) + 1) * count // max(2 * taken, 1)
+
+
+@exact_kernel
+def _distinct(draws: np.ndarray, total: int) -> Ints:
+    """From each line of uniform draws, as many different numbers below ``total`` (Floyd's way)."""
+    lines, count = draws.shape
+    chosen, taken = np.empty((lines, count), np.int64), np.zeros(total, np.bool_)
+    for line in range(lines):
+        for index in range(count):
+            highest = total - count + index
+            number = int(draws[line, index] * (highest + 1))
+            chosen[line, index] = highest if taken[number] else number
+            taken[chosen[line, index]] = True
+        for number in chosen[line]:
+            taken[number] = False
+    return chosen

@@ -3,8 +3,15 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from salad.core.state import Bools, Ints
+from salad.core.jit import exact_kernel
+from salad.core.state import Bools, Floats, Ints
+
+#: Stray alarms cost one false alert for every so many rows that they last.
+ALERT_ROWS = 10
+#: The ways to count, in the order of the kernel. ``paper`` gives ``paper_f1``, and so on.
+RULES = ("paper", "point", "event", "alert")
 
 
 class Counts(NamedTuple):
@@ -23,14 +30,34 @@ class Counts(NamedTuple):
         return self.tp / (self.tp + self.fn) if self.tp else 0.0
 
     def f(self, beta: float = 1.0) -> float:
-        weighted = (1 + beta**2) * self.tp
-        return weighted / (weighted + beta**2 * self.fn + self.fp) if self.tp else 0.0
+        return float(f_score(self, beta))
+
+
+def f_score(counts: ArrayLike, beta: float = 1.0) -> Floats:
+    """The F-score of each (tp, fp, fn) along the last axis; 0 without a true positive."""
+    table = np.asarray(counts, float)
+    weighted, fp, fn = (1 + beta**2) * table[..., 0], table[..., 1], table[..., 2]
+    return weighted / np.where(weighted > 0, weighted + beta**2 * fn + fp, 1)
+
+
+def pooled_f(counts: ArrayLike, weights: Floats | None = None) -> Floats:
+    """The F-score of counts that are summed over series, from a line (tp, fp, fn) per series.
+
+    ``weights`` says how often each series counts. With a line of them for each resample of a
+    bootstrap, the result has a figure for each.
+
+    >>> counts = [Counts(1, 1, 0), Counts(2, 1, 0)]
+    >>> float(pooled_f(counts)), pooled_f(counts, np.array([[1, 1], [0, 2]])).tolist()
+    (0.75, [0.75, 0.8])
+    """
+    table = np.reshape(np.asarray(counts, float), (-1, 3))
+    return f_score(table.sum(axis=0) if weights is None else weights @ table)
 
 
 def span_mask(spans: Ints, length: int, margin: int = 0) -> Bools:
     """True for each row within ``margin`` rows of a span."""
     mask = np.zeros(length, bool)
-    for start, end in spans:
+    for start, end in np.asarray(spans).tolist():
         mask[max(start - margin, 0) : end + margin + 1] = True
     return mask
 
@@ -50,47 +77,83 @@ def runs(flags: Bools, bridge: int = 0) -> Ints:
 
 def hits(alarms: Bools, events: Ints, tolerance: int) -> Bools:
     """For each event, whether an alarm falls within ``tolerance`` rows of it."""
-    return np.array(
-        [alarms[max(s - tolerance, 0) : e + tolerance + 1].any() for s, e in events], bool
-    )
+    rows, spans = np.flatnonzero(alarms), np.reshape(events, (-1, 2))
+    before = rows.searchsorted(spans[:, 0] - tolerance)
+    return np.asarray(rows.searchsorted(spans[:, 1] + tolerance, "right") > before)
 
 
 def paper_counts(alarms: Bools, events: Ints, tolerance: int) -> Counts:
     """The SALAD paper's count: a hit earns all the event's points; each stray alarm costs one."""
-    hit, sizes = hits(alarms, events, tolerance), events[:, 1] - events[:, 0] + 1
-    stray = alarms & ~span_mask(events, len(alarms), tolerance)
-    return Counts(int(sizes[hit].sum()), int(stray.sum()), int(sizes[~hit].sum()))
-
-
-def chance_f1(count: int, ready: Bools, events: Ints, tolerance: int, draws: int = 500) -> float:
-    """The mean paper F-score of ``count`` alarms placed uniformly at random on ready rows."""
-    rows = np.flatnonzero(ready)
-    count = min(count, len(rows))
-    if not count or not len(events):
-        return 0.0
-    rng = np.random.default_rng(0)
-    valid = span_mask(events, len(ready), tolerance)[rows]
-    inside, sizes = rows[valid], events[:, 1] - events[:, 0] + 1
-    total = 0.0
-    # Where the stray alarms fall does not matter, so draw only how many land near an event.
-    for landed in rng.hypergeometric(len(inside), len(rows) - len(inside), count, draws):
-        placed = np.sort(rng.choice(inside, landed, replace=False, shuffle=False))
-        first = placed.searchsorted(events[:, 0] - tolerance)
-        tp = int(sizes[placed.searchsorted(events[:, 1] + tolerance, "right") > first].sum())
-        total += Counts(tp, count - int(landed), int(sizes.sum()) - tp).f()
-    return total / draws
+    return _counts("paper", alarms, events, tolerance)
 
 
 def point_counts(alarms: Bools, events: Ints) -> Counts:
     """Row by row, with no tolerance."""
-    truth = span_mask(events, len(alarms))
-    return Counts(
-        int((alarms & truth).sum()), int((alarms & ~truth).sum()), int((~alarms & truth).sum())
-    )
+    return _counts("point", alarms, events, 0)
 
 
 def event_counts(alarms: Bools, events: Ints, tolerance: int) -> Counts:
-    """Each event counts once, and so does each run of stray alarms."""
-    hit = hits(alarms, events, tolerance)
-    stray = alarms & ~span_mask(events, len(alarms), tolerance)
-    return Counts(int(hit.sum()), len(runs(stray, tolerance)), int((~hit).sum()))
+    """Each event counts once, and so does each run of stray alarms, however long it is.
+
+    So alarming always scores about 2/3. Rank by :func:`alert_counts`.
+    """
+    return _counts("event", alarms, events, tolerance)
+
+
+def alert_counts(alarms: Bools, events: Ints, tolerance: int) -> Counts:
+    """Each event counts once. A stray alarm is a false alert, unless one was in the 9 rows before.
+
+    >>> alert_counts(np.ones(100, bool), np.array([[95, 99]]), 0)
+    Counts(tp=1, fp=10, fn=0)
+    """
+    return _counts("alert", alarms, events, tolerance)
+
+
+def tally(placements: Ints, events: Ints, tolerance: int) -> dict[str, Ints]:
+    """For each rule, a line (tp, fp, fn) per placement: a line of alarms' rows, in rising order."""
+    spans = np.reshape(events, (-1, 2)).astype(np.int64)
+    counts = _tally(placements, spans[np.argsort(spans[:, 0], kind="stable")], int(tolerance))
+    return dict(zip(RULES, counts, strict=True))
+
+
+def _counts(rule: str, alarms: Bools, events: Ints, tolerance: int) -> Counts:
+    return Counts(*tally(np.flatnonzero(alarms)[None], events, tolerance)[rule][0].tolist())
+
+
+@exact_kernel
+def _tally(placements: Ints, events: Ints, tolerance: int) -> Ints:
+    sizes = anomalous = 0  # they differ where events overlap
+    covered = -1
+    for event in range(len(events)):
+        start, end = events[event, 0], events[event, 1]
+        sizes += end - start + 1
+        anomalous += max(end - max(start - 1, covered), 0)
+        covered = max(covered, end)
+    counts = np.empty((len(RULES), len(placements), 3), np.int64)
+    for line in range(len(placements)):
+        found = earned = inside = stray = bursts = alerts = 0
+        opened = begun = 0  # the events whose valid period has begun, and those that have
+        valid_until = anomalous_until = -1
+        last_stray = last_alert = -tolerance - ALERT_ROWS
+        for row in placements[line]:
+            while opened < len(events) and events[opened, 0] - tolerance <= row:
+                if row <= events[opened, 1] + tolerance:
+                    found += 1
+                    earned += events[opened, 1] - events[opened, 0] + 1
+                    valid_until = max(valid_until, events[opened, 1] + tolerance)
+                opened += 1
+            while begun < opened and events[begun, 0] <= row:
+                anomalous_until = max(anomalous_until, events[begun, 1])
+                begun += 1
+            inside += row <= anomalous_until
+            if row > valid_until:
+                stray += 1
+                bursts += row - last_stray > tolerance + 1
+                last_stray = row
+                if row - last_alert >= ALERT_ROWS:
+                    alerts, last_alert = alerts + 1, row
+        counts[0, line] = earned, stray, sizes - earned
+        counts[1, line] = inside, placements.shape[1] - inside, anomalous - inside
+        counts[2, line] = found, bursts, len(events) - found
+        counts[3, line] = found, alerts, len(events) - found
+    return counts

@@ -12,7 +12,7 @@ from salad.folder.tables import QUIET_CPU_SHARE
 from salad.studies.verdicts import spread
 from salad.text import microseconds
 
-_COUNTS = ("alarms", "points", "retrains", "events", "events_found", "false_alarms", "suppressed")
+_COUNTS = ("alarms", "points", "retrains", "events", "events_found", "suppressed")
 
 
 class Cells:
@@ -82,7 +82,8 @@ class Cells:
         if metric.startswith("latency_"):
             return self.time(dataset, detector, metric)
         plain = metric.removeprefix("un").removeprefix("treated_")
-        digits = 0 if plain in _COUNTS else 1 if plain.startswith("nab_") else 3
+        counted = plain in _COUNTS or plain.startswith("false_")
+        digits = 0 if counted else 1 if "nab_" in plain else 3
         return spread(self.values(dataset, detector, metric), digits)
 
 

@@ -43,7 +43,8 @@ def test_shifted_is_the_mean_over_every_whole_season(rows, truth, x, start, peri
     ready, events = np.arange(N) >= start, runs(flags(truth))
     alarms = flags(rows) & ready
     scores = [paper_counts(moved, events, x).f() for moved in shifted(alarms, start, period)]
-    assert controls.shifted_f1(alarms, ready, events, x, period) == pytest.approx(np.mean(scores))
+    found = controls.control_scores(alarms, ready, events, x, period)["shifted_f1"]
+    assert found == pytest.approx(np.mean(scores))
 
 
 @given(

@@ -7,12 +7,15 @@ from hypothesis import strategies as st
 from scipy import stats
 from sklearn.metrics import f1_score, fbeta_score
 
-from salad.evaluation import fscores, ranks, survey
+from salad.evaluation import controls, fscores, ranks, survey
 from salad.evaluation.accuracy import accuracy
 
 N = 40
 FLAGS = st.lists(st.booleans(), min_size=N, max_size=N).map(np.array)
 SPARSE = st.sets(st.integers(0, N - 1), max_size=8).map(lambda r: np.isin(np.arange(N), list(r)))
+SPANS = st.lists(st.tuples(st.integers(0, N - 7), st.integers(0, 6)), max_size=4).map(
+    lambda pairs: np.array([[start, start + more] for start, more in pairs], int).reshape(-1, 2)
+)
 
 
 def naive(alarms, events, x):
@@ -30,14 +33,38 @@ def test_the_count_gives_the_papers_table_vi(false, precision):
     assert (round(counts.precision, 3), counts.recall) == (precision, 1)
 
 
-@given(SPARSE, SPARSE, st.integers(0, 4))
-def test_paper_and_event_counts_match_sets(alarms, truth, x):
-    events = fscores.runs(truth)
+@given(SPARSE | FLAGS, SPANS, st.integers(0, 12))
+def test_every_rule_matches_sets_also_where_events_overlap(alarms, events, x):
     hit, stray = naive(alarms, events, x)
+    sizes = sum(e - s + 1 for s, e in events)
     tp = sum(e - s + 1 for (s, e), found in zip(events, hit, strict=True) if found)
-    assert fscores.paper_counts(alarms, events, x) == (tp, len(stray), truth.sum() - tp)
+    assert fscores.paper_counts(alarms, events, x) == (tp, len(stray), sizes - tp)
     alerts = sum(b - a - 1 > x for a, b in itertools.pairwise([-99, *stray]))
     assert fscores.event_counts(alarms, events, x) == (sum(hit), alerts, len(hit) - sum(hit))
+    counted = []
+    for row in stray:
+        if not set(range(row - 9, row)) & set(counted):
+            counted.append(row)
+    assert fscores.alert_counts(alarms, events, x) == (sum(hit), len(counted), hit.count(False))
+    assert fscores.hits(alarms, events, x).tolist() == hit
+    truth = fscores.span_mask(events, N)
+    rows = [(alarms & truth).sum(), (alarms & ~truth).sum(), (~alarms & truth).sum()]
+    assert list(fscores.point_counts(alarms, events)) == rows
+
+
+def test_a_fast_clock_wins_the_event_f_and_loses_the_alert_f():
+    clock, events = np.arange(10_000) % 4 == 0, np.array([[r, r] for r in range(500, 10_000, 1000)])
+    assert fscores.event_counts(clock, events, 3).f() > 0.6
+    assert fscores.alert_counts(clock, events, 3).f() < 0.03
+
+
+@given(st.lists(st.tuples(*[st.integers(0, 5)] * 4), min_size=1))
+def test_pooling_with_weights_is_pooling_that_many_copies(lines):
+    counts, weights = np.array(lines)[:, :3], np.array(lines)[:, 3]
+    tp, fp, fn = np.repeat(counts, weights, axis=0).sum(axis=0)
+    expected = 2 * tp / (2 * tp + fp + fn) if tp else 0
+    assert fscores.pooled_f(counts, weights) == pytest.approx(expected)
+    assert fscores.pooled_f(np.repeat(counts, weights, axis=0)) == pytest.approx(expected)
 
 
 @given(FLAGS, FLAGS)
@@ -54,7 +81,9 @@ def test_chance_is_the_mean_over_every_placement():
         fscores.paper_counts(np.isin(np.arange(20), rows), events, 1).f()
         for rows in itertools.combinations(range(4, 20), 3)
     ]
-    chance = fscores.chance_f1(3, ready, events, 1, draws=5000)
+    drawn = controls.at_random(3, np.flatnonzero(ready), 5000)
+    assert (np.diff(drawn) > 0).all() and len(np.unique(drawn, axis=0)) == len(scores)
+    chance = fscores.f_score(fscores.tally(drawn, events, 1)["paper"]).mean()
     assert chance == pytest.approx(np.mean(scores), abs=0.01)
 
 
