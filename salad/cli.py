@@ -85,9 +85,9 @@ def _dispatch(argv: list[str]) -> None:
         elif "--version" in argv:
             print(salad.__version__)
         else:
-            from salad.config.command_line import own_job
+            from salad.config.placement import hydra_config
 
-            with signals.unwinding(), own_job():
+            with signals.unwinding(), hydra_config(None):
                 _run(_flags(argv))
 
 

@@ -73,6 +73,16 @@ def private_cache(tmp_path_factory, monkeypatch):
 
 
 @pytest.fixture
+def no_workers(monkeypatch):
+    """Jobs run in this process. Launchers have tests of their own."""
+    from salad.jobs.job import perform
+    from salad.jobs.local import LocalLauncher
+
+    in_process = lambda self, jobs, again: (x for x in enumerate(map(perform, jobs)))  # noqa: E731
+    monkeypatch.setattr(LocalLauncher, "_attempt", in_process)
+
+
+@pytest.fixture
 def cli(tmp_path, monkeypatch, capsys):
     """Call the command line in this process, in an empty folder: returns code, out and err."""
     from salad.cli import main

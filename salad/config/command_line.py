@@ -3,9 +3,8 @@
 import itertools
 import re
 import shlex
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cached_property
 from importlib import resources
 from pathlib import Path
 from typing import cast
@@ -13,13 +12,14 @@ from typing import cast
 from hydra.core.hydra_config import HydraConfig
 from hydra.core.override_parser.types import Override
 from hydra.types import RunMode
-from omegaconf import DictConfig, OmegaConf, read_write
+from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from salad import paths
 from salad.config import Config, grammar, read_option, read_yaml
 from salad.config.composer import PRIMARY, hydra_loader, job_config
 from salad.config.grammar import GROUPS
+from salad.config.placement import Placement, packed, set_job
 from salad.config.values import bad_config, require_key
 from salad.core.container import write_atomically
 from salad.core.errors import SaladError, choice
@@ -68,11 +68,17 @@ class Composed:
 
     def place(self, folder: Path, number: int = 0) -> None:
         """Say where the run goes, for ``${hydra:runtime.output_dir}`` and ``HydraConfig``."""
-        with read_write(node := self.whole.hydra):
-            node.runtime.output_dir = str(folder.resolve())
-            node.job.num, node.job.id = number, str(number)
+        set_job(self.whole, folder.resolve(), number)
         HydraConfig.instance().set_config(self.whole)
         self.config |= job_config(self.whole)
+
+    def placement(self, folder: Path, number: int = 0) -> Placement:
+        """What :meth:`place` says to this process, for a job that runs in another."""
+        return Placement(self._packed, folder.resolve(), number)
+
+    @cached_property
+    def _packed(self) -> bytes:
+        return packed(self.whole)
 
     def record(self, folder: Path) -> None:
         """Write Hydra's three files into ``folder``/.hydra."""
@@ -88,16 +94,6 @@ class Composed:
         for part, node in parts.items():
             file = make_folder(folder / str(name)) / f"{part}.yaml"
             write_atomically(file, OmegaConf.to_yaml(node).encode())
-
-
-@contextmanager
-def own_job() -> Iterator[None]:
-    """What :meth:`Composed.place` tells Hydra lasts only as long as the command."""
-    before, HydraConfig.instance().cfg = HydraConfig.instance().cfg, None
-    try:
-        yield
-    finally:
-        HydraConfig.instance().cfg = before
 
 
 def primary_config(name: str | None) -> str:
@@ -189,6 +185,8 @@ def compose_one(lines: list[str], sweep: bool = False, name: str = PRIMARY) -> C
     whole.hydra.mode = RunMode.MULTIRUN if sweep else whole.hydra.mode or RunMode.RUN
     whole.hydra.job.num, whole.hydra.job.id = 0, "0"
     whole.hydra.runtime.output_dir = str(Path.cwd())
+    for mode in ("run", "sweep"):  # fixes their ${now:...}, for every job and worker
+        OmegaConf.select(whole.hydra, f"{mode}.dir", throw_on_resolution_failure=False)
     _refuse_idle_keys(whole, parsed)
     _search_further(whole)
     config = read_yaml(paths.ROOT / "conf" / f"{PRIMARY}.yaml") | {group: {} for group in GROUPS}

@@ -1,5 +1,6 @@
 """The result of a job, and the run folder that stores it."""
 
+import itertools
 import json
 import math
 from dataclasses import dataclass, field
@@ -10,11 +11,10 @@ import yaml
 
 from salad.core.container import write_atomically
 from salad.core.errors import SaladError
+from salad.folder.sweep import FAILED_RUN, RECORD, last_sweep
 from salad.paths import make_folder
 
 FORMAT = 1
-RECORD = "run.json"
-SWEEP_RECORD = "multirun.yaml"
 CELL_INDEX = "cells.txt"  # a study's current cells; those of earlier configs stay, unused
 OK, REFUSED, TIMED_OUT, FAILED = "ok", "refused", "timed out", "failed"
 _RECORDED = ("id", "name", "status", "reason", "started", "ended", "labels", "config", "tags")
@@ -48,7 +48,7 @@ class Result:
         """
         earlier = self.find(folder)
         if earlier and earlier.ok and not self.ok:
-            self.save(folder / "failed")
+            self.save(folder / FAILED_RUN)
             return
         if self.config:
             dump = yaml.safe_dump(self.config, sort_keys=False, allow_unicode=True)
@@ -65,6 +65,15 @@ class Result:
         self.folder, self.stored, self.files = folder, sorted(self.files), {}
         record = {"format": FORMAT, **{key: getattr(self, key) for key in _RECORDED}}
         write_atomically(folder / RECORD, json.dumps(record | {"files": self.stored}).encode())
+
+    def set_aside(self) -> None:
+        """Move the run into a new subfolder, as something else needs the names of its files."""
+        places = (self.folder / f"earlier-{number}" for number in itertools.count(1))
+        old, new = self.folder, next(place for place in places if not place.exists())
+        self.files = {name: (old / name).read_bytes() for name in self.stored}
+        self.save(new)
+        for name in (RECORD, *self.stored):
+            (old / name).unlink()
 
     @classmethod
     def load(cls, folder: Path) -> Self:
@@ -95,20 +104,21 @@ class Result:
 
 
 def stored_runs(folder: Path) -> list[Result]:
-    """The run in a folder, or the runs of a sweep."""
-    numbered = [file.parent for file in folder.glob(f"*/{RECORD}") if file.parent.name.isdecimal()]
-    folders = sorted(numbered, key=lambda each: int(each.name)) or [folder]
-    if not numbered and (folder / SWEEP_RECORD).exists():  # hydra.sweep.subdir named them
-        named = (file.parent for file in folder.rglob(RECORD) if file.parent.name != "failed")
-        folders = sorted(named) or folders
-    return [Result.load(each) for each in folders]
+    """The run in a folder or the runs of a sweep, whichever went there last."""
+    return [Result.load(each) for each in _swept(folder) or [folder]]
 
 
 def stored_cells(folder: Path) -> list[Result]:
-    """The cells behind a study's report; none if the folder holds no study."""
+    """The cells behind a study's report; none if the last to go into the folder was no study."""
     index = folder / CELL_INDEX
-    names = index.read_text("utf-8").split() if index.exists() else []
+    names = index.read_text("utf-8").split() if index.exists() and not _swept(folder) else []
     return [Result.load(folder / "cells" / name) for name in names]
+
+
+def _swept(folder: Path) -> list[Path]:
+    """The last sweep's runs, unless a run or a study has finished in the folder since."""
+    sweep, own = last_sweep(folder), Result.find(folder)
+    return [] if own and own.ok and own.ended > sweep.time else sweep.folders
 
 
 def metrics_json(metrics: dict[str, float]) -> bytes:

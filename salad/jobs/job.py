@@ -7,6 +7,7 @@ import time
 import traceback
 import uuid
 from collections.abc import Callable
+from contextlib import nullcontext
 from dataclasses import dataclass, field
 from functools import lru_cache
 from pathlib import Path
@@ -14,6 +15,7 @@ from typing import Any
 
 from threadpoolctl import ThreadpoolController
 
+from salad.config.placement import Placement
 from salad.core import optional
 from salad.core.errors import SaladError
 from salad.feed.loop import TimedOut
@@ -40,6 +42,8 @@ class Job:
     #: The resolved config and further facts, for the record and MLflow.
     config: dict[str, Any] = field(default_factory=dict)
     tags: dict[str, str] = field(default_factory=dict)
+    #: For ``HydraConfig.get()`` in the worker. The command that launches the job sets it.
+    placement: Placement | None = None
 
     @property
     def name(self) -> str:
@@ -78,7 +82,8 @@ def perform(job: Job) -> Result:
     with tempfile.TemporaryDirectory(prefix="salad-") as scratch:
         folder = Path(scratch)
         try:
-            with _thread_pools(len(sys.modules)).limit(limits=1):
+            placed = job.placement.entered() if job.placement else nullcontext()
+            with placed, _thread_pools(len(sys.modules)).limit(limits=1):
                 result.metrics = job.function(folder, **job.arguments)
             files = sorted(file for file in folder.rglob("*") if file.is_file())
             result.files = {f.relative_to(folder).as_posix(): f.read_bytes() for f in files}

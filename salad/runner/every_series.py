@@ -12,8 +12,10 @@ from salad.core.errors import SaladError
 from salad.data.series import Series
 from salad.folder.coincidence import joint_alerts, ranking
 from salad.folder.result import FAILED, Result
+from salad.folder.sweep import SUMMARY, SweepIndex
 from salad.jobs.job import Job, refuse
 from salad.jobs.provenance import stamp
+from salad.paths import make_folder
 from salad.read.file.loader import load_every, load_file
 from salad.read.wording import counted, listed
 from salad.runner import console, runs
@@ -37,18 +39,24 @@ def run(plan: Composed) -> bool:
         raise SaladError(f"{dataset['path']}: {next(iter(found.values()))}")
     for line in _merged({name: each.warnings for name, each in series.items()}):
         print(f"warning: {printable(line)}", file=sys.stderr)
-    jobs = [
-        runs.job_for(plan, each)
-        if isinstance(each, Series)
-        else stamp(Job(refuse, {"reason": str(each)}, {"dataset": name}))
-        for name, each in found.items()
-    ]
+    jobs = [_job(plan, name, each) for name, each in found.items()]
     launcher = instantiate(resolve(plan.config["launcher"], **plan.config))
-    tracker = runs.tracker_for(plan)
+    tracker, unplaced = runs.tracker_for(plan), dict(plan.config)
     folder, arrived = runs.output_folder(plan), {}
+    if (earlier := Result.find(folder)) and "alerts.csv" in earlier.stored:
+        earlier.set_aside()
+        print(f"note: the run that was in {folder} is now in {earlier.folder}", file=sys.stderr)
     plan.record(folder)
+    names_its_folder = plan.config != unplaced
+    for index, (name, each) in enumerate(found.items()):
+        if names_its_folder:
+            plan.place(folder / str(index), index)
+            jobs[index] = _job(plan, name, each)
+        jobs[index].placement = plan.placement(make_folder(folder / str(index)), index)
+    stored = SweepIndex(folder)
     for index, result in launcher.run(jobs):
         result.save(folder / str(index))
+        stored.add(index, result.folder)
         arrived[index] = result
         tracker.log(result)
     results = {name: arrived[index] for index, name in enumerate(found)}
@@ -66,6 +74,12 @@ def run(plan: Composed) -> bool:
     return True
 
 
+def _job(plan: Composed, name: str, series: Series | SaladError) -> Job:
+    if isinstance(series, Series):
+        return runs.job_for(plan, series)
+    return stamp(Job(refuse, {"reason": str(series)}, {"dataset": name}))
+
+
 def _write_tables(
     results: dict[str, Result], series: dict[str, Series], folder: Path
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -79,7 +93,7 @@ def _write_tables(
     counts = {name: "Int64" for name in ("points", "alarms") if name in facts}
     summary = ranking(alerts, facts.astype(counts))
     write_csv(alerts, folder / "alerts.csv")
-    write_csv(summary, folder / "summary.csv")
+    write_csv(summary, folder / SUMMARY)
     return alerts, summary
 
 

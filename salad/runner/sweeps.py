@@ -23,8 +23,10 @@ from salad.config.composer import hydra_loader
 from salad.core.container import write_atomically
 from salad.core.errors import SaladError, choice
 from salad.data.series import Series
-from salad.folder.result import SWEEP_RECORD, Result
+from salad.folder.result import Result
+from salad.folder.sweep import SWEEP_RECORD, SweepIndex
 from salad.jobs.job import Job
+from salad.paths import make_folder
 from salad.runner import console
 from salad.runner.runs import load_job, output_folder, tracker_for
 
@@ -53,10 +55,13 @@ class Sweep:
                 jobs[index] = self._job(plan, varied)
         if len(set(folders)) < len(folders):
             raise SaladError("hydra.sweep.subdir gives two runs the same folder")
-        found = {}
+        found, first = {}, len(self.results)
+        for index, (job, plan, folder) in enumerate(zip(jobs, plans, folders, strict=True)):
+            job.placement = plan.placement(make_folder(folder), first + index)
         for index, result in self.launcher.run(jobs):
             result.save(folders[index])
             plans[index].record(result.folder)
+            self._index.add(first + index, result.folder)
             found[index] = result
             self.tracker.log(result)
         self.results += [found[index] for index in sorted(found)]
@@ -78,6 +83,10 @@ class Sweep:
         folder = output_folder(self.first)
         write_atomically(folder / SWEEP_RECORD, OmegaConf.to_yaml(self.first.whole).encode())
         return folder
+
+    @cached_property
+    def _index(self) -> SweepIndex:
+        return SweepIndex(self.folder)
 
     def finish(self) -> None:
         if self.results:

@@ -51,7 +51,7 @@ def run_study(plan: Composed) -> None:
         study.collection = resolve(plan.config["dataset"], **plan.config)
     launcher = instantiate(resolve(plan.config["launcher"], **plan.config))
     tracker = tracker_for(plan, name)
-    jobs = [stamp(job) for job in study.jobs()]
+    jobs = _prepared(study.jobs(), plan, folder)
     if not jobs:
         raise SaladError("the study has no cell to run: no series or detector matches its lists")
     if len({job.name for job in jobs}) < len(jobs):
@@ -69,7 +69,7 @@ def run_study(plan: Composed) -> None:
             with _logging(tracker, parent, at_once=not study.timed) as log:
                 with launcher:
                     results = _complete(jobs, places, launcher, log, announce=True)
-                    while jobs := [stamp(job) for job in study.more(results)]:
+                    while jobs := _prepared(study.more(results), plan, folder, len(results)):
                         places += _places(jobs, folder)
                         results += _complete(jobs, places[-len(jobs) :], launcher, log)
                 report = _report(study, results, plan)
@@ -115,6 +115,12 @@ def _logging(
         thread.shutdown()
     finally:
         thread.shutdown(cancel_futures=True)  # stopped early: the next start logs the rest
+
+
+def _prepared(jobs: list[Job], plan: Composed, folder: Path, first: int = 0) -> list[Job]:
+    for number, job in enumerate(jobs, first):
+        stamp(job).placement = plan.placement(folder, number)
+    return jobs
 
 
 def _places(jobs: list[Job], folder: Path) -> list[Path]:

@@ -8,10 +8,9 @@ import yaml
 
 from salad.config.command_line import compose_all
 from salad.folder.result import stored_runs
-from salad.jobs.job import perform
-from salad.jobs.local import LocalLauncher
 from tests.support import salad_command, write
 
+pytestmark = pytest.mark.usefixtures("no_workers")
 QUICK = ("figures=false", "tracking=none")
 RANDOM = ("detector=random", *QUICK)
 SWEEPER = """
@@ -37,13 +36,6 @@ SWEEPER = """
     node = {"_target_": "hydra_plugins.halving.Halving"}
     ConfigStore.instance().store("halving", node, group="hydra/sweeper")
 """
-
-
-@pytest.fixture(autouse=True)
-def no_workers(monkeypatch):
-    """Launchers have tests of their own."""
-    in_process = lambda self, jobs, again: (x for x in enumerate(map(perform, jobs)))  # noqa: E731
-    monkeypatch.setattr(LocalLauncher, "_attempt", in_process)
 
 
 def shown(cli, *arguments):
