@@ -14,8 +14,9 @@ os.environ["RAY_USAGE_STATS_ENABLED"] = "0"
 os.environ["LOKY_MAX_CPU_COUNT"] = "1"  # one worker unless a test asks for more: each takes seconds
 for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
     os.environ[name] = "1"
-for name in ("MLFLOW_TRACKING_URI", "SALAD_DATA_DIR"):
-    os.environ.pop(name, None)
+for name in ("TRACKING_URI", "EXPERIMENT_NAME", "EXPERIMENT_ID"):
+    os.environ.pop(f"MLFLOW_{name}", None)
+os.environ.pop("SALAD_DATA_DIR", None)
 
 settings.register_profile(
     "seeded",

@@ -16,11 +16,12 @@ from contextlib import contextmanager
 
 from salad.commands.arguments import parse
 from salad.core.errors import SaladError, choice, whole
+from salad.tracking.sqlite import ID_TAG
 from salad.tracking.store import QUIET_MLFLOW, Store, cause, without_password
 from salad.tracking.view import save_view, table_page
 
 _HOST = "127.0.0.1"
-_OURS = "tags.`salad.id` != ''"
+_OURS = f"tags.`{ID_TAG}` != ''"
 # Its input closes when this command ends, be that by a closed terminal or by kill -9.
 _WATCHER = """
 import contextlib, os, signal, sys
@@ -74,7 +75,7 @@ def answers(port: int) -> bool:
 
 
 def _prepare(store: Store, name: str | None) -> str | None:
-    """The id of the experiment to open. One that an earlier release wrote gets its view now."""
+    """The id of the experiment to open, if it holds runs of SALAD's. Only those get the view."""
     try:
         with store.turn() as client:
             experiments = {each.name: each for each in client.search_experiments()}
@@ -82,17 +83,19 @@ def _prepare(store: Store, name: str | None) -> str | None:
                 chosen = experiments[choice("experiment", str(name), experiments)].experiment_id
             else:
                 ids = [each.experiment_id for each in experiments.values()]
-                runs = client.search_runs(ids, max_results=1, order_by=["end_time DESC"])
+                runs = client.search_runs(ids, _OURS, max_results=1, order_by=["end_time DESC"])
                 chosen = runs[0].info.experiment_id if runs else None
+            viewed = set()
             for each in experiments.values():
                 ours = client.search_runs([each.experiment_id], _OURS, max_results=1)
-                if ours or each.experiment_id == chosen:
-                    save_view(client, each, list(ours[0].data.metrics) if ours else [])
+                if ours:
+                    save_view(client, each, list(ours[0].data.metrics))
+                    viewed.add(each.experiment_id)
     except SaladError:
         raise
     except Exception as error:
         raise SaladError(f"cannot open {without_password(store.uri)}: {cause(error)}") from None
-    return chosen and str(chosen)
+    return str(chosen) if chosen in viewed else None
 
 
 @contextmanager

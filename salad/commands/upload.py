@@ -10,6 +10,7 @@ from salad.commands.arguments import parse
 from salad.core.errors import SaladError
 from salad.folder.result import Result, stored_cells, stored_runs
 from salad.tracking import Tracker
+from salad.tracking.tracker import unless_named
 
 
 def main(argv: list[str]) -> None:
@@ -19,7 +20,7 @@ def main(argv: list[str]) -> None:
     for folder in map(Path, folders):
         if cells := stored_cells(folder):
             parent = Result.load(folder)
-            tracker = Tracker(options["uri"], options["experiment"] or parent.name)
+            tracker = Tracker(options["uri"], options["experiment"] or unless_named(parent.name))
             tracker.open_parent(parent)
             for cell in cells:
                 tracker.log_child(cell)

@@ -64,7 +64,7 @@ def run_study(plan: Composed) -> None:
     with lock:
         plan.record(folder)
         places = _places(jobs, folder)
-        parent = _parent(name, {"experiment": config}, places)
+        parent = _parent(name, {"experiment": config}, places, _folder_id(folder))
         try:
             with _logging(tracker, parent, at_once=not study.timed) as log:
                 with launcher:
@@ -127,9 +127,19 @@ def _places(jobs: list[Job], folder: Path) -> list[Path]:
     return [folder / "cells" / f"{slug(job.name)}-{fingerprint(job)[:16]}" for job in jobs]
 
 
-def _parent(name: str, config: dict[str, object], places: list[Path]) -> Result:
+def _folder_id(folder: Path) -> str:
+    """Tells this folder and its cells from any that were in the same place before."""
+    file = folder / ".id"
+    if not (file.exists() and (folder / "cells").exists()):
+        write_atomically(file, uuid.uuid4().hex.encode())
+        make_folder(folder / "cells")
+    return file.read_text("utf-8")
+
+
+def _parent(name: str, config: dict[str, object], places: list[Path], folder_id: str) -> Result:
     """The study's own run. The same cells in the same folder continue the same run."""
-    identity = repr([config, places[0].resolve().parent, [place.name for place in places]])
+    names = [place.name for place in places]
+    identity = repr([config, places[0].resolve().parent, folder_id, names])
     key, now = uuid.uuid5(uuid.NAMESPACE_OID, identity).hex, time.time()
     return Result(key, name, OK, "", now, now, {}, config, {"code_version": code_version()})
 

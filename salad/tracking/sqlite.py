@@ -16,6 +16,8 @@ from salad import paths
 from salad.core import container
 from salad.core.errors import SaladError
 
+ID_TAG = "salad.id"  # marks the runs that SALAD logged
+_OURS = f"run_uuid IN (SELECT run_uuid FROM tags WHERE key = '{ID_TAG}')"
 _ARTIFACTS = "mlruns"
 _LOCAL = re.compile(rf"((?:file:|/|[A-Z]:).*[/\\]{_ARTIFACTS})((?:[/\\]\w+)*)")
 
@@ -42,7 +44,7 @@ def prepare(file: Path) -> None:
                 _create(database, file)
             elif "alembic_version" in tables:
                 _upgrade(database, file)
-                _follow(database, artifact_root(file))
+                _follow(database, file)
     except sqlite3.Error as error:
         raise SaladError(f"cannot use {file}: {error}") from None
 
@@ -88,6 +90,11 @@ def _upgrade(database: sqlite3.Connection, file: Path) -> None:
         return
     if revision not in {each.revision for each in migrations.walk_revisions()}:
         raise SaladError(f"{file} comes from a newer MLflow than {mlflow.__version__}; upgrade it")
+    if not _is_our_store(database):  # another project's MLflow could no longer open it
+        raise SaladError(
+            f"{file} has the schema of an older MLflow, and SALAD upgrades only a store that it "
+            f"made; back it up and run: mlflow db upgrade {uri_of(file)}"
+        )
     kept = file.with_name(f"{file.name}.{revision}.backup")
     with tempfile.TemporaryDirectory(prefix="salad-") as scratch:
         draft = Path(scratch, "draft.db")
@@ -95,7 +102,7 @@ def _upgrade(database: sqlite3.Connection, file: Path) -> None:
             with closing(sqlite3.connect(copy)) as target:
                 database.backup(target)
         command = [sys.executable, "-m", "mlflow", "db", "upgrade", uri_of(draft)]
-        done = subprocess.run(command, capture_output=True, text=True)
+        done = subprocess.run(command, capture_output=True, text=True, errors="replace")
         if done.returncode:
             reason = done.stderr.strip().rpartition("\n")[2]
             raise SaladError(f"MLflow cannot upgrade {file}, which is unchanged: {reason}")
@@ -111,29 +118,50 @@ def _is_plainly_newest(revision: str, folder: Path) -> bool:
     return len(naming) == 1 and f'\nrevision = "{revision}"' in naming[0]
 
 
-def _follow(database: sqlite3.Connection, root: Path) -> None:
-    """MLflow records absolute paths. Point them at the files that now lie beside the database.
+def _first_run_is_ours(database: sqlite3.Connection, experiment: int | None = None) -> bool:
+    """In the order of logging, which the start of an uploaded run does not tell."""
+    query = f"SELECT {_OURS} FROM runs WHERE ? IS NULL OR experiment_id = ? ORDER BY rowid LIMIT 1"
+    return database.execute(query, [experiment, experiment]).fetchone() == (1,)
+
+
+def _is_our_store(database: sqlite3.Connection) -> bool:
+    """Whether SALAD was the first to log to it, or it holds nothing."""
+    held = "SELECT 1 FROM runs UNION SELECT 1 FROM experiments WHERE experiment_id != 0"
+    return _first_run_is_ours(database) or not database.execute(held).fetchone()
+
+
+def _follow(database: sqlite3.Connection, file: Path) -> None:
+    """MLflow records absolute paths. Point ours at the files that now lie beside the database.
 
     A run follows if its files are here. An experiment follows if one of its runs did, or if its
-    folder is gone, so that no later run makes that folder again.
+    folder is gone, so that no later run makes that folder again. It is ours if its first run is,
+    and its folder is mlruns itself: MLflow gives an experiment a numbered folder below that.
     """
-    here, followed = root.as_uri(), set()
-    query = (
-        "SELECT run_uuid, experiment_id, artifact_uri FROM runs WHERE instr(artifact_uri, ?) != 1"
-    )
+    root = artifact_root(file)
+    here, runs, experiments = root.as_uri(), [], 0
+    query = "SELECT run_uuid, experiment_id, artifact_uri FROM runs"
+    query += f" WHERE instr(artifact_uri, ?) != 1 AND {_OURS}"
     with database:
         for run, experiment, uri in database.execute(query, [f"{here}/"]).fetchall():
             old, rest = _split(uri, root)
             if old and Path(f"{root}{rest}").is_dir():
                 change = "UPDATE runs SET artifact_uri = ? WHERE run_uuid = ?"
                 database.execute(change, [here + rest, run])
-                followed.add(experiment)
+                runs.append(experiment)
         query = "SELECT experiment_id, artifact_location FROM experiments"
         for experiment, uri in database.execute(query).fetchall():
             old, rest = _split(uri, root)
-            if old and (experiment in followed or not old.exists()):
+            moved = old and not rest and (experiment in runs or not old.exists())
+            if moved and _first_run_is_ours(database, experiment):
                 change = "UPDATE experiments SET artifact_location = ? WHERE experiment_id = ?"
-                database.execute(change, [here + rest, experiment])
+                database.execute(change, [here, experiment])
+                experiments += 1
+    if runs or experiments:
+        print(
+            f"note: {file} has moved; SALAD's own runs ({len(runs):,}) and experiments "
+            f"({experiments:,}) in it now point at {root}",
+            file=sys.stderr,
+        )
 
 
 def _split(uri: str | None, root: Path) -> tuple[Path | None, str]:

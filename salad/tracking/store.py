@@ -3,6 +3,7 @@
 import logging
 import os
 import re
+import textwrap
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
@@ -26,6 +27,12 @@ QUIET_MLFLOW = {
     "MLFLOW_HTTP_REQUEST_BACKOFF_JITTER": "0",
     "MLFLOW_HTTP_REQUEST_TIMEOUT": "20",
 }
+_LONGEST_BODY = 300  # characters of a server's answer, which may be a whole web page
+_PASSING = re.compile(
+    r"does not answer|answers (408|429|5\d\d)|TEMPORARILY_UNAVAILABLE|database is locked"
+    r"|could not connect|can't connect|connection (refused|reset|timed out)",
+    re.IGNORECASE,
+)
 
 
 def tracking_uri(uri: str | None = None) -> str:
@@ -111,9 +118,16 @@ def cause(error: BaseException) -> str:
     text = str(error)
     if status := re.search(r"too many (\d+) error responses|failed with error code (\d+)", text):
         body = text.partition("Response body:")[2].strip(" '")
+        body = textwrap.shorten(body, _LONGEST_BODY, placeholder=" ...")
         text = f"the server answers {status[1] or status[2]}" + (f": {body}" if body else "")
     elif text.startswith("API request to http"):
         while inner := error.__cause__ or error.__context__:
             error = inner
         text = f"the server does not answer: {error}"
-    return without_password(" ".join(text.split()))[:300] or repr(error)
+    text = re.split(r"\[SQL: |\(Background on this error", text)[0]
+    return without_password(" ".join(text.split())) or repr(error)
+
+
+def may_pass(error: BaseException) -> bool:
+    """Whether the store is only away or busy, so that the same request may succeed later."""
+    return _PASSING.search(cause(error)) is not None

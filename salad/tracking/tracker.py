@@ -1,5 +1,6 @@
 """Logs results, and catches up after the store was away."""
 
+import getpass
 import os
 import shlex
 import sys
@@ -14,11 +15,29 @@ from typing import Any
 from salad.core.errors import SaladError
 from salad.folder.result import Result
 from salad.tracking.entry import fill, keyed
-from salad.tracking.store import Store, cause, repeated, without_password
+from salad.tracking.sqlite import ID_TAG
+from salad.tracking.store import Store, cause, may_pass, repeated, sqlite_file, without_password
 from salad.tracking.view import save_view
 
-_ID, _PARENT = "salad.id", "mlflow.parentRunId"
+_PARENT, _USER = "mlflow.parentRunId", "mlflow.user"
+_NAME_VARIABLE, _ID_VARIABLE = "MLFLOW_EXPERIMENT_NAME", "MLFLOW_EXPERIMENT_ID"
 _FIRST_PAUSE, _LONGEST_PAUSE = 15.0, 600.0  # seconds without a try, after a failure
+
+
+class _Deleted(SaladError):
+    """The store works, but takes no runs under this experiment's name."""
+
+
+def unless_named(experiment: str | None) -> str | None:
+    """A default name for the experiment, which gives way to MLflow's own variables."""
+    return None if os.environ.get(_NAME_VARIABLE) or os.environ.get(_ID_VARIABLE) else experiment
+
+
+def _user() -> str:
+    """As MLflow's own ``start_run`` names them."""
+    with suppress(KeyError, OSError, ImportError):  # a container's user may have no name
+        return os.environ.get("MLFLOW_TRACKING_USERNAME") or getpass.getuser()
+    return "unknown"
 
 
 class Tracker:
@@ -27,23 +46,27 @@ class Tracker:
     What could not be logged waits, and is tried again after a pause that doubles, and at the end.
 
     ``uri`` is the store: by default MLFLOW_TRACKING_URI, or else mlflow.db in the current folder.
-    ``experiment`` is the name to log under, by default "salad". Unless ``enabled``, nothing
-    is logged.
+    ``experiment`` is the name to log under: by default the one that MLFLOW_EXPERIMENT_NAME or
+    MLFLOW_EXPERIMENT_ID gives, or else "salad". Unless ``enabled``, nothing is logged.
     """
 
     def __init__(
         self, uri: str | None = None, experiment: str | None = None, enabled: bool = True
     ) -> None:
-        self.experiment = str(experiment or "salad")
+        self.experiment = str(experiment or os.environ.get(_NAME_VARIABLE) or "salad")
+        named = experiment or os.environ.get(_NAME_VARIABLE)
+        self._given_id = None if named else os.environ.get(_ID_VARIABLE)
         self.enabled = enabled
         self.problem = ""  #: why some results are not logged
         self._given_uri = uri
+        self._error: Exception | None = None
         self._waiting: deque[Callable[[Any], None]] = deque()
         self._pause, self._resume, self._untried = _FIRST_PAUSE, 0.0, False
         self._experiment: Any = None
         self._shown = False
         self._study: Result | None = None
         self._parent = ""
+        self._reopened = False  # the study's run had finished before, and stays so
         self._children: dict[str, list[Any]] = {}  # the study's earlier runs, by result
         self._begun: set[str] = set()
         self._metrics: dict[str, float] = {}
@@ -85,7 +108,7 @@ class Tracker:
             self.flush()
         elif self._parent:
             with suppress(Exception), self._store.turn() as client:
-                client.set_terminated(self._parent, "KILLED")
+                self._mark_stopped(client)
 
     def flush(self) -> bool:
         """Try what is waiting without regard to the pause. True if all is logged."""
@@ -97,17 +120,28 @@ class Tracker:
         """If logging failed, say so and how to make up for it."""
         if self.flush() or not self.enabled:
             return
-        uri = self._given_uri or os.environ.get("MLFLOW_TRACKING_URI")
-        with suppress(Exception):  # a URI that cannot be read is the problem itself
-            uri = self.uri
-        options = [f"uri={without_password(str(uri))}", f"experiment={self.experiment}"]
-        if without_password(str(uri)) != uri and not self._given_uri:
-            del options[0]  # the variable names the store, and its password stays out of logs
+        when, options = self._remedy()
+        command = shlex.join(["salad", "upload", str(folder), *options])
         print(
             f"warning: could not log to MLflow ({self.problem}). The results are safe in {folder}; "
-            f"log them later with: {shlex.join(['salad', 'upload', str(folder), *options])}",
+            f"log them {when} with: {command}",
             file=sys.stderr,
         )
+
+    def _remedy(self) -> tuple[str, list[str]]:
+        """Words and options for an upload. Only a store that was away is worth another try."""
+        uri = str(self._given_uri or os.environ.get("MLFLOW_TRACKING_URI"))
+        with suppress(Exception):  # a URI that cannot be read is the problem itself
+            uri = self.uri
+        # Where the variable names the store, its password stays out of logs.
+        secret = without_password(uri) != uri and not self._given_uri
+        store = [] if secret else [f"uri={without_password(uri)}"]
+        if isinstance(self._error, _Deleted):
+            return "under another name", [*store, f"experiment={self.experiment}-2"]
+        if self._error and may_pass(self._error):
+            return "later", store + ([] if self._given_id else [f"experiment={self.experiment}"])
+        other = "another.db" if sqlite_file(uri) == Path("mlflow.db").resolve() else "mlflow.db"
+        return "to another store", [f"uri=sqlite:///{other}", f"experiment={self.experiment}"]
 
     def _submit(self, task: Callable[[Any], None]) -> None:
         if self.enabled:
@@ -130,7 +164,7 @@ class Tracker:
                 failures, self._pause = 0, _FIRST_PAUSE
             except Exception as error:
                 self._waiting.append(task)
-                self.problem, failures = cause(error), failures + 1
+                self.problem, self._error, failures = cause(error), error, failures + 1
                 self._resume = time.monotonic() + self._pause
                 self._pause = min(2 * self._pause, _LONGEST_PAUSE)
                 if failures == patience:
@@ -140,18 +174,20 @@ class Tracker:
             self.problem, self._resume = "", 0.0
 
     def _log(self, result: Result, client: Any) -> None:
-        self._sync(client, result, self._find(client, _ID, result.id), "")
+        self._sync(client, result, self._find(client, ID_TAG, result.id), "")
         self._show(client)
 
     def _open(self, client: Any) -> None:
         if self._parent:
             return
         assert self._study is not None
-        found = self._find(client, _ID, self._study.id)
+        found = self._find(client, ID_TAG, self._study.id)
         run = found[0].info.run_id if found else self._create(client, self._study, "")
-        client.update_run(run, "RUNNING")
+        self._reopened = bool(found) and found[0].info.status == "FINISHED"
+        if not self._reopened:
+            client.update_run(run, "RUNNING")
         for child in self._find(client, _PARENT, run):
-            self._children.setdefault(child.data.tags.get(_ID), []).append(child)
+            self._children.setdefault(child.data.tags.get(ID_TAG), []).append(child)
         self._parent = run
 
     def _log_child(self, result: Result, client: Any) -> None:
@@ -164,16 +200,21 @@ class Tracker:
 
     def _close(self, parent: Result, client: Any) -> None:
         self._open(client)
-        while self._children and not self._waiting:  # failed attempts that later ones replaced
+        while self._children and not self._waiting:
             for run in self._children.popitem()[1]:
-                client.delete_run(run.info.run_id)
+                if run.info.status == "RUNNING" and ID_TAG in run.data.tags:  # an upload cut short
+                    client.delete_run(run.info.run_id)
         try:
             fill(client, self._experiment_id(client), self._parent, parent, curve=False)
         except Exception:
             with suppress(Exception):
-                client.set_terminated(self._parent, "KILLED")
+                self._mark_stopped(client)
             raise
         self._show(client)
+
+    def _mark_stopped(self, client: Any) -> None:
+        if not self._reopened:
+            client.set_terminated(self._parent, "KILLED")
 
     def _show(self, client: Any) -> None:
         if not self._shown:
@@ -183,6 +224,8 @@ class Tracker:
     def _experiment_id(self, client: Any) -> str:
         from mlflow.exceptions import MlflowException
 
+        if self._given_id:
+            self.experiment, self._given_id = client.get_experiment(self._given_id).name, None
         if self._experiment is None and not client.get_experiment_by_name(self.experiment):
             kind = {"mlflow.experimentKind": "custom_model_development"}  # opens on the run table
             place = self._store.artifacts
@@ -193,9 +236,7 @@ class Tracker:
                     raise
         self._experiment = self._experiment or client.get_experiment_by_name(self.experiment)
         if self._experiment.lifecycle_stage != "active":
-            raise SaladError(
-                f"the experiment {self.experiment} is deleted; set tracking.experiment"
-            )
+            raise _Deleted(f"the experiment {self.experiment} is deleted; set tracking.experiment")
         return str(self._experiment.experiment_id)
 
     def _find(self, client: Any, tag: str, value: str) -> list[Any]:
@@ -207,7 +248,7 @@ class Tracker:
                 return runs
 
     def _runs_of(self, client: Any, result: Result, parent: str) -> list[Any]:
-        found = self._find(client, _ID, result.id)
+        found = self._find(client, ID_TAG, result.id)
         return [run for run in found if run.data.tags.get(_PARENT, "") == parent]
 
     def _sync(self, client: Any, result: Result, existing: list[Any], parent: str) -> None:
@@ -220,7 +261,7 @@ class Tracker:
 
     def _create(self, client: Any, result: Result, parent: str) -> str:
         tags = {key: str(value)[:5000] for key, value in keyed(result.tags).items()}
-        tags |= {_ID: result.id} | ({_PARENT: parent} if parent else {})
+        tags |= {ID_TAG: result.id, _USER: _user()} | ({_PARENT: parent} if parent else {})
         started = int(result.started * 1000)
         run = repeated(
             lambda: client.create_run(

@@ -86,13 +86,96 @@ def test_a_store_follows_its_folder(cli, tmp_path, monkeypatch, empty, move):
     move(old, new)
     before = sorted(old.rglob("*"))
     monkeypatch.chdir(new)
-    assert cli("upload", STORED).code == 0
+    done = cli("upload", STORED)
+    assert done.code == 0 and "SALAD's own runs (1) and experiments (1)" in done.err
     assert sorted(old.rglob("*")) == before and old.exists() == (move is shutil.copytree)
     shutil.rmtree(old, ignore_errors=True)
     client, runs = mlflow_runs(Tracker().uri)
     assert len(runs) == 2 and not (tmp_path / "a b ü").exists()
     for run in runs:
         assert "alerts.csv" in {file.path for file in client.list_artifacts(run.info.run_id)}
+
+
+def rows(file, query):
+    with closing(sqlite3.connect(file)) as database:
+        return database.execute(query).fetchall()
+
+
+def test_another_projects_experiments_and_runs_stay_as_they_are(cli, tmp_path, empty):
+    from mlflow import MlflowClient
+
+    file = shutil.copy(empty, tmp_path)
+    client = MlflowClient(f"sqlite:///{file}")
+    for name, folder in (("unused", "mlruns/1"), ("bare", "mlruns"), ("shared", "mlruns")):
+        experiment = client.create_experiment(name, (tmp_path / "theirs" / folder).as_uri())
+    run = client.create_run(experiment).info.run_id
+    (tmp_path / "mlruns" / run / "artifacts").mkdir(parents=True)
+    queries = (
+        "SELECT name, artifact_location FROM experiments WHERE name != 'salad'",
+        f"SELECT * FROM runs WHERE run_uuid = '{run}'",
+        f"SELECT * FROM experiment_tags WHERE experiment_id < {experiment}",
+    )
+    before = [rows(file, query) for query in queries]
+    for options in (["experiment=shared"], []):
+        assert cli("upload", STORED, *options).err == ""
+        shutil.rmtree(tmp_path / "theirs", ignore_errors=True)
+    assert ui._prepare(Store(), "bare") is None
+    assert [rows(file, query) for query in queries] == before
+
+
+def test_a_study_that_starts_anew_leaves_the_finished_one_whole(
+    cli, tmp_path, monkeypatch, empty, no_workers
+):
+    file = shutil.copy(empty, tmp_path)
+    write(tmp_path / "experiments/s.yaml", "{datasets: [demo], detectors: [never]}")
+    assert cli("experiment=s").code == 0
+    first = rows(file, "SELECT * FROM runs")
+    shutil.move("outputs", "away")
+    assert cli("experiment=s").code == 0
+    assert len(first) == 2 and set(first) < set(rows(file, "SELECT * FROM runs"))
+    shutil.rmtree(*tmp_path.glob("outputs/studies/s/cells/*"))
+    assert cli("experiment=s").code == 0  # one cell anew, under the same study
+
+    def stop(*_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(Tracker, "log_child", lambda *_: None)
+    monkeypatch.setattr("salad.studies.report.Report.render", stop)
+    assert cli("experiment=s").code == 130
+    assert rows(file, "SELECT status, lifecycle_stage FROM runs") == [("FINISHED", "active")] * 5
+
+
+def test_the_user_and_mlflows_own_variables_count(cli, tmp_path, monkeypatch, empty, no_workers):
+    file = shutil.copy(empty, tmp_path)
+    write(tmp_path / "experiments/s.yaml", "{datasets: [demo], detectors: [never]}")
+    monkeypatch.setenv("LOGNAME", "ann")
+    monkeypatch.setenv("MLFLOW_EXPERIMENT_NAME", "team")
+    run = ("detector=never", "figures=false")
+    for arguments in (run, ["experiment=s"], [*run, "tracking.experiment=own"]):
+        assert cli(*arguments).code == 0
+    monkeypatch.delenv("MLFLOW_EXPERIMENT_NAME")
+    monkeypatch.setenv("MLFLOW_EXPERIMENT_ID", "2")
+    assert "experiment own" in cli("upload", STORED).out
+    query = "SELECT e.name, user_id FROM runs JOIN experiments e USING (experiment_id)"
+    assert sorted(rows(file, query)) == [("own", "ann")] * 2 + [("team", "ann")] * 3
+
+
+@pytest.mark.parametrize("fault", ["scheme", "junk", "deleted"])
+def test_a_store_that_will_not_take_it_gets_its_whole_reason_and_advice_that_works(
+    cli, tmp_path, empty, fault
+):
+    uri = f"{'x' * 300}://store" if fault == "scheme" else "sqlite:///mlflow.db"
+    if fault == "junk":
+        write(tmp_path / "mlflow.db", "not a database, " * 20)
+    else:
+        shutil.copy(empty, tmp_path)
+        with Store().turn() as client:
+            client.delete_experiment(
+                client.create_experiment("salad" if fault == "deleted" else "x")
+            )
+    done = cli("detector=never", "figures=false", f"tracking.uri={uri}")
+    assert done.code == 0 and (fault != "scheme" or "URI schemes are" in done.err)
+    assert cli(*shlex.split(done.err.rpartition("with: salad ")[2])).code == 0
 
 
 def test_a_database_that_moves_alone_keeps_pointing_at_its_files(cli, tmp_path, empty):
@@ -122,7 +205,11 @@ def test_an_older_schema_is_upgraded_with_a_backup_and_a_newer_refused(cli, tmp_
     released_store(tmp_path / "old", empty)
     file = tmp_path / "old/mlflow.db"
     command.downgrade(_get_alembic_config(f"sqlite:///{file}"), "-1")
-    older = revision(file)
+    older, theirs = revision(file), shutil.copy(file, tmp_path / "theirs.db")
+    with closing(sqlite3.connect(theirs)) as database, database:
+        database.execute("DELETE FROM tags")
+    assert "mlflow db upgrade" in cli("upload", STORED, f"uri=sqlite:///{theirs}").err
+    assert revision(theirs) == older
     done = cli("upload", STORED, f"uri=sqlite:///{file}")
     assert done.code == 0 and "upgraded" in done.err and len(mlflow_runs(file.parent)[1]) == 2
     assert revision(*file.parent.glob("*.backup")) == older != revision(file) == revision(empty)
