@@ -1,6 +1,7 @@
 """What the adapters share: the check of a model, its errors, and the rule for alarms."""
 
 import math
+import warnings
 from abc import abstractmethod
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -41,6 +42,7 @@ class Adapter(Detector):
 
     unsavable = "a River or PyOD model cannot be saved in a checkpoint: run without one"
     warmup_hint = "lower training"
+    silence_hint = ""
 
     def __init__(
         self, model: Any, lags: int, training: int, window: int, contamination: float, kept: int
@@ -50,10 +52,24 @@ class Adapter(Detector):
         self.rule = QuantileRule(whole("window", window, FEWEST), contamination)
         self.values = Ring(lags + kept)
         self.warmup = self.first + FEWEST
+        self.varied = False  #: whether the values that the model has learnt from differ at all
+        self.answered = False
+        self.silent = 0  #: scores in a row that were no number, although they did
 
     @abstractmethod
     def _consult(self, scored: bool) -> float:
         """Score the newest sample if ``scored``, then let the model learn from it."""
+
+    def _watch(self, score: float) -> None:
+        """A model that gives no scores must not pass for one that finds nothing."""
+        self.answered |= math.isfinite(score)
+        self.silent = self.silent + 1 if self.varied and not math.isfinite(score) else 0
+        if self.silent >= FEWEST:
+            said = f"{type(self.model).__name__} gave the score {score} {FEWEST} times in a row"
+            if not self.answered:
+                raise SaladError(f"{said}, so it cannot judge a stream{self.silence_hint}")
+            if self.silent == FEWEST:
+                warnings.warn(f"{said}; such points cannot be judged", stacklevel=1)
 
     def _step(self, value: float) -> Verdict:
         self.values.push(max(-LARGEST, min(value, LARGEST)))
@@ -64,6 +80,7 @@ class Adapter(Detector):
             score = float(self._consult(count > self.first))
         if count <= self.first:
             return WARMING_UP
+        self._watch(score)
         # Some models divide by a spread of zero. No opinion ranks as the lowest score so far.
         lowest = min(self.rule.scores.ordered[:1].tolist(), default=0.0)
         score = lowest if math.isnan(score) else max(-LARGEST, min(score, LARGEST))

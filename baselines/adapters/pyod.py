@@ -10,9 +10,12 @@ from sklearn.preprocessing import StandardScaler
 from baselines.adapters.base import Adapter, blamed_on, require_methods
 from baselines.compiled import LARGEST
 from baselines.patterns.window import Schedule
+from baselines.pipeline import FEWEST
 from salad.core.detector import OfflineDetector, OfflineResult
 from salad.core.errors import SaladError, whole
 from salad.core.state import Floats
+
+_FAR = 1000.0  # deviations from the mean, where any model should see an outlier
 
 
 def _checked(model: Any) -> Any:
@@ -45,6 +48,8 @@ class PyodOffline(OfflineDetector):
             raise SaladError(f"the series has {len(rows)} values: set detector.lags below that")
         with blamed_on(self.model):
             fitted = _fit(self.model, values[rows].clip(-LARGEST, LARGEST), self.lags)[0]
+        if np.isnan(fitted.decision_scores_).all() and np.ptp(values[rows]):
+            raise SaladError(f"{type(self.model).__name__} gave every sample the score nan")
         ends = self.lags // 2, (self.lags - 1) // 2
         result = OfflineResult(np.full(len(values), np.nan), np.zeros(len(values), bool))
         result.scores[rows] = np.pad(fitted.decision_scores_, ends, "minimum")
@@ -67,6 +72,8 @@ class PyodDetector(Adapter):
         contamination: The share of the recent scores above the threshold.
     """
 
+    silence_hint = "; to give it the whole series, use baselines.adapters.pyod.PyodOffline"
+
     def __init__(
         self,
         model: Any,
@@ -87,5 +94,18 @@ class PyodDetector(Adapter):
         if self.schedule.due(self.values.count - self.lags):
             self.fitted, self.mean, self.sigma = _fit(self.model, values[:-1], self.lags)
             self.retrains += self.ready
+            self.varied = bool(np.ptp(values[:-1]))
         sample = (values[None, -self.lags :] - self.mean) / self.sigma
-        return self.fitted.decision_function(sample).item()
+        score = self.fitted.decision_function(sample).item()
+        if self.values.count == self.warmup and self.varied:
+            self._require_opinion(score)
+        return score
+
+    def _require_opinion(self, score: float) -> None:
+        """A model that only compares a batch's samples gives every single one the same score."""
+        if set(self.rule.scores.ordered[: FEWEST - 1].tolist()) == {score}:
+            far = np.full((1, self.lags), _FAR)
+            if self.fitted.decision_function(far).item() == score:
+                raise SaladError(
+                    f"it gives every single sample the score {score:g}{self.silence_hint}"
+                )

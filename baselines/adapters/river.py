@@ -35,10 +35,13 @@ class RiverDetector(Adapter):
             require_methods("scaler", scaler, "a River transformer", "transform_one", "learn_one")
         super().__init__(model, lags, training, window, contamination, kept=0)
         self.scaler = scaler
+        self.previous: dict[int, float] | None = None
         self.has_target = "y" in inspect.signature(model.score_one).parameters
 
     def _consult(self, scored: bool) -> float:
         features = dict(enumerate(self.values.last().tolist()))
+        self.varied |= self.previous not in (None, features)
+        self.previous = dict(features)
         target = (features.pop(self.lags - 1),) if self.has_target else ()
         if self.scaler is not None:
             self.scaler.learn_one(features)

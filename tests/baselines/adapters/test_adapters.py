@@ -4,6 +4,7 @@ import pytest
 from numpy.lib.stride_tricks import sliding_window_view
 
 import salad
+from baselines.adapters.river import RiverDetector
 from tests.support import seasonal, write
 
 anomaly = pytest.importorskip("river.anomaly")
@@ -65,3 +66,34 @@ def test_a_models_own_complaint_is_a_clear_error():
     detector = salad.load_detector("pyod_knn", **{"model.n_neighbors": 5000})
     with pytest.raises(salad.SaladError, match="KNN failed.*n_neighbors"):
         detector.update_many(VALUES)
+
+
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")
+@pytest.mark.parametrize(
+    ("model", "message"), [("cd.CD", "the score nan"), ("lmdd.LMDD", "every single sample")]
+)
+def test_a_model_that_cannot_score_a_single_sample_is_refused(model, message):
+    model = {"_target_": f"pyod.models.{model}"}
+    detector = salad.load_detector("pyod_knn", model=model, training=20)
+    with pytest.raises(salad.SaladError, match=f"{message}.*PyodOffline"):
+        detector.update_many(VALUES[:60])
+
+
+class Fickle:
+    """Scores a value by itself, and a negative one not at all."""
+
+    def score_one(self, features):
+        return features[0] if features[0] >= 0 else np.nan
+
+    def learn_one(self, features):
+        pass
+
+
+def test_nan_is_borne_on_constant_values_and_reported_if_it_lasts():
+    detector = RiverDetector(Fickle(), training=5)
+    assert not detector.update_many(np.full(100, -1.0)).alarm.any()
+    detector.update_many(VALUES)
+    with pytest.warns(UserWarning, match="Fickle gave the score nan 20 times"):
+        detector.update_many(-VALUES)
+    with pytest.raises(salad.SaladError, match="cannot judge a stream"):
+        RiverDetector(Fickle(), training=5).update_many(-VALUES)
