@@ -5,7 +5,7 @@ folder: outputs/submitit  # for job files and logs, on a disk that the nodes sha
 batch: 8  # cells in one SLURM job
 parallel: 64  # most jobs at once
 timeout_minutes: 60
-memory_gb: 4
+memory_gb: 4  # null is the cluster's default; mem-per-cpu in sbatch replaces it
 partition: null
 account: null
 qos: null

@@ -46,7 +46,7 @@ def _git(*words: str) -> str:
 def processor() -> str:
     """With its widest vector instructions, on which the kernels' speed depends."""
     info = Path("/proc/cpuinfo")
-    lines = info.read_text().splitlines() if info.exists() else []
+    lines = info.read_text("utf-8").splitlines() if info.exists() else []
     names = [line.partition(": ")[2] for line in lines if line.startswith("model name")]
     flags = next((line.split() for line in lines if line.startswith(("flags", "Features"))), [])
     widest = next((name for flag, name in _VECTORS.items() if flag in flags), platform.machine())

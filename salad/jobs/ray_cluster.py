@@ -13,7 +13,6 @@ from functools import cache
 from importlib import invalidate_caches
 from pathlib import Path
 from typing import Any
-from unittest import mock
 
 import salad
 from salad.core import optional
@@ -33,8 +32,8 @@ def private_cluster() -> Iterator[None]:
     """Ray nodes started within listen on loopback only, and contact nobody.
 
     Ray's API server asks cloud metadata addresses where it runs, even with usage statistics off.
-    Jobs do not need that server, so it is not started. That takes a patch of Ray's private API,
-    which another release might bypass without a sign.
+    Jobs do not need that server, and Ray has no option to leave it out. So the private method that
+    starts it is replaced, which another release might bypass without a sign.
     """
     os.environ.update(RAY_USAGE_STATS_ENABLED="0", RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER="0")
     import ray
@@ -49,11 +48,17 @@ def private_cluster() -> Iterator[None]:
             f"{ray.__version__}; install one of those, or start a cluster yourself and give "
             "launcher.address=HOST:PORT, or use launcher=local"
         )
-    with (
-        mock.patch.object(ray_constants, "ENABLE_RAY_CLUSTER", False),
-        mock.patch.object(node.Node, "start_api_server"),
-    ):
+    before = ray_constants.ENABLE_RAY_CLUSTER, node.Node.start_api_server
+    ray_constants.ENABLE_RAY_CLUSTER = False  # Ray has read its variable already, on import
+    node.Node.start_api_server = _start_nothing
+    try:
         yield
+    finally:
+        ray_constants.ENABLE_RAY_CLUSTER, node.Node.start_api_server = before
+
+
+def _start_nothing(*_: object, **__: object) -> None:
+    pass
 
 
 class RayLauncher(Launcher):

@@ -22,10 +22,9 @@ _POLL_SECONDS = 0.2
 _LOG_LINES = 200
 #: Set by the site or the user, not by a surrounding job.
 _KEPT_VARIABLES = ("SLURM_CONF", "SLURM_CLUSTERS", "SLURM_JWT", "SBATCH_")
-_REMEDIES = {
-    "launcher.timeout_minutes": ("TIMEOUT", "DUE TO TIME LIMIT"),
-    "launcher.memory_gb": ("OUT_OF_MEMORY", "oom-kill", "oom_kill"),
-}
+_MEMORY_OPTIONS = {"mem", "mem_per_cpu", "mem_per_gpu"}  # SLURM takes only one
+_OUT_OF_TIME = ("TIMEOUT", "DUE TO TIME LIMIT")
+_OUT_OF_MEMORY = ("OUT_OF_MEMORY", "oom-kill", "oom_kill")
 
 
 class SlurmLauncher(Launcher):
@@ -37,9 +36,9 @@ class SlurmLauncher(Launcher):
         batch: Our jobs in one of SLURM's.
         parallel: The most of SLURM's jobs at once.
         timeout_minutes, memory_gb, partition, account, qos, constraint: As in sbatch, for each of
-            them.
+            them. With no memory, the cluster's default applies.
         setup: Shell commands before each.
-        sbatch: Any other options of sbatch.
+        sbatch: Any other options of sbatch. They win over those above.
     """
 
     def __init__(
@@ -49,7 +48,7 @@ class SlurmLauncher(Launcher):
         batch: int,
         parallel: int,
         timeout_minutes: int,
-        memory_gb: float,
+        memory_gb: float | None,
         partition: str | None,
         account: str | None,
         qos: str | None = None,
@@ -72,20 +71,25 @@ class SlurmLauncher(Launcher):
             raise SaladError(f"launcher.setup must be a list of shell commands, not {setup!r}")
         if not isinstance(sbatch, dict | None):
             raise SaladError(f"launcher.sbatch must look like {{gres:tmp}}, not {sbatch!r}")
+        further = _sbatch_options(sbatch or {})
+        memory = None if memory_gb is None else number("launcher.memory_gb", memory_gb)
         options = {
+            "cpus_per_task": None if "cpus_per_gpu" in further else 1,
+            "mem_gb": None if further.keys() & _MEMORY_OPTIONS else memory,
             "slurm_partition": partition,
             "slurm_account": account,
             "slurm_qos": qos,
             "slurm_constraint": constraint,
-            "slurm_additional_parameters": sbatch,
+            "slurm_additional_parameters": further or None,
             f"{cluster}_setup": lines or None,
         }
+        time_option = "sbatch's time" if "time" in further else "timeout_minutes"
+        memory_option = "sbatch's memory" if further.keys() & _MEMORY_OPTIONS else "memory_gb"
+        self._remedies = {time_option: _OUT_OF_TIME, memory_option: _OUT_OF_MEMORY}
         self.executor = submitit.AutoExecutor(str(folder), cluster=cluster)
         self.executor.update_parameters(
             name="salad",
-            cpus_per_task=1,
             timeout_min=whole("launcher.timeout_minutes", timeout_minutes),
-            mem_gb=number("launcher.memory_gb", memory_gb),
             **{key: value for key, value in options.items() if value is not None},
         )
 
@@ -105,7 +109,9 @@ class SlurmLauncher(Launcher):
                 ended = self._ended(list(running.values()), queue)
                 for batch in [batch for batch, task in running.items() if task.job_id in ended]:
                     task = running.pop(batch)
-                    found = _results(task) or [_lost(task, ended[task.job_id])] * len(batch)
+                    found = _results(task) or [
+                        _lost(task, ended[task.job_id], self._remedies)
+                    ] * len(batch)
                     yield from zip(batch, found, strict=True)
         finally:
             with signals.postponed():
@@ -138,6 +144,19 @@ class SlurmLauncher(Launcher):
             if self.stand_in:
                 task.cancel(check=False)
             task.paths.submitted_pickle.unlink(missing_ok=True)
+
+
+def _sbatch_options(given: dict[str, Any]) -> dict[str, Any]:
+    """Those that are set, spelt as submitit spells its own, so that each replaces its namesake.
+
+    >>> _sbatch_options({"--job-name": "x", "exclusive": False, "nice": 0})
+    {'job_name': 'x', 'nice': 0}
+    """
+    return {
+        str(key).lstrip("-").replace("-", "_").replace("open_mode", "open-mode"): value
+        for key, value in given.items()
+        if value is not None and value is not False
+    }
 
 
 class _Packed:
@@ -186,7 +205,7 @@ def _results(task: Any) -> list[Any]:
         task.paths.result_pickle.unlink(missing_ok=True)
 
 
-def _lost(task: Any, state: str) -> Lost:
+def _lost(task: Any, state: str, remedies: dict[str, tuple[str, ...]]) -> Lost:
     reason = f"SLURM job {task.job_id} ended {f'as {state}' if state else 'without a result'}"
     file = task.paths.stderr
     if not file.exists():
@@ -195,7 +214,7 @@ def _lost(task: Any, state: str) -> Lost:
     log = "\n".join(lines)
     if lines:
         reason += f" ({lines[-1].strip()[:200]})"
-    for option, signs in _REMEDIES.items():
+    for option, signs in remedies.items():
         if any(sign in state or sign in log for sign in signs):
-            reason += f"; raise {option}"
+            reason += f"; raise launcher.{option}"
     return Lost(f"{reason}; its log is {file}", log)

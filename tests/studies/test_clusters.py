@@ -2,6 +2,7 @@
 
 import os
 import pickle
+import re
 import signal
 import subprocess
 from pathlib import Path
@@ -11,6 +12,7 @@ import pandas as pd
 import pytest
 
 from salad import SaladError
+from salad.config import instantiate, read_option
 from salad.jobs import ray_cluster, slurm_queue
 from salad.jobs.job import Job
 from tests.studies import fake_slurm
@@ -63,6 +65,24 @@ def test_jobs_get_their_options_and_modules_but_not_a_surrounding_jobs_variables
     assert not list(tmp_path.glob("outputs/submitit/*.pkl"))
 
 
+@pytest.mark.parametrize(
+    ("given", "expected"),
+    [
+        ({}, ["cpus-per-task=1", "mem=4GB"]),
+        ({"memory_gb": None}, ["cpus-per-task=1"]),
+        ({"sbatch": {"mem-per-cpu": "2G"}}, ["cpus-per-task=1", "mem-per-cpu=2G"]),
+        ({"sbatch": {"--mem": "1G", "cpus-per-task": 4}}, ["cpus-per-task=4", "mem=1G"]),
+        ({"sbatch": {"mem_per_gpu": 9, "cpus-per-gpu": 2}}, ["cpus-per-gpu=2", "mem-per-gpu=9"]),
+    ],
+)
+def test_sbatch_gets_one_option_for_memory_and_one_for_cores(slurm, tmp_path, given, expected):
+    (slurm / "held").touch()
+    launcher = instantiate(read_option("launcher", "slurm", given | {"folder": tmp_path / "jobs"}))
+    launcher._submit([Job(print, {}, {})], [range(1)])
+    script = (slurm / "script.101").read_text()
+    assert re.findall(r"#SBATCH --((?:mem|cpus).*)", script) == expected
+
+
 def test_a_dead_job_is_reported_with_its_state_and_log(cli, slurm, tmp_path):
     (slurm / "out-of-memory").touch()
     done = cli(*RUN)
@@ -108,6 +128,15 @@ def test_files_named_inside_a_list_travel_with_a_job_for_ray(tmp_path, monkeypat
     for file in files:
         file.unlink()
     assert ray_cluster._work(pickle.dumps(job), *luggage).metrics == {"n": 5}
+
+
+def test_rays_api_server_is_left_out_only_within_a_private_cluster(monkeypatch):
+    node = pytest.importorskip("ray._private.node")
+    monkeypatch.setattr(os, "environ", dict(os.environ))
+    own = node.Node.start_api_server
+    with ray_cluster.private_cluster():
+        assert node.Node.start_api_server is not own and not node.ray_constants.ENABLE_RAY_CLUSTER
+    assert node.Node.start_api_server is own
 
 
 @pytest.mark.parametrize("address", [None, "local"])
