@@ -13,7 +13,7 @@ from salad import paths
 from salad.config import locate, read_yaml
 from salad.core import signals
 from salad.core.errors import SaladError, choice
-from salad.text import printable
+from salad.text import printable, write_anything
 
 _YOUNG_OBJECTS = 1_000_000
 _TOPICS = ["all", "config", "defaults", "defaults-tree", "plugins", "searchpath"]
@@ -57,6 +57,8 @@ def main(argv: list[str] | None = None) -> None:
         # over, and once more at exit, would cost a second.
         gc.set_threshold(_YOUNG_OBJECTS)
         atexit.register(gc.freeze)
+    write_anything(sys.stdout)
+    write_anything(sys.stderr)
     try:
         _dispatch(sys.argv[1:] if argv is None else argv)
     except BrokenPipeError:  # as in `salad list | head`

@@ -1,9 +1,11 @@
 """Where configs, studies, the catalogue and cached files live."""
 
 import os
+import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import cache
 from pathlib import Path
 
 from salad.core.errors import SaladError, choice
@@ -13,6 +15,25 @@ PACKAGE = Path(__file__).resolve().parent
 INSTALLED = (PACKAGE / "conf").is_dir()
 ROOT = PACKAGE if INSTALLED else PACKAGE.parent
 _DEEPEST_GROUP = 3  # --config-dir may name a whole project
+#: With this before its name, a built-in file can be chosen although a user's has taken that name.
+ALIAS = "builtin_"
+#: The names of release 0.1.0 by group, which users' files could never have. This list is closed:
+#: a user's file may be older than any other name of ours, and so it wins.
+RESERVED = {
+    "": "commands config",
+    "backend": "last_value lightning numba",
+    "dataset": "change cpu csv demo ecg generated mrt mtsf nab nyc yahoo",
+    "detector": "adjbox adt adv atad clustree dbstream denstream gesd grammarviz hotsax huber "
+    "iforest mbkmeans med_mad never ocsvm pca random repad rere robust_outliers "
+    "robust_pca robust_stl rra salad salad_plus salad_printed sarma sdar "
+    "seasonal_naive stl stl_arma_kf stl_mu_sigma stl_robust_kf stl_sdar tau tbats "
+    "tdigest",
+    "filter": "none rise_fall",
+    "launcher": "local ray slurm",
+    "tracking": "mlflow none",
+    "experiment": "atad_paper nab recommend repad_paper risefall_paper runtime_efficacy "
+    "salad_ablation salad_paper salad_plus",
+}
 
 
 @dataclass
@@ -60,7 +81,7 @@ def search_path(folder: str) -> list[Path]:
 def yaml_files(folder: str) -> dict[str, Path]:
     """The YAML files in a folder such as ``conf/detector``, ours and the user's, by name."""
     found = {file.stem: file for each in search_path(folder)[::-1] for file in each.glob("*.yaml")}
-    return dict(sorted(found.items()))
+    return {name: winner(file) or file for name, file in sorted(found.items())}
 
 
 def config_files() -> Iterator[tuple[str, Path]]:
@@ -80,18 +101,67 @@ def config_files() -> Iterator[tuple[str, Path]]:
 def yaml_file(folder: str, name: str) -> Path:
     """One of :func:`yaml_files`."""
     files = yaml_files(folder)
-    return hiding_nothing(files[choice(Path(folder).name.removesuffix("s"), name, files)])
+    return claimed(files[choice(Path(folder).name.removesuffix("s"), name, files)])
 
 
-def hiding_nothing(file: Path) -> Path:
-    """Refuse a built-in option if the user has another of that name, which would go unread."""
-    folder = file.parent
-    if folder == ROOT / "experiments" or folder.parent == ROOT / "conf":
-        places = search_path(folder.relative_to(ROOT).as_posix())
-        for own in (place / file.name for place in places[places.index(folder) + 1 :]):
-            if own.is_file() and own.read_bytes() != file.read_bytes():
-                raise SaladError(f"{own} has the name of a built-in file; give yours another name")
+def built_in(group: str, name: str) -> str:
+    """The name by which our own files and code get the built-in option of that name."""
+    return ALIAS + name if winner(_built_in_file(group, name)) else name
+
+
+def winner(file: Path) -> Path | None:
+    """The user's file that takes the place of a built-in one, if any does."""
+    return None if _is_reserved(file) else _namesake(file)
+
+
+def claimed(file: Path) -> Path:
+    """A file that is about to be used. Nothing that has its name goes unread in silence."""
+    if _is_reserved(file) and group_of(file) and (own := _namesake(file)):
+        raise SaladError(f"{own} has the name of a built-in file; give yours another name")
+    if hides_built_in(file):
+        _note(file)
     return file
+
+
+def hides_built_in(file: Path) -> bool:
+    groups = {file.parent.name, "experiment", ""}
+    return any(winner(_built_in_file(group, file.stem)) == file for group in groups)
+
+
+def group_of(file: Path) -> str | None:
+    """The config group of a built-in file; None for any other file."""
+    if file.parent == ROOT / "experiments":
+        return "experiment"
+    if file.is_relative_to(ROOT / "conf"):
+        return "/".join(file.parent.relative_to(ROOT / "conf").parts)
+    return None
+
+
+def _built_in_file(group: str, name: str) -> Path:
+    return ROOT / ("experiments" if group == "experiment" else f"conf/{group}") / f"{name}.yaml"
+
+
+def _is_reserved(file: Path) -> bool:
+    return file.stem in RESERVED.get(group_of(file) or "", "").split()
+
+
+def _namesake(file: Path) -> Path | None:
+    """A file with the name of a built-in one, further on the search path, that is no mere copy."""
+    if group_of(file) is None:
+        return None
+    places = search_path(file.parent.relative_to(ROOT).as_posix())
+    for place in places[places.index(file.parent) + 1 :]:
+        for own in (place / file.name, place / f"{file.stem}.yml"):
+            if own.is_file() and file.is_file() and own.read_bytes() != file.read_bytes():
+                return own
+    return None
+
+
+@cache  # once is enough
+def _note(own: Path) -> None:
+    print(
+        f"note: using {own}; the built-in file of that name is {ALIAS}{own.stem}", file=sys.stderr
+    )
 
 
 def cache_folder() -> Path:

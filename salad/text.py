@@ -1,5 +1,8 @@
 """Keep names from users' files plain text wherever they are written."""
 
+import codecs
+import io
+import json
 import re
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -8,6 +11,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _NUMBER = re.compile(r"[-+]?[\d.,]+(e[-+]?\d+)?( \([-+.,\d]+ to [-+.,\d]+\))?")
+#: Our own signs, for a terminal whose encoding lacks them.
+_PLAIN = {"·": "-", "µ": "u", "†": "+", "×": "x", "±": "+-", "−": "-", "–": "-", "…": "..."}
 
 
 def csv_safe(cell: Any) -> Any:
@@ -42,6 +47,19 @@ def markdown_safe(text: str) -> str:
 def printable(text: str) -> str:
     """One line with no control characters, for a terminal."""
     return "".join(c if c.isprintable() else " " for c in text)
+
+
+def write_anything(stream: object) -> None:
+    """A character that the stream's encoding lacks is then written in ASCII, and stops nothing."""
+    if isinstance(stream, io.TextIOWrapper) and codecs.lookup(stream.encoding).name != "utf-8":
+        codecs.register_error("salad", _in_ascii)
+        stream.reconfigure(errors="salad")
+
+
+def _in_ascii(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeEncodeError)
+    lacking = error.object[error.start : error.end]
+    return "".join(_PLAIN.get(c) or json.dumps(c)[1:-1] for c in lacking), error.end
 
 
 def table_text(head: list[str], rows: list[list[str]]) -> str:

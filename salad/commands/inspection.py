@@ -1,17 +1,18 @@
 """Hydra's flags that show something and run nothing: --cfg, --info and --shell-completion."""
 
+import io
 import logging
-from contextlib import suppress
+from contextlib import redirect_stderr, suppress
 from typing import Any, cast
 
 import yaml
-from hydra._internal.hydra import Hydra
 from omegaconf import OmegaConf
+from omegaconf.errors import OmegaConfBaseException
 
-from salad.config import Config, resolve
+from salad.config import Config, hydra_private, resolve
 from salad.config.command_line import Composed, for_hydra
 from salad.config.composer import hydra_loader
-from salad.config.values import require_key
+from salad.config.values import bad_config, require_key
 from salad.core.errors import SaladError, choice
 
 _FROM_THE_DATA = dict.fromkeys(("period", "b", "tolerance"), "(from the data)")
@@ -19,15 +20,22 @@ _FROM_THE_DATA = dict.fromkeys(("period", "b", "tolerance"), "(from the data)")
 
 def print_configs(plans: list[Composed], part: str, package: str | None, resolved: bool) -> None:
     """One YAML document for each run. ``part`` is job, hydra or all."""
-    shown: list[Any] = [_config(plan, part, resolved) for plan in plans]
+    try:
+        shown: list[Any] = [_config(plan, part, resolved) for plan in plans]
+        if package not in (None, "_global_"):
+            shown = [_package(config, package) for config in shown]
+    except OmegaConfBaseException as error:
+        raise bad_config(error) from None
     if package not in (None, "_global_"):
-        for config in shown:
-            require_key(config, package)
-        found = [OmegaConf.select(OmegaConf.create(c), package, default=None) for c in shown]
-        shown = [OmegaConf.to_container(x) if OmegaConf.is_config(x) else x for x in found]
         print(f"# @package {package}")
     text = yaml.safe_dump_all(shown, sort_keys=False, allow_unicode=True)
     print(text.removesuffix("...\n"), end="")
+
+
+def _package(config: Config, key: str) -> Any:
+    require_key(config, key)
+    found = OmegaConf.select(OmegaConf.create(config), key, default=None)
+    return OmegaConf.to_container(found) if OmegaConf.is_config(found) else found
 
 
 def _config(plan: Composed, part: str, resolved: bool) -> Config:
@@ -49,7 +57,7 @@ def print_info(plan: Composed, topic: str) -> None:
     handlers, level = root.handlers[:], root.level
     try:
         with hydra_loader(study) as loader:
-            Hydra("salad", loader).show_info(topic, name, lines)  # it prints through logging
+            hydra_private.show_info(loader, topic, name, lines)
     finally:
         root.handlers[:] = handlers
         root.setLevel(level)
@@ -60,5 +68,6 @@ def complete(arguments: list[str], name: str) -> None:
     if action not in ("install", "uninstall", "query"):
         raise SaladError('to turn on tab completion, run: eval "$(salad -sc install=bash)"')
     choice("shell", shell, ["bash", "fish", "zsh"])
-    with suppress(SaladError, KeyError), hydra_loader() as loader:  # a half-typed line is no error
-        Hydra("salad", loader).shell_completion(name, arguments)
+    # A half-typed line gets neither an error nor a note.
+    with suppress(SaladError, KeyError), redirect_stderr(io.StringIO()), hydra_loader() as loader:
+        hydra_private.shell_completion(loader, name, arguments)

@@ -25,5 +25,6 @@ def main(argv: list[str]) -> None:
         key, folder = _KINDS[kind]
         print(f"{kind} ({key}=NAME)")
         for name, file in paths.yaml_files(folder).items():
-            print(f"  {name:<17} {summary(file)}")
+            yours = f" (yours; the built-in one is {paths.ALIAS}{name})"
+            print(f"  {name:<17} {summary(file)}{yours if paths.hides_built_in(file) else ''}")
         print()

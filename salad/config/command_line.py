@@ -16,7 +16,7 @@ from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from salad import paths
-from salad.config import Config, grammar, read_option, read_yaml
+from salad.config import Config, grammar, hydra_private, read_option, read_yaml
 from salad.config.composer import PRIMARY, hydra_loader, job_config
 from salad.config.grammar import GROUPS
 from salad.config.placement import Placement, packed, set_job
@@ -102,7 +102,7 @@ def primary_config(name: str | None) -> str:
         return PRIMARY
     name = name.removesuffix(".yaml")
     files = [file for f in paths.search_path("conf") if (file := f / f"{name}.yaml").is_file()]
-    if len(files) > 1 and files[0].parent == paths.ROOT / "conf":
+    if len(files) > 1 and files[0].parent == paths.ROOT / "conf" and not paths.winner(files[0]):
         raise SaladError(
             f"{files[1]} has the name of a built-in file; give yours another name, or put it "
             f"first with --config-path {files[1].parent}"
@@ -182,13 +182,14 @@ def compose_one(lines: list[str], sweep: bool = False, name: str = PRIMARY) -> C
     if any(key.replace("/", ".").startswith("hydra.launcher") for key in values):
         raise SaladError(f"hydra/launcher does not apply; {_OWN_LAUNCHERS}")
     whole = _load(*for_hydra(lines, name), name)
+    if _search_further(whole):  # a file there may have the name of a built-in one
+        whole = _load(*for_hydra(lines, name), name)
     whole.hydra.mode = RunMode.MULTIRUN if sweep else whole.hydra.mode or RunMode.RUN
     whole.hydra.job.num, whole.hydra.job.id = 0, "0"
     whole.hydra.runtime.output_dir = str(Path.cwd())
     for mode in ("run", "sweep"):  # fixes their ${now:...}, for every job and worker
         OmegaConf.select(whole.hydra, f"{mode}.dir", throw_on_resolution_failure=False)
     _refuse_idle_keys(whole, parsed)
-    _search_further(whole)
     config = read_yaml(paths.ROOT / "conf" / f"{PRIMARY}.yaml") | {group: {} for group in GROUPS}
     config |= job_config(whole)
     del config["defaults"]
@@ -209,15 +210,22 @@ def for_hydra(lines: list[str], name: str) -> tuple[list[str], Path | None]:
         if isinstance(value, str) and not line.startswith("~"):
             if value.endswith((".yaml", ".yml")):
                 read_yaml(study := Path(value).expanduser())
+                by_us = paths.group_of(study.resolve()) is not None
+                value = paths.built_in("experiment", study.stem) if by_us else study.stem
             add = "+" if line.startswith("+") and not ours else ""
-            line = f"{add}experiment={grammar.quoted(study.stem if study else value)}"
+            line = f"{add}experiment={grammar.quoted(value)}"
         result.append(line)
     if ours and "dataset=csv" in lines and not {"detector", "experiment"} & set(keys):
         result.insert(0, _FILE_DETECTOR)
-    built_in = (f"experiment='{file.stem}'" for file in paths.ROOT.glob("experiments/*.yaml"))
-    if ours and "dataset.path" in keys and "dataset" not in keys and set(built_in) & set(result):
+    if ours and "dataset.path" in keys and "dataset" not in keys and _built_in_study(result):
         result.insert(0, "dataset=csv")
     return result, study
+
+
+def _built_in_study(lines: list[str]) -> bool:
+    names = [file.stem for file in paths.ROOT.glob("experiments/*.yaml")]
+    names = [paths.built_in("experiment", x) for x in names] + [paths.ALIAS + x for x in names]
+    return any(f"experiment='{name}'" in lines for name in names)
 
 
 def _load(lines: list[str], study: Path | None, name: str) -> DictConfig:
@@ -232,11 +240,10 @@ def _load(lines: list[str], study: Path | None, name: str) -> DictConfig:
 def _name_unknown_key(lines: list[str], study: Path | None, name: str) -> None:
     """Hydra would only advise adding a mistyped key with ``+``."""
     with hydra_loader(study) as loader:
-        parsed, files = loader._parse_overrides_and_create_caching_repo(name, lines)
-        chosen = [x for x in parsed if files.group_exists(x.key_or_group) or "searchpath" in str(x)]
+        chosen, others = hydra_private.by_kind(loader, name, lines)
         known = loader.load_configuration(name, [str(x.input_line) for x in chosen], RunMode.RUN)
     config = cast(Config, OmegaConf.to_container(known))
-    changed = (x for x in parsed if x not in chosen and not x.get_key_element().startswith("+"))
+    changed = (x for x in others if not x.get_key_element().startswith("+"))
     for key in (x.key_or_group for x in changed):
         if key.startswith("experiment.") and "experiment" not in config:
             raise SaladError(f"{key} applies only with experiment=NAME")
@@ -260,8 +267,9 @@ def _refuse_idle_keys(whole: DictConfig, parsed: list[Override]) -> None:
             choice("option", top, known)
 
 
-def _search_further(whole: DictConfig) -> None:
-    """A study's entries are looked for along ``hydra.searchpath`` too."""
+def _search_further(whole: DictConfig) -> bool:
+    """A study's entries are looked for along ``hydra.searchpath`` too. True if it adds a folder."""
+    before = paths.given.further
     for source in whole.hydra.runtime.config_sources:
         if source.provider.startswith("hydra.searchpath") and source.schema in ("file", "pkg"):
             try:
@@ -270,6 +278,7 @@ def _search_further(whole: DictConfig) -> None:
                 continue  # Hydra has warned of it
             if (folder := Path(str(place)).resolve()) not in paths.given.further:
                 paths.given.further = [*paths.given.further, folder]
+    return paths.given.further != before
 
 
 def _choices(whole: DictConfig, config: Config) -> dict[str, str]:

@@ -8,10 +8,6 @@ from typing import Any, cast
 
 import yaml
 from hydra import version
-from hydra._internal.config_loader_impl import ConfigLoaderImpl
-from hydra._internal.defaults_list import create_defaults_list
-from hydra._internal.utils import create_config_search_path
-from hydra.core.config_search_path import SearchPathQuery
 from hydra.core.hydra_config import HydraConfig
 from hydra.core.object_type import ObjectType
 from hydra.core.plugins import Plugins
@@ -23,6 +19,7 @@ from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from salad import paths
+from salad.config import built_in, hydra_private
 from salad.config.files import Config, read_yaml
 from salad.config.values import bad_config
 from salad.core.errors import SaladError, choice
@@ -47,11 +44,21 @@ class _Folder(ConfigSource):
     def _file(self, config_path: str) -> Path | None:
         place = self._place(config_path.removesuffix(".yaml"))
         files = (Path(f"{place}{suffix}") for suffix in (".yaml", ".yml") if place)
-        return next((file for file in files if file.is_file()), None)
+        found = next((file for file in files if file.is_file()), None)
+        if found:
+            return None if paths.winner(found) else found
+        if place and place.name.startswith(paths.ALIAS):
+            ours = place.with_name(f"{place.name.removeprefix(paths.ALIAS)}.yaml")
+            if paths.group_of(ours) is not None and ours.is_file():
+                return ours
+        return None
 
     def load_config(self, config_path: str) -> ConfigResult:
-        file = paths.hiding_nothing(cast(Path, self._file(config_path)))
-        config = OmegaConf.create(read_yaml(file))
+        file = cast(Path, self._file(config_path))
+        content = read_yaml(file if paths.ALIAS + file.stem in config_path else paths.claimed(file))
+        if (group := paths.group_of(file)) is not None:
+            content = built_in.pinned(content, group)
+        config = OmegaConf.create(content)
         header = self._get_header_dict(file.read_text("utf-8-sig"))
         return ConfigResult(self.provider, self.full_path(), config, header)
 
@@ -94,24 +101,24 @@ class _Studies(_Folder):
 
 
 @contextmanager
-def hydra_loader(study: Path | None = None) -> Iterator[ConfigLoaderImpl]:
+def hydra_loader(study: Path | None = None) -> Iterator[hydra_private.Loader]:
     """Hydra's loader, whose errors become single lines. ``study`` is a file to find first."""
     for source in (_Folder, _Studies):
         Plugins.instance().register(source)
     if not OmegaConf.has_resolver("hydra"):
         setup_globals()
         JobRuntime().set("name", "salad")
-    search = create_config_search_path(None)
     studies = [study.resolve().parent] if study else []
     studies += [each for each in paths.search_path("experiments") if each.name == "experiments"]
-    for scheme, folders in (("experiments", studies), ("conf", paths.search_path("conf"))):
-        for folder in filter(Path.is_dir, folders):
-            provider = "salad" if folder.parent == paths.ROOT else "user"
-            search.prepend(provider, f"{scheme}://{folder}", SearchPathQuery(provider="schema"))
+    sources = [
+        ("salad" if folder.parent == paths.ROOT else "user", f"{scheme}://{folder}")
+        for scheme, folders in (("experiments", studies), ("conf", paths.search_path("conf")))
+        for folder in filter(Path.is_dir, folders)
+    ]
     theirs = version.getbase()
     version.setbase("1.3")
     try:
-        yield ConfigLoaderImpl(search)
+        yield hydra_private.new_loader(sources)
     except SaladError:
         raise
     except (HydraException, OmegaConfBaseException, yaml.YAMLError, ValueError) as error:
@@ -142,12 +149,10 @@ def compose_job(choices: list[str]) -> Config:
     with hydra_loader() as loader:
         # Hydra's own node takes most of the time, so it is left out unless something needs it.
         with suppress(HydraException):
-            parsed, files = loader._parse_overrides_and_create_caching_repo(_OURS, choices)
-            found = create_defaults_list(files, _OURS, parsed, False, False)
-            light = loader._compose_config_from_defaults_list(found.defaults, files)
-            config = cast(Config, OmegaConf.to_container(light))
-            if "hydra" not in config and not found.config_overrides and not _mentions_job(config):
-                return config
+            if (light := hydra_private.without_hydra_node(loader, _OURS, choices)) is not None:
+                config = cast(Config, OmegaConf.to_container(light))
+                if "hydra" not in config and not _mentions_job(config):
+                    return config
         whole = loader.load_configuration(_OURS, choices, RunMode.RUN)
         whole.hydra.runtime.output_dir = output_dir()
         whole.hydra.job.num, whole.hydra.job.id = 0, "0"

@@ -4,6 +4,7 @@ Hydra refuses accents, ``~`` and brackets outside quotes, and reads the host 1.1
 """
 
 import re
+from difflib import get_close_matches
 from typing import Any
 
 from hydra.core.config_loader import ConfigLoader
@@ -23,6 +24,9 @@ _NAMES = re.compile(
     re.VERBOSE,
 )
 _COUNTED = ("column", "sheet")  # these may be given by number too
+_FUNCTIONS = "bool choice float glob int interval range shuffle sort str tag".split()  # noqa: SIM905
+_MISSPELT = 0.8  # the likeness to a function's name that two swapped letters of five leave
+_SHARE = re.compile(r"\\\\[^\\]")  # as in \\server\share, where Hydra would see an escape
 _ATOM = re.compile(r"""(?<![^\s,:\[({])('(\\.|[^'])*'|"(\\.|[^"])*")|\\[][(){},]|.""", re.DOTALL)
 
 
@@ -114,7 +118,11 @@ def _value(key: str, text: str) -> str:
         pairs = [piece.partition(":") for piece in _split(text[1:-1])]
         items = (k + colon + _value(f"{owner}.{k.strip()}", v.strip()) for k, colon, v in pairs)
         return f"{{{','.join(items)}}}"
+    if _SHARE.match(text) and (named or "\\" in text[2:]):
+        return quoted(text)
     if parsed is None:
+        if not named:
+            _refuse_bad_call(key, text)
         return text if text[:1] in "[{" and not named else quoted(text)
     value = parsed.value()
     if key.endswith(_COUNTED) and type(value) is int and str(value) == text:
@@ -122,6 +130,23 @@ def _value(key: str, text: str) -> str:
     if isinstance(value, str) or (value is None and text == "null"):
         return text
     return quoted(text) if named or key in GROUPS else text
+
+
+def _refuse_bad_call(key: str, text: str) -> None:
+    """Other text with brackets, such as temp(C) or ARIMA(1,1,1), is just text."""
+    if not (call := re.fullmatch(r"([a-z_]\w*)\((.*)\)", text)):
+        return
+    near = get_close_matches(call[1], _FUNCTIONS, n=1, cutoff=_MISSPELT)
+    if not near and not re.fullmatch(r"[-+.\de ]*\d(,[-+.\de ]*\d)+", call[2]):
+        return
+    try:
+        OverridesParser.create().parse_overrides([f"x={text}"])
+    except HydraException as error:
+        reason = " ".join(str(error.__cause__ or error).partition("\nSee http")[0].split())
+        hint = f" (did you mean {near[0]}?)" if near and near != [call[1]] else ""
+        raise SaladError(
+            f"cannot read {text}{hint}: {reason}. If it is text, quote it: \"{key}='{text}'\""
+        ) from None
 
 
 def _split(text: str) -> list[str]:

@@ -9,7 +9,7 @@ from pathlib import Path
 import pandas as pd
 from omegaconf import OmegaConf
 
-from salad import recipe
+from salad import paths, recipe
 from salad.config import Config, instantiate, resolve
 from salad.config.command_line import Composed
 from salad.core.errors import SaladError, flag
@@ -28,6 +28,7 @@ from salad.paths import make_folder
 from salad.runner import console
 from salad.text import printable
 from salad.tracking import Tracker
+from salad.tracking.tracker import unless_named
 
 #: Datasets that hold many series, so that a run goes by the name of its own.
 _BY_SERIES = ("nab", "csv", "yahoo", "tsb_ad", "ucr", "aiops", "ms_cloud", "collection")
@@ -61,7 +62,8 @@ def tracker_for(plan: Composed, experiment: str | None = None) -> Tracker:
     if not plan.config["tracking"]:
         return Tracker(enabled=False)
     config = resolve(plan.config["tracking"], **plan.config)
-    tracker: Tracker = instantiate(config | {"experiment": config.get("experiment") or experiment})
+    experiment = config.get("experiment") or unless_named(experiment)
+    tracker: Tracker = instantiate(config | {"experiment": experiment})
     return tracker
 
 
@@ -128,8 +130,9 @@ def load_job(plan: Composed, loaded: dict[str, Series], progress: bool = False) 
     except SaladError as error:
         return stamp(Job(refuse, {"reason": str(error)}, _labels(plan), {"dataset": dataset}))
     job = job_for(plan, series, progress)
-    if plan.choices["dataset"] not in _BY_SERIES:
-        job.labels["dataset"] = plan.choices["dataset"]
+    name = plan.choices["dataset"]
+    if name not in [paths.built_in("dataset", each) for each in _BY_SERIES]:
+        job.labels["dataset"] = name
     return job
 
 

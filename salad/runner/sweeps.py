@@ -1,23 +1,23 @@
 """A sweep: many runs on a launcher, listed beforehand or proposed by a plug-in of Hydra's."""
 
+import copy
 import logging
 import math
 import sys
+import warnings
 from collections.abc import Sequence
 from functools import cached_property
+from importlib import import_module
 from pathlib import Path
 from typing import Any
-from unittest import mock
 
-from hydra._internal.callbacks import Callbacks
 from hydra.core.override_parser.types import Override
 from hydra.core.plugins import Plugins
 from hydra.core.utils import JobReturn, JobStatus
 from hydra.errors import HydraException
-from hydra.types import HydraContext
-from omegaconf import OmegaConf, read_write
+from omegaconf import DictConfig, OmegaConf, read_write
 
-from salad.config import instantiate, resolve
+from salad.config import hydra_private, instantiate, resolve
 from salad.config.command_line import Composed, compose_beside
 from salad.config.composer import hydra_loader
 from salad.core.container import write_atomically
@@ -29,6 +29,9 @@ from salad.jobs.job import Job
 from salad.paths import make_folder
 from salad.runner import console
 from salad.runner.runs import load_job, output_folder, tracker_for
+
+_PLUGIN_FOLDER = Path(__file__).with_name("plugin")
+_LAUNCHER = "hydra_plugins.salad_launcher.SaladLauncher"
 
 
 class Sweep:
@@ -115,17 +118,17 @@ def run_plugin(first: Composed, parsed: list[Override]) -> None:
     folder, trials = str(sweep.folder), _Trials(sweep, parsed, objective)
     with read_write(node := first.whole.hydra):
         node.sweep.dir = folder  # where the plug-in writes its own results
-    plugins, log = Plugins.instance(), logging.getLogger("hydra_plugins")
+    log = logging.getLogger("hydra_plugins")
     log.setLevel(logging.INFO)
     log.addHandler(handler := logging.StreamHandler(sys.stdout))
     try:
-        # Hydra takes launchers only from the package hydra_plugins, which is not ours to fill.
-        with hydra_loader() as loader, mock.patch.object(plugins, "instantiate_launcher") as make:
-            make.return_value = trials
-            sweeper = plugins.instantiate_sweeper(
-                hydra_context=HydraContext(loader, Callbacks(first.whole)),
-                task_function=lambda _: None,
-                config=first.whole,
+        # Optuna warns of each old call that the plug-in makes, which its user cannot change.
+        warnings.filterwarnings("ignore", r".* has been deprecated in v\d", FutureWarning)
+        with hydra_loader() as loader:
+            sweeper = Plugins.instance().instantiate_sweeper(
+                hydra_context=hydra_private.sweeper_context(loader, first.whole),
+                task_function=trials.launch,
+                config=_with_our_launcher(first.whole),
             )
         with sweep.launcher:
             sweeper.sweep([str(x.input_line) for x in parsed if not x.is_hydra_override()])
@@ -138,15 +141,29 @@ def run_plugin(first: Composed, parsed: list[Override]) -> None:
         sweep.finish()
 
 
+def _with_our_launcher(whole: DictConfig) -> DictConfig:
+    """A copy for the sweeper, which builds its launcher from it."""
+    plugins, (module, _, name) = Plugins.instance(), _LAUNCHER.rpartition(".")
+    sys.path.append(str(_PLUGIN_FOLDER))
+    try:
+        plugins.register(getattr(import_module(module), name))
+    finally:
+        sys.path.remove(str(_PLUGIN_FOLDER))
+    whole = copy.deepcopy(whole)
+    with read_write(whole.hydra):
+        whole.hydra.launcher._target_ = _LAUNCHER
+    return whole
+
+
 class _Trials:
-    """Stands where a sweeper expects a launcher of Hydra's."""
+    """Performs the runs that a sweeper proposes, and answers as a launcher of Hydra's does."""
 
     def __init__(self, sweep: Sweep, parsed: list[Override], objective: Any) -> None:
         self.sweep, self.objective = sweep, objective
         fixed = (each for each in parsed if not each.is_sweep_override())
         self.fixed = {each.get_key_element(): str(each.input_line) for each in fixed}
 
-    def launch(self, points: Sequence[Sequence[str]], initial_job_idx: int = 0) -> list[JobReturn]:
+    def launch(self, points: Sequence[Sequence[str]]) -> list[JobReturn]:
         drawn = [[x for x in point if x.partition("=")[0] not in self.fixed] for point in points]
         plans = [compose_beside(self.sweep.first, [*self.fixed.values(), *x]) for x in drawn]
         varied = {line.partition("=")[0] for lines in drawn for line in lines}

@@ -1,14 +1,17 @@
 """What users of Hydra type without thinking."""
 
+import io
 import json
+import re
 
 import pandas as pd
 import pytest
 import yaml
 
 from salad.config.command_line import compose_all
+from salad.config.grammar import parse_value
 from salad.folder.result import stored_runs
-from tests.support import salad_command, write
+from tests.support import ROOT, salad_command, seasonal, write
 
 pytestmark = pytest.mark.usefixtures("no_workers")
 QUICK = ("figures=false", "tracking=none")
@@ -160,6 +163,44 @@ def test_a_sweep_over_names_is_a_sweep(text, keys):
 
 
 @pytest.mark.parametrize(
+    ("key", "text", "value"),
+    [
+        ("dataset.path", r"\\srv\share\a.csv", None),
+        ("dataset.path", r"\\srv\my share\a (1).csv", None),
+        ("dataset.path", r"C:\data\a.csv", None),
+        ("dataset.path", r"\\\\srv\\share", r"\\srv\share"),  # escaped, as Hydra has it
+        ("dataset.folders", r"[\\srv\a,b]", [r"\\srv\a", "b"]),
+        ("detector.source", r"\\srv\share\a", None),
+        ("dataset.value_column", "range(km)", None),
+        ("detector.model", "rnage(3,6)", None),
+        ("detector.order", "ARIMA(1,1,1)", None),
+        ("detector.unit", "temp(C)", None),
+    ],
+)
+def test_text_stays_as_typed(key, text, value):
+    assert parse_value(key, text) == (value or text)
+
+
+@pytest.mark.parametrize(
+    ("encoding", "shown"),
+    [("cp932", "温度"), ("cp1252", r"\u6e29\u5ea6"), ("ascii", "random - seed")],
+)
+def test_the_summary_is_printed_in_any_encoding(cli, monkeypatch, encoding, shown):
+    pd.DataFrame({"温度": seasonal(100)}).to_csv("my.csv", index=False)
+    monkeypatch.setattr("sys.stdout", out := io.TextIOWrapper(io.BytesIO(), encoding))
+    assert cli("dataset=csv", "dataset.path=my.csv", *RANDOM).code == 0
+    out.seek(0)
+    text = out.read()
+    assert shown in text and "files" in text
+
+
+def test_hydras_private_parts_have_one_module_and_nothing_is_mocked():
+    sources = [file for top in ("salad", "baselines") for file in (ROOT / top).rglob("*.py")]
+    using = [f.name for f in sources if re.search(rb"hydra\._|loader\._|unittest", f.read_bytes())]
+    assert using == ["hydra_private.py"]
+
+
+@pytest.mark.parametrize(
     ("arguments", "message"),
     [
         ("-m seed=range(0)", "matches no value"),
@@ -178,6 +219,12 @@ def test_a_sweep_over_names_is_a_sweep(text, keys):
         ("experiment=absent.yaml", "cannot read absent.yaml"),
         ("detector.b=[1", "bracket"),
         ("seed=${nowhere}", "nowhere"),
+        ("detector.floor=rnage(3,6)", "Unknown function 'rnage'"),
+        ("-m seed=steps(3,6)", "Unknown function 'steps'"),
+        ("-m seed=sort(choise(a,b))", "Unknown function 'choise'"),
+        ("-m seed=range(a,b)", "argument start"),
+        ("dataset=csv dataset.path=${x}.csv --cfg --package dataset.path", "'x' not found"),
+        ("hydra.run.dir=${x} --cfg hydra --resolve", "'x' not found"),
     ],
 )
 def test_a_mistake_gets_one_clear_line(cli, arguments, message):
