@@ -58,6 +58,9 @@ def detect(
     time_column: Any = None,
     value_column: Any = None,
     key_column: Any = None,
+    resample: Any = None,
+    aggregate: Any = None,
+    absent: Any = None,
     **overrides: Any,
 ) -> "pd.DataFrame":
     """Run a detector over a pandas Series, or one over each series in a DataFrame, in row order.
@@ -69,9 +72,14 @@ def detect(
     ``missing`` lists values that stand for no reading, and ``counter`` judges the rate of a total.
     The columns are found as in a file, unless you name them; each key has its own detector.
     ``overrides`` are as for :func:`load_detector`.
+
+    ``resample="1h"`` judges the ``aggregate`` of each hour's rows, ``aggregate="count"`` counts the
+    rows of a log, and ``absent="zero"`` counts a step with no row as 0. With any of these, the
+    result has a row for each step, and for each key.
     """
     from salad.feed.frames import detect_frame
 
     columns = {"time_column": time_column, "value_column": value_column, "key_column": key_column}
-    reading = {"missing": missing, "counter": counter, **columns}
+    steps = {"resample": resample, "aggregate": aggregate, "absent": absent}
+    reading = {"missing": missing, "counter": counter, **columns, **steps}
     return detect_frame(series, detector, overrides, reading)

@@ -30,7 +30,8 @@ written_in: null  # the zone of times with no offset, if it is another, such as 
 order: null  # backward timestamps: keep, sort or refuse; null sorts only a shuffled file
 repeats: null  # repeated timestamps: keep (null too), first, last, mean, sum or refuse
 resample: null  # an even grid: auto, or a step such as 10min
-aggregate: null  # of the rows in a step: mean (null too), sum, median, min, max, first or last
+aggregate: null  # of the rows in a step: mean (null too), sum, median, min, max, first or last; count for a log of events
+absent: null  # a step with no row is a gap (null too), or counts as zero
 
 # For a file that can be read in two ways
 date_order: null  # dmy, mdy or ymd

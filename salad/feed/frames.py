@@ -16,12 +16,22 @@ from salad.data.series import Series
 from salad.feed.loop import Batch, point_table, run_recipe_untimed
 from salad.read.frame import FrameOptions, read_frame, read_series
 
+#: Arguments that ``salad.detect`` once passed on. A detector with a key of that name still gets it.
+_LATER = ("resample", "aggregate", "absent")
+
 
 def detect_frame(data: Any, name: str, overrides: Config, reading: Config) -> pd.DataFrame:
     data = data if isinstance(data, pd.Series | pd.DataFrame) else pd.Series(data)
+    if isinstance(data, pd.DataFrame) and not data.shape[1] and reading["aggregate"] == "count":
+        data = pd.Series(1, data.index, name="count")  # times alone
     if data.empty:
         raise SaladError("the series is empty")
+    given = {key: reading[key] for key in _LATER if reading[key] is not None}
+    if given:
+        own = {key: given[key] for key in given.keys() & recipe.compose(name, {})["detector"]}
+        overrides, reading = overrides | own, reading | dict.fromkeys(own)
     options, plan = FrameOptions(**reading), recipe.compose(name, overrides)
+    on_steps = bool(options.resample) or options.fills_zeros
 
     def plan_for(series: Series) -> Config:
         for warning in series.warnings:
@@ -35,23 +45,33 @@ def detect_frame(data: Any, name: str, overrides: Config, reading: Config) -> pd
     if isinstance(data, pd.Series):
         series = read_series(data, options)
         run = run_recipe_untimed(plan_for(series), series)
-        return _shown(point_table(series, run)).set_axis(data.index)
+        index = series.timestamps if on_steps else data.index
+        return _shown(point_table(series, run)).set_axis(index)
     tables: dict[Hashable, list[pd.DataFrame]] = {}
     refusals: list[SaladError] = []
     pieces = read_frame(data, options)
-    for column, rows, series in pieces:
+    for column, key, rows, series in pieces:
         try:
             run = run_recipe_untimed(plan_for(series), series)
         except SaladError as error:  # one short series must not cost the others their verdicts
             refusals.append(error)
             run = _not_ready(len(series))
-        tables.setdefault(column, []).append(_shown(point_table(series, run)).set_axis(rows))
+        index = _steps_of(key, series) if on_steps else rows
+        tables.setdefault(column, []).append(_shown(point_table(series, run)).set_axis(index))
     if len(refusals) == len(pieces):
         raise refusals[0]
     for refusal in refusals:
         warnings.warn(str(refusal), stacklevel=3)
-    whole = {column: pd.concat(parts).sort_index() for column, parts in tables.items()}
-    return pd.concat(whole, axis="columns").set_axis(data.index)
+    whole = {column: pd.concat(parts) for column, parts in tables.items()}
+    result = pd.concat(whole, axis="columns")
+    return result if on_steps else result.sort_index().set_axis(data.index)
+
+
+def _steps_of(key: Hashable, series: Series) -> pd.Index:
+    times = pd.DatetimeIndex(series.timestamps, name="timestamp")
+    return (
+        times if key is None else pd.MultiIndex.from_product([pd.Index([key], name="key"), times])
+    )
 
 
 def _not_ready(count: int) -> Batch:

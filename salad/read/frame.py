@@ -12,27 +12,36 @@ from salad.core.errors import SaladError
 from salad.core.state import Floats, Ints
 from salad.data.series import Series
 from salad.read import counter, keys, roles, suspects
+from salad.read.cells.numbers import digit_readings
 from salad.read.file.column import Column
+from salad.read.file.merging import Extent, Merged, on_steps
 from salad.read.file.number_column import without_codes
 from salad.read.file.options import Options
 from salad.read.file.ordering import seconds
 from salad.read.file.selection import time_cells
 from salad.read.file.time_column import read_times
-from salad.read.options import Report, as_list
+from salad.read.options import NEED_DATES, Report, as_list
 from salad.read.sample import SAMPLE, Sample
 from salad.read.time_roles import When
-from salad.read.wording import counted, quoted
+from salad.read.wording import JOINT, counted, quoted
 
 
 @dataclass
 class FrameOptions(Options):
     prefix = ""
 
+    def setting(self, name: str, value: object) -> str:
+        if isinstance(value, list):
+            items = (item if digit_readings(item) else quoted(item) for item in value)
+            return f"{name}=[{', '.join(items)}]"
+        return f"{name}={value!r}"
+
 
 class Piece(NamedTuple):
     """One series, and where its rows are in the input."""
 
     column: Hashable
+    key: Hashable  #: None in a table with no keys
     rows: Ints
     series: Series
 
@@ -40,7 +49,10 @@ class Piece(NamedTuple):
 def read_series(data: pd.Series, options: FrameOptions) -> Series:
     options.refuse("to a Series; pass a DataFrame", "time_column", "value_column", "key_column")
     name = "the series" if data.name is None else str(data.name)
-    return _series(name, _numbers(data, options), _index_times(data.index), options)
+    times = _index_times(data.index)
+    if options.counts_rows and data.dtype.kind == "M":
+        times = pd.DatetimeIndex(data)
+    return _series(name, _numbers(data, options), times, options, None)
 
 
 def read_frame(frame: pd.DataFrame, options: FrameOptions) -> list[Piece]:
@@ -51,16 +63,22 @@ def read_frame(frame: pd.DataFrame, options: FrameOptions) -> list[Piece]:
     times = _index_times(flat.index) if options.time_column is None else None
     columns = [flat.iloc[:, at] for at in range(flat.shape[1])]
     samples = [_sample(at, column, options) for at, column in enumerate(columns)]
-    options.value_column = "*" if options.value_column is None else options.value_column
+    if options.counts_rows and times is not None:  # the index is the column to count by
+        columns.append(pd.Series(times, flat.index, name="timestamp"))
+        samples.append(_sample(len(samples), columns[-1], options))
+        options.time_column, times = len(samples), None
+    if options.value_column is None and not options.counts_rows:
+        options.value_column = "*"
     options.time_column = options.time_column if times is None else "none"
     key_at = keys.key_columns(samples, options)
     found = roles.assign(samples, key_at, options)
     if found.time.used:
         times = _column_times(found.time, columns, options)
-    groups: dict[Any, Ints] = {"": np.arange(len(flat))}
+    groups: dict[Any, Ints] = {None: np.arange(len(flat))}
     if key_at:
         groups = flat.groupby([columns[at].astype(str) for at in key_at], sort=False).indices
-    for sample in samples if times is not None and options.key_column != "none" else ():
+    joins = options.key_column == "none" or options.counts_rows
+    for sample in () if times is None or joins else samples:
         if sample.kind == "text" and sample.index not in (*key_at, *found.time.used):
             codes, rows = pd.factorize(columns[sample.index])[0], next(iter(groups.values()))
             if keys.separates(codes[rows], seconds(times)[rows]):
@@ -68,13 +86,14 @@ def read_frame(frame: pd.DataFrame, options: FrameOptions) -> list[Piece]:
                     f"column {sample.title} holds several series; pass key_column={sample.title}, "
                     "or key_column='none' to join them"
                 )
-    pieces = []
+    pieces, table = [], None if times is None else Extent(times.dropna(), len(groups))
     for column in (columns[at] for at in found.values):
-        values = _numbers(column, options)
-        for key, rows in groups.items():
-            name = f"{keys.JOINT.join(np.atleast_1d(key))} {column.name}".strip()
-            series = _series(name, values[rows], None if times is None else times[rows], options)
-            pieces.append(Piece(column.name, rows, series))
+        values, title = _numbers(column, options), "count" if options.counts_rows else column.name
+        for parts, rows in groups.items():
+            key = None if parts is None else JOINT.join(np.atleast_1d(parts))
+            own = None if times is None else times[rows]
+            series = _series(f"{key or ''} {title}".strip(), values[rows], own, options, table)
+            pieces.append(Piece(title, key, rows, series))
     return pieces
 
 
@@ -115,24 +134,32 @@ def _column_times(
 
 
 def _numbers(data: pd.Series, options: FrameOptions) -> Floats:
+    if options.counts_rows:
+        return np.ones(len(data))
     if data.dtype.kind in "Mmc":
-        raise SaladError(f"the values must be real numbers, not {data.dtype}")
+        log = f"; {options.how_to_count}" * (data.dtype.kind == "M")
+        raise SaladError(f"the values must be real numbers, not {data.dtype}{log}")
     numbers = pd.to_numeric(data, errors="coerce")
     given = {str(word).lower() for word in as_list(options.missing)}
     for at in np.flatnonzero(numbers.isna().to_numpy() & data.notna().to_numpy()):
         if str(cell := data.iloc[at]).strip().lower() not in given:
-            raise SaladError(
-                f"{cell!r} at {data.index[at]} is not a number; if it stands for no reading, "
-                f"pass missing=[{quoted(cell)}]"
-            )
+            fix = f"if it stands for no reading, pass missing=[{quoted(cell)}]"
+            fix = fix if numbers.notna().any() else options.how_to_count
+            raise SaladError(f"{cell!r} at {data.index[at]} is not a number; {fix}")
     return without_codes(np.array(numbers.to_numpy(float, na_value=np.nan)), options)
 
 
 def _series(
-    name: str, values: Floats, times: pd.DatetimeIndex | None, options: FrameOptions
+    name: str,
+    values: Floats,
+    times: pd.DatetimeIndex | None,
+    options: FrameOptions,
+    table: Extent | None,
 ) -> Series:
     report, moments = Report(), None if times is None else seconds(times)
-    if moments is not None and (backward := np.diff(moments[~np.isnan(moments)]) < 0).any():
+    if moments is None:
+        options.refuse("without times", *NEED_DATES)
+    elif (backward := np.diff(moments[~np.isnan(moments)]) < 0).any() and not options.resample:
         report.warnings.append(
             f"the rows are out of order ({counted(int(backward.sum()), 'backward timestamp')}); "
             "they are judged in the order given, so sort them first, as with sort_index()"
@@ -140,7 +167,6 @@ def _series(
     suspects.inspect_values(values, options, report)
     if options.counter:
         values = counter.rates(values, moments)[0]
-    said = [*report.warnings, *report.notes]
-    # As Python spells the options.
-    said = [x.replace("=true", "=True").replace("'missing", "missing").rstrip("'") for x in said]
-    return Series(name, values, times, warnings=said)
+    if times is not None:
+        values, times, _ = on_steps(Merged(values, times, None), options, Report(), table)
+    return Series(name, values, times, warnings=[*report.warnings, *report.notes])

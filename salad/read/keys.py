@@ -11,8 +11,7 @@ from salad.read import header, wording
 from salad.read.options import EVERY, ReadOptions, as_list
 from salad.read.roles import wants_every_column
 from salad.read.sample import Sample, named
-
-JOINT = "/"  #: between the parts of a key that several columns make up
+from salad.read.wording import JOINT
 
 
 def key_columns(columns: list[Sample], options: ReadOptions) -> list[int]:
@@ -34,7 +33,7 @@ def key_columns(columns: list[Sample], options: ReadOptions) -> list[int]:
         if column.means(names.SOURCE)
         or (column.kind == "text" and column.means(names.SOURCE_IF_TEXT))
     ]
-    if len(found) == len(free) and options.value_column is None:
+    if len(found) == len(free) and options.value_column is None and not options.counts_rows:
         return []  # one of them holds the values
     texts = [c for c in free if c.kind == "text" and not names.hints_at_time(c.name)]
     if not found and header.dates_across(titles):

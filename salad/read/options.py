@@ -8,10 +8,14 @@ from salad.core.errors import SaladError, choice, flag, whole
 from salad.read.cells import times
 from salad.read.cells.numbers import MARKS, Missing
 from salad.read.delimiters import DELIMITERS
+from salad.read.steps import read_duration
+from salad.read.wording import list_option
 
 Name = str | int | None
 #: As a key or a value column, these ask for every series. ``all`` yields to one that is so named.
 EVERY = ("all", "*")
+#: The options that apply only to an input with dates.
+NEED_DATES = ("time_format", "date_order", "timezone", "aggregate", "resample", "absent")
 
 
 @dataclass
@@ -23,6 +27,8 @@ class ReadOptions:
         "delimiter": tuple(DELIMITERS),
         "decimal": tuple(MARKS),
         "date_order": times.ORDERS,
+        "aggregate": ("mean", "sum", "median", "min", "max", "first", "last", "count"),
+        "absent": ("gap", "zero"),
     }
     least: ClassVar[dict[str, int]] = {"header_row": 0, "table": 1}  #: of whole numbers
     flags: ClassVar[tuple[str, ...]] = ("counter",)
@@ -42,8 +48,12 @@ class ReadOptions:
     time_format: str | None = None
     timezone: str | None = None
     written_in: str | None = None
+    resample: str | bool | None = None
+    aggregate: str | None = None
+    absent: str | None = None
 
     def __post_init__(self) -> None:
+        self.absent = "zero" if str(self.absent) == "0" else self.absent
         for name, value in vars(self).items():
             option = self.prefix + name
             if name in self.flags:
@@ -68,6 +78,45 @@ class ReadOptions:
             self.refuse(f"with {self.prefix}time_format", "date_order")
         if self.key_column == "none":
             self.refuse(f"with {self.prefix}key_column=none", "key")
+        self._check_steps()
+
+    def _check_steps(self) -> None:
+        if self.counts_rows:
+            self.resample = self.resample or "auto"
+            self.refuse(f"with {self.setting('aggregate', 'count')}", "value_column", "unit")
+        elif not self.resample:
+            self.refuse(f"without {self.prefix}resample", "aggregate")
+        if self.fills_zeros:
+            self.refuse("where a step with no row counts as 0", "counter")
+        if self.resample not in (None, False, True, "auto"):
+            read_duration(self.resample, f"{self.prefix}resample", "auto or a step")
+
+    @property
+    def counts_rows(self) -> bool:
+        """Whether each row is an event, and the series is their number in each step."""
+        return self.aggregate == "count"
+
+    @property
+    def fills_zeros(self) -> bool:
+        return self.absent == "zero" or (self.counts_rows and self.absent is None)
+
+    @property
+    def step(self) -> float | None:
+        """The seconds that ``resample`` gives, if it gives any."""
+        given = self.resample not in (None, False, True, "auto")
+        return read_duration(self.resample, "resample") if given else None
+
+    def setting(self, name: str, value: object) -> str:
+        """An option with a value, as the user would type it."""
+        if isinstance(value, list):
+            return list_option(self.prefix + name, value)
+        return f"{self.prefix}{name}={str(value).lower() if isinstance(value, bool) else value}"
+
+    @property
+    def how_to_count(self) -> str:
+        """The advice for an input that may be a log of events."""
+        count, step = self.setting("aggregate", "count"), self.setting("resample", "1h")
+        return f"if each row is an event, {count} counts the rows in each step, such as {step}"
 
     @cached_property
     def no_reading(self) -> Missing:

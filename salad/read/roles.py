@@ -54,24 +54,33 @@ def assign(
     if len(set(taken)) < len(taken):
         raise SaladError("one column is named for two roles; time, value, key and labels differ")
     free = [column for column in columns if column.index not in taken]
-    if options.value_column is None and (roles := _across(columns, parts, free, options)):
+    may_lie_across = options.value_column is None and not options.counts_rows
+    if may_lie_across and (roles := _across(columns, parts, free, options)):
         return roles
     if options.time_column is None:
-        time = find_time(free, bool(values), above, prefix)
+        time = find_time(free, bool(values) or options.counts_rows, above, prefix)
     else:
         time = given_time(parts, options)
     rest = [column for column in free if column.index not in time.used]
     flagged = [column for column in rest if column.means(names.LABEL)]
     guessed = False
+    if options.counts_rows:  # a row counts by its time, whatever else it holds
+        values = [column for column in columns if column.index in time.used[:1]]
+        if not values:
+            count = options.setting("aggregate", "count")
+            raise SaladError(f"{count} needs a column of times; name it as {prefix}time_column")
     if not values:
         others = [column for column in rest if column not in flagged] or rest
         values = [] if every else _named_values(others, columns)
         guessed, values = not values, values or _measures(others, every)
         if not values:
             titles = wording.listed([column.title for column in columns])
-            raise SaladError(f"no column holds values, only times; its columns are: {titles}")
+            raise SaladError(
+                f"no column holds values, only times; its columns are: {titles}; "
+                + options.how_to_count
+            )
         if not every:
-            require_one(values, "value", f"{prefix}value_column", _value_hint(columns, prefix))
+            require_one(values, "value", f"{prefix}value_column", _value_hint(columns, options))
     if label is None:
         labels = [column for column in flagged if column not in values]
         require_one(labels, "labels", f"{prefix}label_column", " or none")
@@ -79,10 +88,12 @@ def assign(
     return Roles(time, [column.index for column in values], label_index, guessed=guessed)
 
 
-def _value_hint(columns: list[Sample], prefix: str) -> str:
+def _value_hint(columns: list[Sample], options: ReadOptions) -> str:
+    prefix = options.prefix
     if len(columns) == 2 and not columns[0].name:
         return f"; if a line is one number, set {prefix}decimal=comma (12,5) or point (1,200)"
-    return f"; {prefix}value_column=all judges each"
+    log = any(column.kind == "text" for column in columns)
+    return f"; {prefix}value_column=all judges each" + f"; {options.how_to_count}" * log
 
 
 def _across(

@@ -5,13 +5,17 @@ import re
 import numpy as np
 
 from salad.core.state import Floats
+from salad.evaluation.fscores import runs
 from salad.read.options import ReadOptions, Report
-from salad.read.wording import list_option
 
 _FEWEST = 20  # values to tell by
 _FAR = 3.0  # times the range of the other values
 #: What loggers write for no reading: rows of nines, and the ends of their number types.
 _CODE = re.compile(r"-?([679]?9{3,}(\.9+)?|99\.9+|3276[78]|65535|214748364[78]|4294967295)|-99")
+#: Those of them that a pinned gauge or a timeout reads too.
+_CEILING = re.compile(r"[679]?9+(\.9+)?")
+_DROPOUTS = 3  # separate runs of a plain value, such as 0, before it looks like a habit of a sensor
+_BRIEF = 2  # rows in the usual one of those runs; longer ones look like outages
 
 
 def inspect_values(values: Floats, options: ReadOptions, report: Report) -> None:
@@ -25,14 +29,15 @@ def inspect_values(values: Floats, options: ReadOptions, report: Report) -> None
         )
         given = [f"{number:.10g}" for number in options.no_reading.numbers]
         report.warnings.append(
-            f"a repeated extreme far from all other values: {found}; if it stands for no reading, "
-            f"set {list_option(f'{options.prefix}missing', [*given, *texts])}"
+            f"a repeated extreme far from all other values: {found}; if it is no incident but "
+            "stands for no reading, and so should raise no alarm, set "
+            + options.setting("missing", [*given, *texts])
         )
         values = values[~np.isin(values, list(codes))]
     if not options.counter and _only_rises(values):
         report.notes.append(
             "the values only rise, apart from any resets, as a counter's or a meter's total does; "
-            f"to judge its rate, set {options.prefix}counter=true"
+            f"to judge its rate, set {options.setting('counter', True)}"
         )
 
 
@@ -47,7 +52,7 @@ def _repeated_extremes(values: Floats) -> dict[float, int]:
     repeated = [at for at in ends if 3 <= counts[at] < len(values) / 2 and len(levels) > 8]
     odd = [at for at in ends if (at in coded and counts[at] > 1) or at in repeated]
     found = {}
-    for at in odd:
+    for at in (at for at in odd if not _may_be_an_incident(values, levels[at], at in coded)):
         rest = values[~np.isin(values, levels[[at, *coded]])]
         if len(rest):
             low, high = np.quantile(rest, [0.01, 0.99])
@@ -55,6 +60,14 @@ def _repeated_extremes(values: Floats) -> dict[float, int]:
             if not low - reach <= levels[at] <= high + reach:
                 found[float(levels[at])] = int(counts[at])
     return found
+
+
+def _may_be_an_incident(values: Floats, level: float, coded: bool) -> bool:
+    """An outage or a pinned gauge repeats one value too, but in runs that are few or long."""
+    lengths = np.diff(runs(values == level)) + 1
+    if coded:
+        return len(lengths) == 1 and bool(_CEILING.fullmatch(f"{level:.10g}"))
+    return len(lengths) < _DROPOUTS or bool(np.median(lengths) > _BRIEF)
 
 
 def _only_rises(values: Floats) -> bool:

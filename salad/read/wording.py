@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 
+JOINT = "/"  #: between the parts of a key that several columns or names make up
 _DAY = 86_400
 _MONTH = 365.25 / 12 * _DAY
 _CALENDAR = {1: "a month", 3: "a quarter", 12: "a year"}
@@ -42,14 +43,19 @@ def list_option(option: str, items: Sequence[str]) -> str:
     return f"'{option}=[{','.join(cells)}]'"
 
 
+def months_in(seconds: float) -> int:
+    """The number of calendar months that last about this long; 0 if none does."""
+    months = round(seconds / _MONTH)
+    return months if abs(seconds - months * _MONTH) < 1.6 * _DAY else 0
+
+
 def duration(seconds: float, steps: int = 1) -> str:
     """The length of some steps. Months differ in length, so a step near one counts as one.
 
     >>> duration(600), duration(3.5 * 86400), duration(31 * 86400), duration(31 * 86400, 12)
     ('10 min', '3.5 d', 'a month', 'a year')
     """
-    months = round(seconds / _MONTH)
-    if months and abs(seconds - months * _MONTH) < 1.6 * _DAY:
+    if months := months_in(seconds):
         months *= steps
         years, rest = divmod(months, 12)
         return _CALENDAR.get(months) or (f"{months} months" if rest else f"{years} years")

@@ -5,6 +5,7 @@ repeat verdicts, with the same ``row``, but never leaves one out.
 """
 
 import math
+import time
 from collections.abc import Iterable
 
 from salad.config import Config
@@ -23,7 +24,10 @@ from salad.stream.output import Output, verdict_line
 from salad.stream.resume import Resume, advance
 from salad.stream.settings import MAX_KEYS, Settings
 from salad.stream.signals import Stalled, Stop
+from salad.stream.steps import Steps
 from salad.stream.store import State, Store
+
+_LEAST_WAIT = 3.0  # seconds with no input, before they count as time that has passed
 
 
 class _Unreadable(SaladError):
@@ -40,9 +44,18 @@ class Session:
         self.faults, self.hints = Faults(say, settings.max_bad_lines), Hints(settings)
         self.parser = Parser(settings, self.faults, self.state, None not in self.state.detectors)
         self.resume = Resume(self.state, settings.resume)
-        self._late, self._begun = 0, False
+        self._taken, self._late, self._begun = 0, 0, False
         self._first_row = self.state.rows
-        self._saved = self.state.rows, self.state.unsent
+        self._saved = self._progress
+        self._heard = math.nan  # when the last new point came, on the process' own clock
+        self._waited = 0.0  # and the seconds that the stream has waited since
+        if settings.resample or settings.fills_zeros:
+            self.state.steps = self.state.steps or Steps()
+            self.state.steps.configure(settings)
+
+    @property
+    def _progress(self) -> tuple[int, int, str]:
+        return self.state.rows, self.state.points, self.state.unsent
 
     def run(self, batches: Iterable[list[str] | None]) -> None:
         """To the end of the input, a signal, or a reader that has gone."""
@@ -50,6 +63,8 @@ class Session:
         try:
             self.output.write(self.state.unsent.encode())
             ended = self._read(batches)
+            if ended and not self.resume.replaying:
+                self._end()
         except (BrokenPipeError, ConnectionResetError, Stalled):
             pass
         except OSError as error:
@@ -68,6 +83,7 @@ class Session:
     def _read(self, batches: Iterable[list[str] | None]) -> bool:
         """Whether the input came to its end. A batch of None is a pause."""
         for lines in batches:
+            taken = self._taken
             for line in lines or ():
                 if self.stop.signal:
                     return False
@@ -77,13 +93,35 @@ class Session:
                     raise _Unreadable(str(error)) from None
                 for point in points:
                     self._take(point)
-            for point in self.parser.points.release() if lines is None else ():
-                self._take(point)
+                if points and not self.resume.active:
+                    self._pass_time()
+            if lines is None:
+                self._pause()
+            elif self._taken > taken:
+                self._heard = time.monotonic()
             if self.stop.signal or self.output.is_closed():
                 return False
             if self.store and self.store.is_due():
                 self._save()
         return True
+
+    def _pause(self) -> None:
+        for point in self.parser.points.release():
+            self._take(point)
+        if (waited := time.monotonic() - self._heard) >= _LEAST_WAIT:
+            self._waited = waited
+            self._pass_time()
+
+    def _pass_time(self) -> None:
+        """Deal with the series that the other series, or the wait for input, have left behind."""
+        if self.state.steps:
+            self._judge_steps(self.state.steps.overdue(self._waited))
+
+    def _end(self) -> None:
+        if self.state.steps and self.store is None:
+            self._judge_steps(self.state.steps.rest(self.faults))
+        elif self.state.steps and self.settings.resample:
+            say("note", "the last step stays open in the checkpoint, as more of it may come")
 
     def _take(self, point: Point) -> None:
         state, resume, series = self.state, self.resume, point.series
@@ -95,16 +133,29 @@ class Session:
             if covered:
                 return
         detector = state.detectors.get(series) or self._new_detector(point)
+        if state.steps and detector:
+            # Before the point counts as read, so that a restart in between finishes these steps.
+            self._judge_steps(state.steps.before(point, self._waited))
+        self._taken, self._waited = self._taken + 1, 0.0
         if self.store:
             advance(state, point.line)
         if detector is None:
             return
         if point.moment > state.latest.get(series, -math.inf):
             state.latest[series] = point.moment
-        elif not math.isnan(point.moment):
+        elif not (math.isnan(point.moment) or self.settings.resample):
             self._note_late(point)
         self.hints.see(series, point.value)
         value = self._rate(point) if self.settings.counter else point.value
+        if state.steps is None or state.steps.add(point, value, self.faults):
+            self._judge(detector, point, value)
+
+    def _judge_steps(self, steps: Iterable[Point]) -> None:
+        for step in steps:
+            self._judge(self.state.detectors[step.series], step, step.value)
+
+    def _judge(self, detector: Detector, point: Point, value: float) -> None:
+        state = self.state
         verdict = detector.update(value, point.time)
         state.rows += 1
         if verdict.alarm or not self.settings.alerts_only:
@@ -159,12 +210,12 @@ class Session:
     def _save(self, last: bool = False) -> None:
         state = self.state
         state.unsent = self.output.unsent.decode()
-        if self.store is None or self._saved == (state.rows, state.unsent):
+        if self.store is None or self._saved == self._progress:
             return
         if last:
             self.store.save(state)
         elif self.store.try_save(state):
-            self._saved = state.rows, state.unsent
+            self._saved = self._progress
 
     def _summarise(self, ended: bool) -> None:
         counts = {

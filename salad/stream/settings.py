@@ -32,6 +32,9 @@ Input:
   missing=[-9999,ERR]       further cells that stand for no reading
   counter=false             true judges the rate of a counter or a meter's total
   unit=                     convert to this unit, such as ms; none ignores units
+  resample=                 a step such as 10min: judge the mean of each step's points
+  aggregate=                or their sum, min, max, first or last; count counts the lines of a log
+  absent=gap                zero counts a step with no line as 0
   header_row= table=        the header's line, from 1 (0 for none); which of several tables
   max_bad_lines=10          so many in a row with one fault end the stream; 0 for no limit
   timezone=                 the local time that seasons follow, such as Europe/Berlin
@@ -77,11 +80,15 @@ class Settings(ReadOptions):
     def __post_init__(self) -> None:
         super().__post_init__()
         number("checkpoint_seconds", self.checkpoint_seconds)
+        if self.resample and not self.step:
+            raise SaladError("a stream cannot look ahead to choose a step; set one, as resample=1h")
+        if self.aggregate == "median":
+            raise SaladError("aggregate=median does not apply to a stream, which keeps no points")
 
     def meaning(self) -> Config:
         """The settings that give the state its meaning, which a restart may not change."""
         names = (*_COLUMNS, "key", "unit", "counter", "timezone", "written_in")
-        return {name: getattr(self, name) for name in names}
+        return {name: getattr(self, name) for name in (*names, "resample", "aggregate", "absent")}
 
 
 def read_arguments(argv: list[str]) -> tuple[Config, Settings]:

@@ -18,8 +18,13 @@ from salad.read.stream.fields import Learnt
 from salad.recipe import build_streaming
 from salad.stream.messages import say
 from salad.stream.settings import Settings
+from salad.stream.steps import Steps
 
 _SHARE = 0.1  # of its time, at most, a stream spends on timed saves
+#: What older checkpoints mean by the settings that they lack.
+_ADDED_SETTINGS = dict.fromkeys(["unit", "key", "resample", "aggregate", "absent"]) | {
+    "counter": False
+}
 
 
 @dataclass
@@ -29,6 +34,7 @@ class State(Learnt):
     detectors: dict[Hashable, Detector] = field(default_factory=dict)
     latest: dict[Hashable, float] = field(default_factory=dict)  #: each series' newest time
     rates: dict[Hashable, Rate] = field(default_factory=dict)  #: with ``counter=true``
+    steps: Steps | None = None  #: with ``resample`` or ``absent=zero``
     rows: int = 0  #: verdicts so far, over all runs
     #: Points read from the current input, their lines' CRC-32, and that at each power of two.
     points: int = 0
@@ -54,7 +60,7 @@ class Store:
                 "salad.load(), or name a new checkpoint file"
             )
         try:
-            config["stream"] = {"counter": False, "unit": None, "key": None} | config["stream"]
+            config["stream"] = _ADDED_SETTINGS | config["stream"]
             for part, current in self.config.items():
                 checkpoint.require_same_config(self.path, config[part], current)
             fields = dict(tree["dict"])

@@ -1,6 +1,19 @@
 import pytest
 
 from salad.read.file.loader import load_file
+from salad.read.options import ReadOptions
+from salad.read.stream.faults import Faults
+from salad.read.stream.fields import Learnt
+from salad.read.stream.parser import Parser
+
+
+def streamed(text, **options):
+    """The points of a stream, and what it said."""
+    said = []
+    parser = Parser(ReadOptions(**options), Faults(lambda _, line: said.append(line)), Learnt())
+    points = [point for line in text.splitlines() for point in parser.parse(line)]
+    parser.finish()
+    return points, " ".join(said)
 
 
 @pytest.fixture

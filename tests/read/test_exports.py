@@ -11,20 +11,8 @@ from hypothesis import strategies as st
 
 from salad import SaladError
 from salad.read.file.loader import load_every, load_file
-from salad.read.options import ReadOptions
-from salad.read.stream.faults import Faults
-from salad.read.stream.fields import Learnt
-from salad.read.stream.parser import Parser
+from tests.read.conftest import streamed
 from tests.read.exports import EXPORTS, GA4, GA4_MORE, PAIRS, TIMES, VALUES, lines
-
-
-def streamed(text, **options):
-    """The points of a stream, and what it said."""
-    said = []
-    parser = Parser(ReadOptions(**options), Faults(lambda _, line: said.append(line)), Learnt())
-    points = [point for line in text.splitlines() for point in parser.parse(line)]
-    parser.finish()
-    return points, " ".join(said)
 
 
 @pytest.mark.parametrize("name", EXPORTS)

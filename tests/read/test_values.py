@@ -62,6 +62,25 @@ def test_a_repeated_extreme_is_named_with_its_option(read, code):
     assert "extreme" not in " ".join(series.warnings)
 
 
+@pytest.mark.parametrize(
+    ("level", "rows"),
+    [
+        (0, np.r_[100:112]),
+        (0, np.r_[100:112, 200:203]),
+        (0, np.r_[20:30, 100:112, 200:206]),
+        (5000, np.r_[100:112]),
+        (9999, np.r_[100:112]),
+    ],
+    ids=["an outage", "two", "three", "a pinned gauge", "a timeout"],
+)
+def test_no_advice_would_erase_an_incident(read, level, rows):
+    values = 1000 + seasonal(300)
+    values[rows] = level
+    assert not read(table(values)).warnings
+    values[rows] = -9999
+    assert "missing=[-9999]" in " ".join(read(table(values)).warnings)
+
+
 def test_ordinary_repeats_are_not_suspected(read):
     rng = np.random.default_rng(0)
     bursts = rng.poisson(0.05, 500) * rng.integers(1, 50, 500)

@@ -43,7 +43,8 @@ def find_table(grid: Grid, options: Options, report: Report) -> Grid:
     used = _without_totals(grid, titles, used, report)
     if not len(used):
         raise SaladError("it has no rows of data below its header")
-    _require_even_rows(grid, at, used)
+    if not options.counts_rows:  # a log's messages may hold the delimiter
+        _require_even_rows(grid, at, used, options)
     columns = [
         replace(column, name=name)
         for column, name in zip(grid.columns, titles, strict=True)
@@ -188,7 +189,7 @@ def _without_repeated_header(grid: Grid, titles: list[str], used: Ints, report: 
     return used[~np.isin(used, same)]
 
 
-def _require_even_rows(grid: Grid, at: int | None, used: Ints) -> None:
+def _require_even_rows(grid: Grid, at: int | None, used: Ints, options: Options) -> None:
     """A row with a cell too many has a delimiter inside a number, or is two rows run together."""
     if grid.delimiter == "typed":
         return
@@ -200,10 +201,11 @@ def _require_even_rows(grid: Grid, at: int | None, used: Ints) -> None:
         if (bad := (widths > usual) & column.filled()[used]).any():
             row = used[bad.argmax()]
             text = quoted(" | ".join(grid.row(row)[: grid.widths[row]]))
+            log = cells.kind(grid.row(row)[grid.widths[row] - 1]) == "text"
             raise SaladError(
                 f"row {row + 1} has {grid.widths[row]} cells where the table has {usual}: {text}; "
                 "quote a cell that holds the delimiter, or set dataset.delimiter or "
-                "dataset.header_row"
+                "dataset.header_row" + f"; {options.how_to_count}" * log
             )
 
 

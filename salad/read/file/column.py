@@ -15,7 +15,7 @@ from salad.read.cells import numbers
 from salad.read.limits import require_shape
 from salad.read.options import ReadOptions, as_list
 from salad.read.sample import SAMPLE, Sample, commonest_kind
-from salad.read.wording import counted, list_option, quoted, title
+from salad.read.wording import counted, quoted, title
 
 _BATCH = 500  # rows at a time: few enough that the garbage collector has little to walk
 _SPREAD = 40  # cells, from top to bottom, that tell what a column holds
@@ -96,7 +96,7 @@ class Column:
         """The same, with the option that makes such cells missing values."""
         if bad.any():
             found = [*as_list(options.missing), *self.take(bad).cells.unique()[:6].to_pylist()]
-            option = list_option("dataset.missing", [str(each) for each in found])
+            option = options.setting("missing", [str(each) for each in found])
             self.reject(bad, f"{problem}; if it stands for no reading, set {option}")
 
 

@@ -21,10 +21,10 @@ from salad.read.file.options import Options
 from salad.read.file.season import choose_period
 from salad.read.file.selection import Part, select
 from salad.read.file.time_column import read_times
-from salad.read.options import Report
+from salad.read.options import NEED_DATES, Report
 from salad.read.wording import counted, duration
 
-_NEED_TIMES = ("time_format", "date_order", "timezone", "resample", "repeats", "by_row")
+_NEED_TIMES = (*NEED_DATES, "repeats", "by_row")
 
 
 def load_file(path: str | None, *, keep_normal: bool = False, **keys: Any) -> Series:
@@ -77,13 +77,15 @@ def _parts(path: str | None, options: Options) -> tuple[list[Part], bool]:
 
 def _load(part: Part, name: str, options: Options, keep_normal: bool) -> Series:
     report = part.report
-    values = read_values(part.value, part.delimiter, options, report)
+    if options.counts_rows:
+        values = np.ones(len(part.value))
+    else:
+        values = read_values(part.value, part.delimiter, options, report)
     times, order = _read_order(part, options, report)
     values = values[order]
     events = None if part.label is None else runs(read_flags(part.label, options, report)[order])
-    if options.events is not None:
-        events = read_events(str(options.events), times, len(values))
-        report.notes.append(f"{counted(len(events), 'event')} from {options.events}")
+    if options.events is not None and not options.fills_zeros:
+        events = _listed_events(times, len(values), options, report)
     if times is not None and options.repeats not in (None, "keep", "refuse"):
         values, times, events = merging.merge_repeats(values, times, events, str(options.repeats))
     suspects.inspect_values(values, options, report)
@@ -91,14 +93,25 @@ def _load(part: Part, name: str, options: Options, keep_normal: bool) -> Series:
         dated = times is not None and not options.by_row
         values, note = counter.rates(values, ordering.seconds(times) if dated else None)
         report.notes.append(note)
-    if times is not None and options.resample:
-        values, times, events = merging.resample(values, times, events, options, report)
+    if times is not None:
+        rows = merging.Merged(values, times, events)
+        values, times, events = merging.on_steps(rows, options, report, part.table)
+    if options.events is not None and options.fills_zeros:  # an outage may cover no row of the file
+        events = _listed_events(times, len(values), options, report)
     if events is not None and not len(events) and not keep_normal:
         report.warnings.append("the labels mark no anomaly, so the run has no accuracy figures")
         events = None
     series = _series(name, values, times, events, options, report)
     series.hindsight = options.hindsight and events is None and not keep_normal
     return series
+
+
+def _listed_events(
+    times: pd.DatetimeIndex | None, length: int, options: Options, report: Report
+) -> Ints:
+    events = read_events(str(options.events), times, length)
+    report.notes.append(f"{counted(len(events), 'event')} from {options.events}")
+    return events
 
 
 def _read_order(
@@ -141,7 +154,7 @@ def _series(
     step = None if times is None else usual_step(times)
     if times is not None and step:
         report.notes.append(f"a step of {duration(step)}, from {times.min()} to {times.max()}")
-        ordering.report_spacing(times, step, options.by_row, report)
+        ordering.report_spacing(times, step, options, report)
     if options.period is None:
         clock = (None, None) if options.by_row else (times, step)
         period, source = choose_period(values, *clock, options.estimate_rows)

@@ -14,6 +14,7 @@ from salad.read.file.options import Options
 from salad.read.options import ReadOptions, Report, as_list
 from salad.read.wording import counted, listed, quoted
 
+_WORDS = 0.9  # past this share of them, words are no gaps in a column of numbers
 _SETTLE = "set dataset.decimal=point or dataset.decimal=comma"
 
 
@@ -61,7 +62,10 @@ def _read_written(column: Column, delimiter: str, options: ReadOptions, report: 
     odd = ~column.matches(numbers.PLAIN)
     text, written = _taken_apart(column, odd)
     fits = {mark: text.matches(pattern) for mark, pattern in numbers.PATTERNS.items()}
-    column.reject_unless_missing(~(fits["point"] | fits["comma"]), "is not a number", options)
+    words = ~(fits["point"] | fits["comma"])
+    if words.mean() > _WORDS:
+        column.reject(words, f"is not a number, like most in its column; {options.how_to_count}")
+    column.reject_unless_missing(words, "is not a number", options)
     mark = options.decimal or _decimal_mark(text, fits, delimiter, report)
     source = "dataset.decimal says" if options.decimal else "other cells have"
     problem = f"is not a number with a decimal {mark}, as {source}"

@@ -14,7 +14,6 @@ class Options(ReadOptions):
         "blank_rows": ("skip", "missing"),
         "order": ("keep", "sort", "refuse"),
         "repeats": ("keep", "first", "last", "mean", "sum", "refuse"),
-        "aggregate": ("mean", "sum", "median", "min", "max", "first", "last"),
     }
     least = ReadOptions.least | {"period": 1, "b": 1, "tolerance": 0, "estimate_rows": 12}
     flags = (*ReadOptions.flags, "by_row", "hindsight")
@@ -26,8 +25,6 @@ class Options(ReadOptions):
     blank_rows: str | None = None
     order: str | None = None
     repeats: str | None = None
-    resample: str | bool | None = None
-    aggregate: str | None = None
     by_row: bool = False
     hindsight: bool = True
     period: int | None = None
@@ -37,9 +34,7 @@ class Options(ReadOptions):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if not self.resample:
-            self.refuse("without dataset.resample", "aggregate")
-        else:
+        if self.resample:
             self.refuse("with dataset.resample, which merges by dataset.aggregate", "repeats")
         if self.period is not None:
             self.refuse("when dataset.period is given", "estimate_rows")

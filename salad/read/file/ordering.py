@@ -9,10 +9,11 @@ from salad.read import keys
 from salad.read.file.column import Column
 from salad.read.file.options import Options
 from salad.read.options import Report
+from salad.read.steps import GAP
 from salad.read.wording import counted, duration, listed, quoted
 
 _SHUFFLED = 0.2  # past this share of backward steps, the rows are in no order at all
-_GAP = 1.5  # steps
+_LIKE_A_LOG = 0.25  # past this share of repeated or uneven times, the rows may be events
 _UNEVEN = 0.1  # of a step
 
 
@@ -49,7 +50,7 @@ def require_one_series(
     moments: Floats, others: list[Column], options: Options, report: Report
 ) -> None:
     """Refuse a table in which another column tells several series apart."""
-    for column in others if options.key_column != "none" else ():
+    for column in () if options.key_column == "none" or options.counts_rows else others:
         if len(column.cells[:3000].unique()) > 1000 and moments[0] < moments[1] < moments[2]:
             continue  # a measure, and not worth a closer look
         coded = column.cells.dictionary_encode()
@@ -68,7 +69,7 @@ def require_one_series(
 
 
 def report_repeats(moments: Floats, column: Column, options: Options, report: Report) -> None:
-    if (np.diff(moments) > 0).all():
+    if options.counts_rows or (np.diff(moments) > 0).all():
         return
     repeated = pd.Series(moments).duplicated().to_numpy() & ~np.isnan(moments)
     if not repeated.any():
@@ -82,27 +83,31 @@ def report_repeats(moments: Floats, column: Column, options: Options, report: Re
     if options.resample:
         report.warnings.append(f"{found}; resampling merges them")
     elif options.repeats in (None, "keep"):
-        report.warnings.append(f"{found}; every row is kept; dataset.repeats=mean merges them")
+        log = f"; {options.how_to_count}" * bool(repeated.mean() > _LIKE_A_LOG)
+        report.warnings.append(f"{found}; every row is kept; dataset.repeats=mean merges them{log}")
     else:
         report.warnings.append(f"{found}; each time keeps one row, the {options.repeats}")
 
 
-def report_spacing(times: pd.DatetimeIndex, step: float, by_row: bool, report: Report) -> None:
+def report_spacing(times: pd.DatetimeIndex, step: float, options: Options, report: Report) -> None:
     times = times.dropna().sort_values()
     steps = (times[1:] - times[:-1]).total_seconds().to_numpy() / step
-    gaps = steps >= _GAP
+    gaps = steps >= GAP
     uneven = (np.abs(steps - 1) > _UNEVEN) & (steps > 0) & ~gaps
     fix = "dataset.resample=auto puts the rows on an even grid"
     if gaps.any():
         at = int(steps.argmax())
-        phase = "seasons count rows" if by_row else "seasons keep their phase"
+        phase = "seasons count rows" if options.by_row else "seasons keep their phase"
         report.warnings.append(
             f"{counted(int(gaps.sum()), 'gap')} with "
             f"{counted(int((steps[gaps].round() - 1).sum()), 'step')} missing, the longest "
-            f"{duration(steps[at] * step)} after {times[at]}; {phase}; {fix}"
+            f"{duration(steps[at] * step)} after {times[at]}; {phase}; {fix}; if a step with "
+            "no row had nothing to count, set dataset.absent=zero"
         )
     if uneven.any():
         report.warnings.append(
             f"uneven spacing: {counted(int(uneven.sum()), 'interval')} off the usual "
             f"{duration(step)}, the first after {times[int(uneven.argmax())]}; {fix}"
+            + f"; {options.how_to_count}"
+            * bool(uneven.mean() > _LIKE_A_LOG)
         )

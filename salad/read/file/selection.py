@@ -11,13 +11,15 @@ from salad.core.state import Floats, Ints
 from salad.read import header, keys, roles
 from salad.read.cells.times import COUNT, MIDNIGHT
 from salad.read.file.column import Column, Grid
+from salad.read.file.merging import Extent
 from salad.read.file.number_column import read_counts
 from salad.read.file.options import Options
+from salad.read.file.time_column import read_times
 from salad.read.limits import require_within
 from salad.read.options import EVERY, Report, as_list
 from salad.read.roles import Roles
 from salad.read.time_roles import When
-from salad.read.wording import listed, quoted
+from salad.read.wording import JOINT, listed, quoted
 
 
 @dataclass
@@ -32,6 +34,7 @@ class Part:
     others: list[Column]
     delimiter: str
     report: Report
+    table: Extent | None  #: only where absent steps count as 0, and there are other keys
 
 
 def select(table: Grid, options: Options, report: Report) -> tuple[list[Part], bool]:
@@ -52,7 +55,9 @@ def select(table: Grid, options: Options, report: Report) -> tuple[list[Part], b
     unused = [
         at for at in columns if at not in {*found.time.used, *found.values, found.label, *key_at}
     ]
-    parts = []
+    parts, extent = [], None
+    if options.fills_zeros and key_at and not found.across:
+        extent = _extent(columns, key_at, found.time, options) if groups[0][1] is not None else None
     for key, rows in groups:
         own = columns if rows is None else {at: c.take(rows) for at, c in columns.items()}
         for at in found.values[: 1 if found.across else None]:
@@ -65,10 +70,23 @@ def select(table: Grid, options: Options, report: Report) -> tuple[list[Part], b
                 [own[other] for other in unused],
                 table.delimiter,
                 report.copy(),
+                extent,
             )
-            _describe(part, found, own, wide)
+            _describe(part, found, own, wide, options.counts_rows)
             parts.append(_unfolded(part, found.across, own) if found.across else part)
     return parts, several or wide
+
+
+def _extent(
+    columns: dict[int, Column], key_at: list[int], when: When, options: Options
+) -> Extent | None:
+    time, shift = time_cells(when, columns, options)
+    try:
+        times = None if time is None else read_times(time, options, Report(), shift)
+    except SaladError:  # the series that has the fault reports it
+        return None
+    count = len(_joined([columns[at] for at in key_at], JOINT).cells.unique())
+    return None if times is None else Extent(times.dropna(), count)
 
 
 def _groups(
@@ -80,7 +98,7 @@ def _groups(
         if wanted not in EVERY:
             options.refuse("as no column holds keys; name one as dataset.key_column", "key")
         return [("", None)], wanted in EVERY
-    coded = _joined(columns, keys.JOINT).cells.dictionary_encode()
+    coded = _joined(columns, JOINT).cells.dictionary_encode()
     found, codes = coded.dictionary.to_pylist(), coded.indices.to_numpy()
     if wanted in EVERY and wanted not in found:
         rows = np.split(codes.argsort(kind="stable"), np.bincount(codes).cumsum()[:-1])
@@ -163,10 +181,14 @@ def _unfolded(part: Part, across: dict[int, int | None], columns: dict[int, Colu
     )
 
 
-def _describe(part: Part, found: Roles, columns: dict[int, Column], wide: bool) -> None:
+def _describe(
+    part: Part, found: Roles, columns: dict[int, Column], wide: bool, events: bool
+) -> None:
     times = " and ".join(columns[at].title for at in found.time.used)
     titles = listed([columns[at].title for at in found.values], 6)
     text = f"values from {'each of' if wide else 'column'} {titles}, "
+    if events:
+        text = "each row is an event, "
     if found.across:
         text = (
             f"one series along the columns {part.value.title} to {columns[found.values[-1]].title}"

@@ -34,6 +34,7 @@ class ValueReader:
         self.options, self.learnt, self.missing = options, learnt, options.no_reading
         self.delimiter: str | None = None
         self.remarks: dict[str, str] = {}  #: notes for the user, by their subject
+        self.has_numbers = False  #: whether any cell has held one
         self._assumed: str | None = None  # the mark that a cell such as 1,234 was read with
 
     def read(self, cell: Any, series: Hashable = None, column: str = "") -> float:
@@ -43,7 +44,10 @@ class ValueReader:
         >>> reader.read("950 ms"), reader.read("1.2 s")
         (950.0, 1200.0)
         """
+        if self.options.counts_rows:
+            return 1.0
         number, unit = self._number(cell, series)
+        self.has_numbers = self.has_numbers or number == number
         if number != number or (self.missing.numbers and self.missing.has(number)):
             return math.nan
         target = self.options.unit or self.learnt.units.get(series)
@@ -77,7 +81,8 @@ class ValueReader:
             return math.nan, ""
         written = numbers.take_apart(cell)
         if not (found := numbers.digit_readings(written.digits)):
-            raise BadLine(f"the value {quoted(cell)} is not a number", _AS_MISSING, series)
+            fix = _AS_MISSING if self.has_numbers else self.options.how_to_count
+            raise BadLine(f"the value {quoted(cell)} is not a number", fix, series)
         number = found[self._mark(cell, found, series)] * written.share
         if written.bound:
             self.remarks.setdefault("bound", f"the limit {quoted(cell)} is read as {number:g}")

@@ -10,7 +10,7 @@ from salad.read import column_names as names
 from salad.read import keys, roles
 from salad.read.cells import numbers
 from salad.read.header import Row
-from salad.read.options import EVERY, ReadOptions, as_list
+from salad.read.options import EVERY, NEED_DATES, ReadOptions, as_list
 from salad.read.sample import SAMPLE, Sample
 from salad.read.stream.faults import Say
 from salad.read.wording import listed, quoted
@@ -40,7 +40,8 @@ class Layout:
         self._last = math.nan
         # Text that has been the same so far.
         self._steady = [c for c in self.unused if c.kind == "text" and not c.means(names.REMARK)]
-        if options.key_column == "none":
+        self._joins = options.key_column == "none" or options.counts_rows
+        if self._joins:
             self._steady = []
 
     def _samples(self, rows: list[Row]) -> list[Sample]:
@@ -57,7 +58,7 @@ class Layout:
         options, time = self.options, [self.first[at] for at in self.roles.time.columns]
         counts = bool(time) and not dated and time[0].kind == "number"
         if counts or not (time or dated):
-            options.refuse("as the input has no dates", "timezone", "date_order", "time_format")
+            options.refuse("as the input has no dates", *NEED_DATES)
         if not self.keys and options.key not in EVERY:
             options.refuse("as no column holds keys; name one as key_column", "key")
         if counts and time[0].numbers.max(initial=0) > 1:
@@ -76,6 +77,7 @@ class Layout:
         unused = [column for column in self.unused if column.name or column.cells[0]]
         if unused or (self.roles.guessed and any(self.header)):
             text = f"values come from {self._titles(self.roles.values)}"
+            text = "each line is an event" if options.counts_rows else text
             if unused:
                 text += f"; not used: {listed([column.title for column in unused])}"
             if not self.keys and any(column.kind == "text" for column in unused):
@@ -117,8 +119,7 @@ class Layout:
         samples = self._samples(self._rows)
         for column in (samples[unused.index] for unused in self.unused):
             codes = np.unique(column.cells, return_inverse=True)[1]
-            joins = self.options.key_column == "none"
-            if not joins and keys.separates(codes, moments, column.kind == "text"):
+            if not self._joins and keys.separates(codes, moments, column.kind == "text"):
                 self._refuse_several_series(column)
             if column.kind == "date" and not self.roles.time.used and not self.options.time_column:
                 raise SaladError(f"column {column.title} holds dates after all; set time_column")

@@ -137,7 +137,7 @@ class Parser:
         if at and len(row) > 1 and header.total_word(row) and (row[len(titles) :] or not row[0]):
             self.faults.say("note", f"line {self.faults.line} is a total, and is skipped")
             return []
-        if any(row[len(titles) :]):
+        if any(row[len(titles) :]) and not self.options.counts_rows:
             raise _wrong_width(row, len(titles), text)
         short, row = len(row) < len(titles), (row + [""] * len(titles))[: len(titles)]
         above = "\n".join(preamble.lines.values()) if at else self.learnt.above
@@ -169,8 +169,10 @@ class Parser:
 
     def _fitted(self, row: header.Row, text: str, layout: Layout) -> header.Row:
         width = len(layout.header)
-        if len(row) < layout.needed or any(row[width:]):
-            raise _wrong_width(row, width, text)
+        spills = any(row[width:]) and not self.options.counts_rows  # a log's message may
+        if len(row) < layout.needed or spills:
+            log = not self.options.counts_rows and any(c.kind == "text" for c in layout.unused)
+            raise _wrong_width(row, width, text, f"; {self.options.how_to_count}" * log)
         return (row + [""] * width)[:width]
 
     def _from_json(self, text: str, line: str) -> list[Point]:
@@ -202,7 +204,8 @@ class Parser:
                 if not layout.is_vouched_for:
                     raise SaladError(_UNVOUCHED.format(quoted(record)))
             except SaladError as error:
-                raise BadLine(str(error), "set value_column") from None
+                fix = "set time_column" if self.options.counts_rows else "set value_column"
+                raise BadLine(str(error), fix) from None
         row = [record.get(name) for name in layout.header]
         if not any(layout.header[at] in record for at in layout.roles.values):
             name = quoted(layout.header[layout.roles.values[0]])
@@ -220,5 +223,6 @@ class Parser:
         return self._begin(row, line, layout)
 
 
-def _wrong_width(row: header.Row, width: int, text: str) -> BadLine:
-    return BadLine(f"it has {counted(len(row), 'field')}, not {width}: {quoted(text)}", _SHAPE)
+def _wrong_width(row: header.Row, width: int, text: str, advice: str = "") -> BadLine:
+    problem = f"it has {counted(len(row), 'field')}, not {width}: {quoted(text)}"
+    return BadLine(problem, _SHAPE + advice)

@@ -13,7 +13,7 @@ from salad.read.options import EVERY, ReadOptions
 from salad.read.stream.faults import BadLine, Faults
 from salad.read.stream.fields import Learnt, TimeReader, ValueReader
 from salad.read.stream.layout import Layout, text_of
-from salad.read.wording import quoted
+from salad.read.wording import JOINT, quoted
 
 _LONGEST_KEY = 1_000
 
@@ -27,6 +27,11 @@ class Point(NamedTuple):
     time: datetime | None
     moment: float  #: rises with the time; NaN if there is none
     line: str  #: for checksums; empty for a line's further points
+
+
+def parts_of(series: Any) -> tuple[str | None, str | None]:
+    """The key and the column of a series."""
+    return (series[0], series[1]) if isinstance(series, tuple) else (series, None)
 
 
 class PointReader:
@@ -59,7 +64,7 @@ class PointReader:
         return self._time_of(row, layout, layout.roles.values[0], self)[1] is not None
 
     def read(self, row: list[Any], line: str, layout: Layout) -> list[Point]:
-        key = keys.JOINT.join([str(row[at]).strip() for at in layout.keys]) if layout.keys else None
+        key = JOINT.join([str(row[at]).strip() for at in layout.keys]) if layout.keys else None
         if key is not None and len(key) > _LONGEST_KEY:
             raise BadLine(f"its key is past {_LONGEST_KEY:,} characters", "set key_column")
         if self.wanted is not None and not self._is_wanted(str(key), self.wanted):

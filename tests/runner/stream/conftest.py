@@ -1,4 +1,5 @@
 import json
+from types import SimpleNamespace
 from typing import NamedTuple
 
 import pytest
@@ -21,15 +22,29 @@ class Run(NamedTuple):
 
 @pytest.fixture
 def stream(tmp_path, capsys, monkeypatch):
-    """Run a stream in this process, in ``tmp_path``, and parse its output as strict JSON."""
+    """Run a stream in this process, in ``tmp_path``, and parse its output as strict JSON.
+
+    The content may be a list of texts, and of the seconds that pass between them.
+    """
     monkeypatch.chdir(tmp_path)
+    clock = SimpleNamespace(now=0.0)
+    monkeypatch.setattr("salad.stream.session.time", SimpleNamespace(monotonic=lambda: clock.now))
+
+    def batches(content):
+        splitter = Splitter()
+        for part in content if isinstance(content, list) else [content]:
+            if isinstance(part, str | bytes):
+                yield splitter.feed(part if isinstance(part, bytes) else part.encode())
+            else:
+                clock.now += part
+                yield None
+        yield splitter.feed(b"")
 
     def stream(content, *arguments):
         recipe, settings = read_arguments(["detector=never", *arguments])
-        data, splitter = content if isinstance(content, bytes) else content.encode(), Splitter()
         with (tmp_path / "out").open("wb") as file, open_store(recipe, settings) as store:
             session = Session(recipe, settings, store, Output(file.fileno()), Stop())
-            session.run([splitter.feed(data), splitter.feed(b"")])
+            session.run(batches(content))
         lines = (tmp_path / "out").read_text().splitlines()
         verdicts = [json.loads(line, parse_constant=pytest.fail) for line in lines]
         return Run(verdicts, capsys.readouterr().err)
