@@ -10,6 +10,7 @@ from salad.api import detect, load, load_dataset, load_detector
 from salad.core.detector import Detector, OfflineDetector, OfflineResult, Verdict, Verdicts
 from salad.core.errors import SaladError
 from salad.core.state import Stateful
+from salad.evaluation.given import evaluate
 
 __version__ = "0.2.0"
 __all__ = [
@@ -21,6 +22,7 @@ __all__ = [
     "Verdict",
     "Verdicts",
     "detect",
+    "evaluate",
     "load",
     "load_dataset",
     "load_detector",

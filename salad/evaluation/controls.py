@@ -13,22 +13,21 @@ import math
 import numpy as np
 
 from salad.core.jit import exact_kernel
-from salad.core.state import Bools, Ints
+from salad.core.state import Bools, Floats, Ints
 from salad.evaluation.fscores import Counts, f_score, tally
 
 CONTROLS = ("chance", "blind", "shifted")
-_MOST_PLACEMENTS = 500
+_MOST_PLACEMENTS, _MOST_SOURCES = 500, 20
+_LUCKY = 20  # one placement in so many counts as a lucky one
 #: A control's placements hold about this many alarms and events in all. Many of those average out
 #: within each placement, so fewer placements do.
-_BUDGET = 50_000
+_BUDGET = 25_000
 
 
-def placements(
-    alarms: Bools, ready: Bools, events: Ints, period: int = 1, budget: int = _BUDGET
-) -> dict[str, Ints]:
+def placements(alarms: Bools, ready: Bools, events: Ints, period: int = 1) -> dict[str, Ints]:
     """Each control's placements. Under two seasons of ``period`` rows, shifted has none."""
     rows, free = np.flatnonzero(alarms), np.flatnonzero(ready)
-    most = _affordable(len(rows) + len(events), budget)
+    most = _affordable(len(rows) + len(events), _BUDGET)
     start = min([*rows[:1], *free[:1], len(alarms)])
     return {
         "chance": at_random(len(rows), free, most),
@@ -56,13 +55,26 @@ def control_counts(
     return {name: Counts(*mean.tolist()) for name, mean in means.items()}
 
 
-def control_scores(
-    alarms: Bools, ready: Bools, events: Ints, tolerance: int, period: int
-) -> dict[str, float]:
-    """The paper's F-score of each control, and the highest as ``control_f1``."""
-    placed = placements(alarms, ready, events, period)
-    scores = {f"{name}_f1": _paper_f1(each, events, tolerance) for name, each in placed.items()}
-    return scores | {"control_f1": float(np.nanmax(list(scores.values())))}
+def score_sources(rows: Ints, scored: Bools, period: int) -> dict[str, Ints]:
+    """The controls of a score: for each of these ``rows``, the row whose score it gets instead.
+
+    Chance shuffles the scores, and shifted moves them by whole seasons. A warm-up stays in place.
+    The third control of a score is the row number, as in ``Curves.rising``.
+    """
+    start = int(scored.argmax())
+    early, late = rows[rows < start], rows[rows >= start]
+    most = min(_affordable(len(rows), _BUDGET // 2), _MOST_SOURCES)
+    rng, free = np.random.default_rng(0), len(scored) - start
+    chance = rng.permuted(_distinct(rng.random((most, len(late))), free), axis=1) + start
+    sources = {"chance": chance, "shifted": _moved(late, start, len(scored), period, most)}
+    return {
+        name: np.hstack([np.tile(early, (len(lines), 1)), lines]) for name, lines in sources.items()
+    }
+
+
+def luck(figures: Floats) -> float:
+    """The figure that only one placement in twenty passes."""
+    return float(np.sort(figures)[len(figures) - 1 - len(figures) // _LUCKY])
 
 
 def blind_f1(count: int, ready: Bools, events: Ints, tolerance: int) -> float:
@@ -72,7 +84,8 @@ def blind_f1(count: int, ready: Bools, events: Ints, tolerance: int) -> float:
     0.689655...
     """
     most = _affordable(count + len(events), _BUDGET)
-    return _paper_f1(evenly(count, np.flatnonzero(ready), most), events, tolerance)
+    counts = tally(evenly(count, np.flatnonzero(ready), most), events, tolerance)["paper"]
+    return float(f_score(counts).mean())
 
 
 def hit_chances(
@@ -90,7 +103,7 @@ def hit_chances(
         return float(hit.mean()) if len(hit) else math.nan
 
     all_miss = np.prod(np.maximum(1 - count / (rows - np.arange(inside)), 0))
-    most = _affordable(count, 20 * _BUDGET)  # one span has nothing to average out over
+    most = _affordable(count, 40 * _BUDGET)  # one span has nothing to average out over
     start = int((ready | alarms).argmax())
     return {
         "chance": float(1 - all_miss),
@@ -111,43 +124,38 @@ def evenly(count: int, free: Ints, most: int) -> Ints:
     count = min(count, len(free))
     if not count:
         return np.empty((1, 0), np.int64)
-    return free[(_spread(len(free), most)[:, None] + np.arange(count) * len(free)) // count]
+    return free[(spread(len(free), most)[:, None] + np.arange(count) * len(free)) // count]
 
 
 def shifted(rows: Ints, start: int, length: int, period: int, most: int) -> Ints:
     """The ``rows`` moved by 1, 2, ... seasons. Those that pass the end begin again at ``start``."""
     if not len(rows):
         return np.empty((1, 0), np.int64)
-    return np.sort(moved(rows, start, length, period, most), axis=1)
+    return np.sort(_moved(rows, start, length, period, most), axis=1)
 
 
-def moved(rows: Ints, start: int, length: int, period: int, most: int) -> Ints:
+def _moved(rows: Ints, start: int, length: int, period: int, most: int) -> Ints:
     """As :func:`shifted`, but each row keeps its column."""
     seasons, rest = divmod(length - start, period)
     places = rows - start
     # The phases of the last, partial season come round once more than the others.
     circle = (seasons + (places % period < rest)) * period
-    ahead = places + (1 + _spread(max(seasons - 1, 0), most))[:, None] * period
+    ahead = places + (1 + spread(max(seasons - 1, 0), most))[:, None] * period
     return np.asarray(start + ahead - circle * (ahead >= circle))
-
-
-def _paper_f1(lines: Ints, events: Ints, tolerance: int) -> float:
-    scores = f_score(tally(lines, events, tolerance)["paper"])
-    return float(scores.mean()) if len(scores) else math.nan
 
 
 def _affordable(size: int, budget: int) -> int:
     return max(min(budget // max(size, 1), _MOST_PLACEMENTS), 1)
 
 
-def _spread(count: int, most: int) -> Ints:
+def spread(count: int, most: int) -> Ints:
     """The numbers below ``count``; if they are too many, ``most`` at even distances."""
     taken = min(count, most)
     return (2 * np.arange(taken) + 1) * count // max(2 * taken, 1)
 
 
 @exact_kernel
-def _distinct(draws: np.ndarray, total: int) -> Ints:
+def _distinct(draws: Floats, total: int) -> Ints:
     """From each line of uniform draws, as many different numbers below ``total`` (Floyd's way)."""
     lines, count = draws.shape
     chosen, taken = np.empty((lines, count), np.int64), np.zeros(total, np.bool_)

@@ -75,6 +75,20 @@ def runs(flags: Bools, bridge: int = 0) -> Ints:
     return np.column_stack([rows[np.r_[True, breaks]], rows[np.r_[breaks, True]]])
 
 
+def merged(spans: Ints, bridge: int = 0) -> Ints:
+    """The same rows as spans in order, joined where they touch. -1 joins only those that overlap.
+
+    >>> merged(np.array([[7, 9], [0, 5], [2, 3], [10, 11]])).tolist()
+    [[0, 5], [7, 11]]
+    """
+    spans = np.reshape(spans, (-1, 2)).astype(np.int64)
+    if not len(spans):
+        return spans
+    starts, ends = np.sort(spans, axis=0).T
+    breaks = starts[1:] > ends[:-1] + bridge + 1
+    return np.column_stack([starts[np.append(True, breaks)], ends[np.append(breaks, True)]])
+
+
 def hits(alarms: Bools, events: Ints, tolerance: int) -> Bools:
     """For each event, whether an alarm falls within ``tolerance`` rows of it."""
     rows, spans = np.flatnonzero(alarms), np.reshape(events, (-1, 2))

@@ -12,7 +12,9 @@ from typing import NamedTuple
 import numpy as np
 
 from salad.core.errors import SaladError, choice
+from salad.core.jit import exact_kernel
 from salad.core.state import Bools, Floats, Ints
+from salad.evaluation.fscores import merged
 
 
 class Profile(NamedTuple):
@@ -45,46 +47,57 @@ def raw_score(alarms: Bools, windows: Ints, profile: str = "standard") -> float:
     >>> round(raw_score((rows == 20) | (rows == 50), np.array([[50, 59]])), 2)
     0.89
     """
-    weights, alarms = _profile(profile), np.asarray(alarms, bool)
-    worth, spans = _worth(len(alarms), windows, weights)
-    stray, total = alarms.copy(), 0.0
-    for start, stop in spans:
-        total += worth[start:stop][alarms[start:stop]].max(initial=-weights.miss)
-        stray[start:stop] = False
-    return float(total + worth[stray].sum())
+    earned, count = _gain(alarms, windows, profile)
+    return earned - count * _profile(profile).miss
+
+
+def gains(placements: Ints, windows: Ints, length: int, profile: str) -> tuple[Floats, int]:
+    """What each line of alarms' rows adds to the score of silence, and how many windows count.
+
+    The windows are :func:`checked`.
+    """
+    skipped = probation(length)
+    added = _summed(placements, windows, skipped, *_profile(profile))
+    return added, int((windows[:, 1] >= skipped).sum())
+
+
+def scores(placements: Ints, windows: Ints, length: int, profile: str = "standard") -> Floats:
+    """One file's scaled score for each line, from the arguments of :func:`gains`."""
+    added, count = gains(placements, windows, length, profile)
+    return added * scaled(1.0, count, profile)
 
 
 def corpus_score(
     alarms: Sequence[Bools], windows: Sequence[Ints], profile: str = "standard"
 ) -> float:
     """The score of several files: 0 for no alarms, 100 if perfect, NaN if there is no window."""
-    files = list(zip(alarms, windows, strict=True))
-    null = sum(raw_score(np.zeros(len(flags), bool), spans, profile) for flags, spans in files)
-    raw = sum(raw_score(flags, spans, profile) for flags, spans in files)
-    return scaled(raw - null, round(-null / _profile(profile).miss), profile)
+    files = [_gain(flags, spans, profile) for flags, spans in zip(alarms, windows, strict=True)]
+    return scaled(sum(earned for earned, _ in files), sum(count for _, count in files), profile)
 
 
 def best_threshold(
-    scores: Sequence[Floats], windows: Sequence[Ints], profile: str = "standard"
+    files: Sequence[Floats], windows: Sequence[Ints], profile: str = "standard"
 ) -> tuple[float, float]:
     """The one threshold that scores best when ``score >= threshold`` alarms, and that score.
 
     It is picked with the labels, as on NAB's scoreboard. It is infinite if silence is best.
     """
     weights, count = _profile(profile), 0
-    levels, gains = [np.empty(0)], [np.empty(0)]
-    for values, labelled in zip(scores, windows, strict=True):
+    levels, added = [np.empty(0)], [np.empty(0)]
+    for values, labelled in zip(files, windows, strict=True):
         values = np.asarray(values, float)
         # Turn each row's worth into what it adds when a falling threshold reaches it.
-        gain, spans = _worth(len(values), labelled, weights)
-        for start, stop in spans:
-            rows = start + np.argsort(-values[start:stop], kind="stable")
-            gain[rows] = np.diff(np.maximum.accumulate(gain[rows]), prepend=-weights.miss)
+        spans, skipped = checked(labelled, len(values)), probation(len(values))
+        adds = _worth(np.arange(len(values)), spans, weights.false_alarm)
+        adds[:skipped], spans = 0.0, spans[spans[:, 1] >= skipped]
+        for start, end in np.maximum(spans, skipped):
+            rows = start + np.argsort(-values[start : end + 1], kind="stable")
+            adds[rows] = np.diff(np.maximum.accumulate(adds[rows]), prepend=-weights.miss)
         count += len(spans)
         levels.append(values[~np.isnan(values)])
-        gains.append(gain[~np.isnan(values)])
+        added.append(adds[~np.isnan(values)])
     distinct, which = np.unique(np.concatenate(levels), return_inverse=True)
-    totals = np.r_[0.0, np.bincount(which, np.concatenate(gains), len(distinct))[::-1].cumsum()]
+    totals = np.r_[0.0, np.bincount(which, np.concatenate(added), len(distinct))[::-1].cumsum()]
     best = int(totals.argmax())
     return float(distinct[-best]) if best else math.inf, scaled(totals[best], count, profile)
 
@@ -94,32 +107,60 @@ def scaled(gain: float, windows: int, profile: str = "standard") -> float:
     return float(100 * gain / (windows * (1 + _profile(profile).miss))) if windows else math.nan
 
 
+def checked(windows: Ints, length: int) -> Ints:
+    """The windows in order. NAB's never overlap; a user's may, and are then joined."""
+    spans = np.reshape(windows, (-1, 2))
+    outside = (spans[:, 0] < 0) | (spans[:, 0] > spans[:, 1]) | (spans[:, 1] >= length)
+    for start, end in spans[outside]:
+        raise SaladError(f"the window {start} to {end} is not within the {length} rows")
+    return merged(spans, bridge=-1)
+
+
 def _profile(name: str) -> Profile:
     return PROFILES[choice("NAB profile", name, PROFILES)]
 
 
-def _sigmoid(position: Floats) -> Floats:
-    return np.where(position > 3, -1.0, -np.tanh(2.5 * position))
+def _gain(alarms: Bools, windows: Ints, profile: str) -> tuple[float, int]:
+    spans = checked(windows, len(alarms))
+    added, count = gains(np.flatnonzero(alarms)[None], spans, len(alarms), profile)
+    return float(added[0]), count
 
 
-def _worth(length: int, windows: Ints, weights: Profile) -> tuple[Floats, list[tuple[int, int]]]:
-    """What a lone alarm earns on each row, and the scored slice of each window."""
-    merged: list[list[int]] = []
-    for start, end in sorted(np.reshape(windows, (-1, 2)).tolist()):
-        if not 0 <= start <= end < length:
-            raise SaladError(f"the window {start} to {end} is not within the {length} rows")
-        if merged and start <= merged[-1][1]:  # NAB's windows never overlap; a user's may
-            merged[-1][1] = max(merged[-1][1], end)
-        else:
-            merged.append([start, end])
-    worth, skipped = np.full(length, -weights.false_alarm), probation(length)
-    for index, (start, end) in enumerate(merged, 1):
-        following = merged[index][0] if index < len(merged) else length
-        width = end - start + 1
-        inside = _sigmoid(np.arange(-width, 0) / width)
-        worth[start : end + 1] = inside / inside[0]
-        after = np.arange(1, following - end)
-        position = after / (width - 1) if width > 1 else np.full(len(after), np.inf)
-        worth[end + after] = weights.false_alarm * _sigmoid(position)
-    worth[:skipped] = 0.0
-    return worth, [(max(start, skipped), end + 1) for start, end in merged if end >= skipped]
+@exact_kernel
+def _sigmoid(position: float) -> float:
+    return -1.0 if position > 3 else 2 / (1 + math.exp(5 * position)) - 1
+
+
+@exact_kernel
+def _lone(row: int, start: int, end: int, false_alarm: float) -> float:
+    """What a lone alarm earns, in or after this window. One of a single row softens nothing."""
+    if row <= end:
+        return _sigmoid((row - end - 1) / (end - start + 1)) / _sigmoid(-1.0)
+    return false_alarm * (_sigmoid((row - end) / (end - start)) if end > start else -1.0)
+
+
+@exact_kernel
+def _worth(rows: Ints, windows: Ints, false_alarm: float) -> Floats:
+    """What a lone alarm earns on each of these rising rows."""
+    worth, begun, start, end = np.empty(len(rows)), 0, -1, -1
+    for index, row in enumerate(rows):
+        while begun < len(windows) and windows[begun, 0] <= row:
+            start, end, begun = windows[begun, 0], windows[begun, 1], begun + 1
+        worth[index] = _lone(row, start, end, false_alarm)
+    return worth
+
+
+@exact_kernel
+def _summed(
+    placements: Ints, windows: Ints, skipped: int, false_alarm: float, miss: float
+) -> Floats:
+    added = np.zeros(len(placements))
+    for line in range(len(placements)):
+        begun, start, end, found = 0, -1, -1, False
+        for row in placements[line]:
+            while begun < len(windows) and windows[begun, 0] <= row:
+                start, end, begun, found = windows[begun, 0], windows[begun, 1], begun + 1, False
+            if row >= skipped and (row > end or not found):
+                added[line] += _lone(row, start, end, false_alarm) + miss * (row <= end)
+                found = True
+    return added

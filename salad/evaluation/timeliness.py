@@ -21,5 +21,6 @@ def first_alarms(alarms: Bools, spans: Ints) -> Ints:
     >>> first_alarms(np.array([0, 0, 1, 1, 0, 0], bool), np.array([[1, 3], [4, 9]])).tolist()
     [2, -1]
     """
-    found = [np.flatnonzero(alarms[first : last + 1]) + first for first, last in spans]
-    return np.array([rows[0] if len(rows) else -1 for rows in found], np.int64)
+    rows = np.append(np.flatnonzero(alarms), np.iinfo(np.int64).max)
+    following = rows[rows.searchsorted(spans[:, 0])]
+    return np.where(following <= spans[:, 1], following, -1)

@@ -245,9 +245,11 @@ def _tiles(m: dict[str, float], alerts: int) -> Markup:
         tiles += [
             (f"{m['events_found']} of {m['events']}", "events found"),
             (f"{m['false_alarms']:,}", "false alarms"),
-            (f"{m['paper_f1']:.3f}", f"paper F; {chance}"),
-            (f"{m['event_f1']:.3f}", "event F"),
         ]
+        if "alert_f1" in m:  # runs of earlier releases lack it
+            control = f"its best control {m['control_alert_f1']:.3f}"
+            tiles.append((f"{m['alert_f1']:.3f}", f"alert F; {control}"))
+        tiles.append((f"{m['paper_f1']:.3f}", f"paper F; {chance}"))
         tiles += [(f"{m['vus_pr']:.3f}", "VUS-PR")] if math.isfinite(m["vus_pr"]) else []
     tiles.append((microseconds(m["latency_mean_us"]), "per point"))
     shown = (tag("div", tag("b", figure), tag("span", label)) for figure, label in tiles)

@@ -2,11 +2,14 @@
 
 import math
 
+from salad.evaluation.accuracy import TITLES, control_key
 from salad.folder.tables import QUIET_CPU_SHARE
 from salad.text import microseconds
 
 #: What a table of runs shows.
 MAIN_METRICS = (
+    "alert_f1",
+    "control_alert_f1",
     "paper_f1",
     "chance_f1",
     "blind_f1",
@@ -21,7 +24,11 @@ _CONTROLS = {
     "shifted_f1": "shifted by seasons",
 }
 _PAPER = {"paper_f1", "paper_precision", "paper_recall", "events", "events_found", "false_alarms"}
-_STRICTER = {"event_f1": "event F", "point_f1": "point F", "vus_pr": "VUS-PR"}
+_OTHERS = (
+    ("event_f1", "point_f1", "nab_standard"),
+    ("range_f1", "affiliation_f1"),
+    ("vus_pr", "auc_pr", "auc_roc"),
+)
 
 
 def accuracy_rows(m: dict[str, float]) -> list[tuple[str, str]]:
@@ -30,19 +37,31 @@ def accuracy_rows(m: dict[str, float]) -> list[tuple[str, str]]:
         return []
     known = {key: value for key, value in m.items() if math.isfinite(value)}
     controls = [f"{known[key]:.3f} {name}" for key, name in _CONTROLS.items() if key in known]
-    stricter = [f"{name} {known[key]:.3f}" for key, name in _STRICTER.items() if key in known]
-    if "nab_standard" in known:
-        stricter.append(f"NAB {m['nab_standard']:.1f}")
     paper = f"(precision {m['paper_precision']:.3f}, recall {m['paper_recall']:.3f})"
-    return [
-        (
-            "events",
-            f"{m['events_found']} of {m['events']} found; {m['false_alarms']:,} false alarms",
-        ),
+    events = f"{m['events_found']} of {m['events']} found; {m['false_alarms']:,} false alarms"
+    rows = [("events", events)]
+    if "alert_f1" in known:
+        false = f"{m['false_alerts']:,} false alert{'s' * (m['false_alerts'] != 1)}"
+        rows.append(("alert F", f"{beside_control('alert_f1', known)}, with {false}"))
+    rows += [
         ("paper F", f"{m['paper_f1']:.3f} {paper}"),
         ("controls", f"as many alarms score {', '.join(controls)}"),
-        ("stricter", ", ".join(stricter)),
     ]
+    others = (
+        [f"{TITLES[k]} {beside_control(k, known)}" for k in ks if k in known] for ks in _OTHERS
+    )
+    return rows + [("others", ", ".join(line)) for line in others if line]
+
+
+def beside_control(metric: str, m: dict[str, float]) -> str:
+    """
+    >>> beside_control("alert_f1", {"alert_f1": 0.5, "control_alert_f1": 0.01})
+    '0.500 (control 0.010)'
+    """
+    digits, control = 1 if metric.startswith("nab_") else 3, m.get(control_key(metric))
+    return f"{m[metric]:.{digits}f}" + (
+        "" if control is None else f" (control {control:.{digits}f})"
+    )
 
 
 def speed_text(m: dict[str, float]) -> str:

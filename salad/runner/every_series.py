@@ -22,7 +22,7 @@ from salad.runner import console, runs
 from salad.text import printable, write_csv
 
 _SHOWN = 10  # lines of each kind; the files have them all
-_METRICS = ("points", "alarms", "paper_f1", "event_f1", "vus_pr")
+_METRICS = ("points", "alarms", "paper_f1", "event_f1", "vus_pr", "alert_f1")
 
 
 def run(plan: Composed) -> bool:

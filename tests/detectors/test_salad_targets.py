@@ -7,8 +7,7 @@ import numpy as np
 import pytest
 
 import salad
-from salad.evaluation.controls import control_scores
-from salad.evaluation.fscores import paper_counts
+from salad.evaluation.accuracy import alarm_figures
 from salad.evaluation.vus import vus
 from tests.support import feed
 
@@ -26,8 +25,8 @@ def test_it_is_above_the_best_control_on_nyc(public, name, passes):
     nyc, gains = salad.load_dataset("nyc"), []
     for seed in range(5):  # the salad_paper study runs ten
         _, alarms, ready = stream(name, nyc, seed)
-        controls = control_scores(alarms, ready, nyc.events, nyc.tolerance, nyc.period)
-        gains.append(paper_counts(alarms, nyc.events, nyc.tolerance).f() - controls["control_f1"])
+        figures = alarm_figures(alarms, ready, nyc.events, None, nyc.tolerance, nyc.period)
+        gains.append(figures["paper_f1"] - figures["control_f1"])
     assert (np.median(gains) >= 0.05) == passes
 
 
