@@ -9,9 +9,12 @@ What an input means is decided here, once, with no table library, so that a stre
 ``header``                             which rows are names, titles, totals or another table
 ``column_names``, ``sample``           what a column's name and first cells show
 ``roles``, ``time_roles``, ``keys``    which columns hold the values, the time and the series
+``values``                             a series' decimal mark and unit
+``dates``                              the form of its times, and the hour that comes twice
+``steps``                              even steps of time
 ``counter``, ``suspects``              a total as a rate; values that are not what they seem
 ====================================== =======================================================
 
 ``stream`` applies this to one line at a time. ``file`` applies it to whole columns, and adds what
-looking ahead allows. ``frame`` applies it to pandas' objects.
+looking ahead allows. ``frame`` applies it to pandas' objects. Those two return a ``series``.
 """

@@ -31,6 +31,7 @@ ROW_NUMBER = re.compile(
 )
 IDENTIFIER = re.compile(r"id|.* id|serial (number|no)|mpan|mprn|year|week|day")
 REMARK = re.compile(r"|(notes?|comments?|remarks?|messages?|annotations?|flags?|status|quality)")
+OF_A_LOG = re.compile(r"message|msg|level|severity|event|error|method|path|url|request|action")
 KEY = re.compile(r"key|series")
 #: Names of columns that tell series apart: whatever they hold, and only if they hold text.
 SOURCE = re.compile(

@@ -10,18 +10,18 @@ import pyarrow as pa
 
 from salad.core.errors import SaladError
 from salad.core.state import Floats, Ints
-from salad.data.series import Series
 from salad.read import counter, keys, roles, suspects
 from salad.read.cells.numbers import digit_readings
 from salad.read.file.column import Column
 from salad.read.file.merging import Extent, Merged, on_steps
-from salad.read.file.number_column import without_codes
+from salad.read.file.number_column import read_numbers, without_codes
 from salad.read.file.options import Options
 from salad.read.file.ordering import seconds
 from salad.read.file.selection import time_cells
 from salad.read.file.time_column import read_times
-from salad.read.options import NEED_DATES, Report, as_list
+from salad.read.options import NEED_DATES, Report
 from salad.read.sample import SAMPLE, Sample
+from salad.read.series import Series
 from salad.read.time_roles import When
 from salad.read.wording import JOINT, counted, quoted
 
@@ -77,15 +77,11 @@ def read_frame(frame: pd.DataFrame, options: FrameOptions) -> list[Piece]:
     groups: dict[Any, Ints] = {None: np.arange(len(flat))}
     if key_at:
         groups = flat.groupby([columns[at].astype(str) for at in key_at], sort=False).indices
-    joins = options.key_column == "none" or options.counts_rows
-    for sample in () if times is None or joins else samples:
-        if sample.kind == "text" and sample.index not in (*key_at, *found.time.used):
-            codes, rows = pd.factorize(columns[sample.index])[0], next(iter(groups.values()))
+    for sample in () if times is None or options.joins_series else found.unused:
+        if sample.kind == "text":
+            (codes, cells), rows = pd.factorize(columns[sample.index]), next(iter(groups.values()))
             if keys.separates(codes[rows], seconds(times)[rows]):
-                raise SaladError(
-                    f"column {sample.title} holds several series; pass key_column={sample.title}, "
-                    "or key_column='none' to join them"
-                )
+                raise keys.unnamed_key(sample.title, sample.name, list(cells), options)
     pieces, table = [], None if times is None else Extent(times.dropna(), len(groups))
     for column in (columns[at] for at in found.values):
         values, title = _numbers(column, options), "count" if options.counts_rows else column.name
@@ -106,6 +102,11 @@ def _texts(column: pd.Series) -> list[str]:
     return [str(cell).strip() for cell in column.astype(object).where(column.notna(), "")]
 
 
+def _column(data: pd.Series, rows: Any, index: int) -> Column:
+    name = "" if data.name is None else str(data.name)
+    return Column(pa.array(_texts(data), pa.large_string()), rows, index, name)
+
+
 def _sample(index: int, column: pd.Series, options: FrameOptions) -> Sample:
     present = _texts(column.dropna().iloc[:SAMPLE])
     cells = [cell for cell in present if cell.lower() not in options.no_reading.words]
@@ -119,12 +120,7 @@ def _column_times(
     if len(when.used) == 1 and columns[when.used[0]].dtype.kind == "M":
         return pd.DatetimeIndex(columns[when.used[0]])
     rows = np.arange(len(columns[0]))
-    cells = {
-        at: Column(
-            pa.array(_texts(columns[at]), pa.large_string()), rows, at, str(columns[at].name)
-        )
-        for at in when.used
-    }
+    cells = {at: _column(columns[at], rows, at) for at in when.used}
     time, shift = time_cells(when, cells, options)
     try:
         return None if time is None else read_times(time, options, Report(), shift)
@@ -140,12 +136,9 @@ def _numbers(data: pd.Series, options: FrameOptions) -> Floats:
         log = f"; {options.how_to_count}" * (data.dtype.kind == "M")
         raise SaladError(f"the values must be real numbers, not {data.dtype}{log}")
     numbers = pd.to_numeric(data, errors="coerce")
-    given = {str(word).lower() for word in as_list(options.missing)}
-    for at in np.flatnonzero(numbers.isna().to_numpy() & data.notna().to_numpy()):
-        if str(cell := data.iloc[at]).strip().lower() not in given:
-            fix = f"if it stands for no reading, pass missing=[{quoted(cell)}]"
-            fix = fix if numbers.notna().any() else options.how_to_count
-            raise SaladError(f"{cell!r} at {data.index[at]} is not a number; {fix}")
+    if numbers.count() < data.count():  # some cells are text, which is read as in a file
+        cells = _column(data, data.index.to_numpy(object), 0)
+        return read_numbers(cells, "typed", options, Report())
     return without_codes(np.array(numbers.to_numpy(float, na_value=np.nan)), options)
 
 

@@ -1,6 +1,7 @@
 """Decide which columns tell the series of one table apart."""
 
 import re
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -8,7 +9,7 @@ from salad.core.errors import SaladError
 from salad.core.state import Floats, Ints
 from salad.read import column_names as names
 from salad.read import header, wording
-from salad.read.options import EVERY, ReadOptions, as_list
+from salad.read.options import EVERY, Name, ReadOptions, as_list
 from salad.read.roles import wants_every_column
 from salad.read.sample import Sample, named
 from salad.read.wording import JOINT
@@ -48,12 +49,30 @@ def key_columns(columns: list[Sample], options: ReadOptions) -> list[int]:
     return [column.index for column in found]
 
 
-def has_part(key: str, part: str) -> bool:
-    """Whether a key of several columns or labels has this one.
+def fitting(found: Sequence[str], wanted: str) -> list[str]:
+    """The keys that an option may mean: the one that it spells, or those that have it as a part.
 
-    >>> [has_part('up{job="shop",port="80"}', part) for part in ("shop", "job=shop", "up", "8")]
-    [True, True, True, False]
+    >>> [len(fitting(['up{job="shop",port="80"}'], part)) for part in ("job=shop", "up", "8")]
+    [1, 1, 0]
     """
+    return [wanted] if wanted in found else [key for key in found if _has_part(key, wanted)]
+
+
+def several_series(title: str, found: Sequence[str]) -> str:
+    shown = wording.listed([wording.quoted(key) for key in found[:1000]])
+    return f"column {title} holds several series ({shown})"
+
+
+def unnamed_key(title: str, option: Name, found: Sequence[str], options: ReadOptions) -> SaladError:
+    """For a column that :func:`separates` the rows. ``option`` is how to give that column."""
+    return SaladError(
+        f"{several_series(title, found)}; add it to {options.prefix}key_column, as in "
+        f"{options.setting('key_column', option)}{options.with_keys}; "
+        f"{options.setting('key_column', 'none')} joins them"
+    )
+
+
+def _has_part(key: str, part: str) -> bool:
     pieces = re.split(f"[{{}},{JOINT}]", key.replace('"', ""))
     known = {*pieces, *(piece.partition("=")[2] for piece in pieces)}
     wanted = set(re.split(f"[{{}},{JOINT}]", part.replace('"', ""))) - {""}

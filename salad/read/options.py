@@ -1,5 +1,6 @@
 """The options that say how to read an input, and what the reader tells the user."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, ClassVar
@@ -23,6 +24,7 @@ class ReadOptions:
     """What files and streams share. None leaves the choice to the reader."""
 
     prefix: ClassVar[str] = ""  #: of an option, as the user types it
+    with_keys: ClassVar[str] = ", for a detector each"  #: how to go on once a key column is named
     choices: ClassVar[dict[str, tuple[str, ...]]] = {
         "delimiter": tuple(DELIMITERS),
         "decimal": tuple(MARKS),
@@ -97,6 +99,11 @@ class ReadOptions:
         return self.aggregate == "count"
 
     @property
+    def joins_series(self) -> bool:
+        """Whether to pass over a column that turns out to tell series apart."""
+        return self.key_column == "none" or self.counts_rows
+
+    @property
     def fills_zeros(self) -> bool:
         return self.absent == "zero" or (self.counts_rows and self.absent is None)
 
@@ -128,6 +135,17 @@ class ReadOptions:
             value: Any = getattr(self, name)
             if value is not None and value is not False:
                 raise SaladError(f"{self.prefix}{name} does not apply {where}")
+
+
+@dataclass
+class Learnt:
+    """What the input has shown of its form. The names are part of a stream's stored format."""
+
+    header: list[str] | None = None
+    above: str = ""  #: the text above the header
+    date_order: str | None = None
+    decimal: str | None = None  #: once a cell has left no doubt
+    units: dict[Hashable, str] = field(default_factory=dict)  #: of each series
 
 
 @dataclass

@@ -1,6 +1,8 @@
 """Decide which columns hold the time, the values and the labels, from their names and a sample."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
@@ -15,13 +17,52 @@ from salad.read.time_roles import When, find_time, first_of, given_time, has_tim
 
 @dataclass
 class Roles:
+    """Columns are given by their index."""
+
+    columns: dict[int, Sample]
+    keys: list[int]
     time: When
     values: list[int]
+    several: bool = False  #: each of the value columns is a series
     label: int | None = None
     #: Where the value columns are one series: each one's microseconds after the row's time, or
     #: None if its name is the time.
     across: dict[int, int | None] = field(default_factory=dict)
     guessed: bool = False  #: neither an option nor a name says which column holds the values
+
+    @property
+    def unused(self) -> list[Sample]:
+        used = {*self.keys, *self.time.used, *self.values, self.label}
+        return [column for at, column in self.columns.items() if at not in used]
+
+    @cached_property
+    def spare_hours(self) -> set[int]:
+        """The columns of a 25th hour. They are empty on all days but one, and then no points."""
+        first = next(iter(self.across.values()), 0) or 0
+        return {at for at, shift in self.across.items() if (shift or 0) - first >= 86_400e6}
+
+    def series_name(self, at: int) -> str | None:
+        """What tells the series in a value column from the others, if there are others."""
+        return (self.columns[at].name or str(at + 1)) if self.several else None
+
+    def titles(self, indices: Iterable[int]) -> str:
+        return wording.listed([self.columns[at].title for at in indices], 6)
+
+    def describe(self, options: ReadOptions) -> str:
+        times = [self.columns[at].title for at in self.time.used]
+        text = f"values from {'each of' if self.several else 'column'} {self.titles(self.values)}"
+        if self.across:
+            ends = f"{self.titles(self.values[:1])} to {self.titles(self.values[-1:])}"
+            text = f"one series along the columns {ends} ({options.prefix}value_column)"
+            times.append("the header")
+        text = "each row is an event" if options.counts_rows else text
+        text += f", time from {' and '.join(times)}" if times else ", no time column"
+        if self.label is not None:
+            text += f", labels from {self.titles([self.label])}"
+        elif hasattr(options, "label_column"):
+            text += ", no label column"
+        unused = self.titles(c.index for c in self.unused if c.name or c.complete or any(c.cells))
+        return f"{text}; not used: {unused}" if unused else text
 
 
 def wants_every_column(titles: list[str], options: ReadOptions) -> bool:
@@ -55,8 +96,9 @@ def assign(
         raise SaladError("one column is named for two roles; time, value, key and labels differ")
     free = [column for column in columns if column.index not in taken]
     may_lie_across = options.value_column is None and not options.counts_rows
-    if may_lie_across and (roles := _across(columns, parts, free, options)):
-        return roles
+    by_index = {column.index: column for column in columns}
+    if may_lie_across and (found := _across(columns, parts, free, options)):
+        return Roles(by_index, keys, found[0], [*found[1]], across=found[1])
     if options.time_column is None:
         time = find_time(free, bool(values) or options.counts_rows, above, prefix)
     else:
@@ -85,31 +127,31 @@ def assign(
         labels = [column for column in flagged if column not in values]
         require_one(labels, "labels", f"{prefix}label_column", " or none")
     label_index = labels[0].index if labels else None
-    return Roles(time, [column.index for column in values], label_index, guessed=guessed)
+    indices, several = [column.index for column in values], every or len(values) > 1
+    return Roles(by_index, keys, time, indices, several, label_index, guessed=guessed)
 
 
 def _value_hint(columns: list[Sample], options: ReadOptions) -> str:
     prefix = options.prefix
     if len(columns) == 2 and not columns[0].name:
         return f"; if a line is one number, set {prefix}decimal=comma (12,5) or point (1,200)"
-    log = any(column.kind == "text" for column in columns)
+    log = any(column.kind == "text" and column.means(names.OF_A_LOG) for column in columns)
     return f"; {prefix}value_column=all judges each" + f"; {options.how_to_count}" * log
 
 
 def _across(
     columns: list[Sample], parts: list[Sample], free: list[Sample], options: ReadOptions
-) -> Roles | None:
+) -> tuple[When, dict[int, int | None]] | None:
     """A table whose header holds times: a row for each day, or one for each series."""
     titles = [column.name for column in columns]
     if not parts and (dated := header.dates_across(titles)):
-        indices = [columns[at].index for at in dated]
-        return Roles(When(), indices, across=dict.fromkeys(indices))
+        return When(), dict.fromkeys(columns[at].index for at in dated)
     slots = header.times_across(titles)
     dates = parts or [column for column in free if column.kind == "date" or is_compact(column)]
     if not slots or not dates or options.time_column == "none" or has_time_of_day(dates[0]):
         return None
     across: dict[int, int | None] = {columns[at].index: shift for at, shift in slots.items()}
-    return Roles(When([first_of(dates, "time", options.prefix).index]), [*across], across=across)
+    return When([first_of(dates, "time", options.prefix).index]), across
 
 
 def _named_values(columns: list[Sample], every: list[Sample]) -> list[Sample]:

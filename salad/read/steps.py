@@ -14,7 +14,7 @@ from salad.read.wording import months_in
 GAP = 1.5  #: an interval of this many steps leaves one out
 CUT_SHORT = "the rows end within the last step, so its count is left out"
 
-_NAIVE_1970, _UTC_1970 = datetime(1970, 1, 1), datetime(1970, 1, 1, tzinfo=UTC)
+NAIVE_1970, UTC_1970 = datetime(1970, 1, 1), datetime(1970, 1, 1, tzinfo=UTC)
 _SECONDS = {"ms": 1e-3, "s": 1, "min": 60, "h": 3600, "d": DAY, "w": 7 * DAY}
 _JITTER = 0.02  # of a step
 _ODD_SHARE = 0.1  # of the intervals may be shorter than the step, as after a restart
@@ -38,12 +38,12 @@ def read_duration(text: object, option: str, what: str = "a length of time") -> 
 
 def moment_of(time: datetime) -> float:
     """Seconds since 1970. A time with no zone counts as UTC."""
-    return (time - (_UTC_1970 if time.tzinfo else _NAIVE_1970)).total_seconds()
+    return (time - (UTC_1970 if time.tzinfo else NAIVE_1970)).total_seconds()
 
 
 def time_at(moment: float, zone: tzinfo | None) -> datetime:
     since = timedelta(seconds=moment)
-    return _NAIVE_1970 + since if zone is None else (_UTC_1970 + since).astimezone(zone)
+    return NAIVE_1970 + since if zone is None else (UTC_1970 + since).astimezone(zone)
 
 
 def since_midnight(time: datetime) -> float:

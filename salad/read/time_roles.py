@@ -9,6 +9,7 @@ from salad.core.errors import SaladError
 from salad.read import column_names as names
 from salad.read import header
 from salad.read.cells import times
+from salad.read.dates import NEARLY_ALL
 from salad.read.options import ReadOptions
 from salad.read.sample import Sample, require_one
 
@@ -150,4 +151,4 @@ def _counts_time(column: Sample, has_company: bool, leads: bool, every: list[Sam
 
 
 def is_compact(column: Sample) -> bool:
-    return column.share(times.COMPACT_START) >= 0.9
+    return column.share(times.COMPACT_START) >= NEARLY_ALL

@@ -12,7 +12,8 @@ from salad.config import Config
 from salad.core.detector import Detector
 from salad.core.errors import SaladError
 from salad.read.counter import Rate
-from salad.read.stream.faults import BadLine, Faults
+from salad.read.errors import BadLine
+from salad.read.stream.faults import Faults
 from salad.read.stream.layout import Layout
 from salad.read.stream.parser import Parser
 from salad.read.stream.points import Point
@@ -170,7 +171,7 @@ class Session:
         self._begun = True
         if self.settings.resume == "after" and not (layout.roles.time.used or layout.roles.across):
             raise SaladError("resume=after does not apply, as the input has no time_column")
-        if not layout.keys and not layout.several:
+        if not layout.keys and not layout.roles.several:
             self.settings.refuse("as the input has no key_column", "max_keys")
 
     def _new_detector(self, point: Point) -> Detector | None:

@@ -13,8 +13,9 @@ from datetime import datetime, timedelta, timezone
 from salad.core.state import Stateful
 from salad.read import steps
 from salad.read.cells.times import read_zone
+from salad.read.errors import BadLine
 from salad.read.options import ReadOptions
-from salad.read.stream.faults import BadLine, Faults
+from salad.read.stream.faults import Faults
 from salad.read.stream.points import Point, parts_of
 from salad.read.wording import quoted
 

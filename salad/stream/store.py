@@ -14,7 +14,7 @@ from salad.core.detector import Detector
 from salad.core.errors import SaladError
 from salad.core.state import decode
 from salad.read.counter import Rate
-from salad.read.stream.fields import Learnt
+from salad.read.options import Learnt
 from salad.recipe import build_streaming
 from salad.stream.messages import say
 from salad.stream.settings import Settings

@@ -1,9 +1,8 @@
 import pytest
 
 from salad.read.file.loader import load_file
-from salad.read.options import ReadOptions
+from salad.read.options import Learnt, ReadOptions
 from salad.read.stream.faults import Faults
-from salad.read.stream.fields import Learnt
 from salad.read.stream.parser import Parser
 
 

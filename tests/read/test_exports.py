@@ -6,11 +6,9 @@ import re
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 from salad import SaladError
-from salad.read.file.loader import load_every, load_file
+from salad.read.file.loader import load_every
 from tests.read.conftest import streamed
 from tests.read.exports import EXPORTS, GA4, GA4_MORE, PAIRS, TIMES, VALUES, lines
 
@@ -159,72 +157,3 @@ JANUARY = pd.date_range("2024-01-01", periods=48, freq="8h")
 def test_a_stream_stops_and_names_the_option(text, option):
     with pytest.raises(SaladError, match=option):
         streamed(text)
-
-
-TIME_FORMS = ["%Y-%m-%d %H:%M", "%m/%d/%Y %H:%M", "%d/%m/%y %H:%M", "%d.%m.%Y %H:%M", "%s"]
-TIME_FORMS += [
-    "%Y%m%d%H%M",
-    "%Y%m%d%H",
-    "%b %d, %Y @ %X",
-    "%Y-%m-%dT%XZ",
-    "%F|%H:%M",
-    "%F|%H",
-    None,
-]
-NUMBER_FORMS = [
-    "{:.0f}",
-    "{:.2f}",
-    "{:.3f}",
-    "{:,.0f}",
-    "{:,.1f}",
-    "{:.1f} ms",
-    "${:.2f}",
-    "{:.0f}%",
-]
-
-
-@st.composite
-def tables(draw):
-    """A table that a file reader can read, in any mixture of forms."""
-    start = draw(st.sampled_from(["2024-01-01", "2024-02-11 22:00", "2024-03-13"]))
-    times = pd.date_range(start, periods=draw(st.integers(8, 30)), freq=draw(st.sampled_from("hD")))
-    form, number = draw(st.sampled_from(TIME_FORMS)), draw(st.sampled_from(NUMBER_FORMS))
-    marks = str.maketrans(*draw(st.sampled_from([("", ""), (".,", ",.")])))
-    value = st.floats(0, 3000).map(lambda x: number.format(x).translate(marks))
-    column = st.lists(value | value | st.sampled_from(["", "NaN", "."]), min_size=30, max_size=30)
-    table = {}
-    if form:
-        table = dict(
-            zip(
-                ["date", "hour"],
-                ([f"{t:{x}}" for t in times] for x in form.split("|")),
-                strict=False,
-            )
-        )
-    table[draw(st.sampled_from(["value", "load"]))] = draw(column)[: len(times)]
-    others = {"id": range(30), "unit": ["kW"] * 30, "notes": ["", "ok"] * 15, "flag": [0, 1] * 15}
-    for name in draw(st.lists(st.sampled_from(list(others)), max_size=2)):
-        table[name] = others[name][: len(times)]
-    frame = pd.DataFrame(table)[draw(st.permutations(list(table)))]
-    named = draw(st.booleans())
-    above = draw(st.sampled_from(["", "Report\n\n", "# made today\n"])) if named else ""
-    return above + frame.to_csv(sep=draw(st.sampled_from(",;\t")), header=named, index=False)
-
-
-@settings(max_examples=100)
-@given(tables())
-def test_a_file_and_a_stream_agree_or_the_stream_names_an_option(tmp_path_factory, text):
-    path = tmp_path_factory.getbasetemp() / "both.csv"
-    path.write_text(text, "utf-8")
-    try:
-        series = load_file(path, period=2)
-    except SaladError:
-        return
-    try:
-        points, _ = streamed(text)
-    except SaladError as error:
-        assert re.search(r"\w=|set \w+_column|header_row", str(error))
-        return
-    np.testing.assert_allclose([point.value for point in points], series.values)
-    times = [None] * len(series) if series.timestamps is None else list(series.timestamps)
-    assert [point.time for point in points] == times

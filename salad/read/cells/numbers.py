@@ -54,14 +54,24 @@ class Written(NamedTuple):
         """``<1`` lies between 0 and 1, and counts as the middle."""
         return 0.5 if self.bound == "<" and self.digits[:1] != "-" else 1.0
 
+    @property
+    def form(self) -> "Written":
+        """What it shares with the cells that are scaled alike."""
+        return Written("-" if self.bound and self.digits[:1] == "-" else "", self.unit, self.bound)
+
+
+BARE = Written("")  #: the form of a number with no unit and no bound
+
 
 def take_apart(cell: str) -> Written:
     """
     >>> [tuple(take_apart(cell)) for cell in ("($1,200.50)", "−３ %", "<1.2K req/s", "0:01:05")]
     [('-1,200.50', '$', ''), ('-3', '%', ''), ('1.2', 'K req/s', '<'), ('65', 's', '')]
     """
-    text = cell if re.search("(?<!m)[²³¹]", cell) else unicodedata.normalize("NFKC", cell)
-    text = text.translate(_SIGNS).strip().removeprefix("'")
+    if not cell.isascii():
+        cell = cell if re.search("(?<!m)[²³¹]", cell) else unicodedata.normalize("NFKC", cell)
+        cell = cell.translate(_SIGNS)
+    text = cell.strip().removeprefix("'")
     bound = {"<": "<", "≤": "<", ">": ">", "≥": ">"}.get(text[:1], "")
     if bound:
         text = text[1:].removeprefix("=")

@@ -1,8 +1,9 @@
 """How people write a date and a time in a cell."""
 
+import contextlib
 import re
 import unicodedata
-from datetime import date, timedelta, timezone, tzinfo
+from datetime import date, datetime, timedelta, timezone, tzinfo
 from functools import lru_cache
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
@@ -217,3 +218,8 @@ def require_time_format(text: object, option: str) -> None:
             f"{option} must be one of {', '.join(UNITS)}, or a pattern such as '%d.%m.%Y %H:%M', "
             f"not {text!r}"
         )
+    try:
+        with contextlib.suppress(ValueError):
+            datetime.strptime("", text)
+    except re.error as error:  # as with a field that comes twice
+        raise SaladError(f"{option}={text} is not a pattern: {error}") from None

@@ -201,7 +201,7 @@ def _require_even_rows(grid: Grid, at: int | None, used: Ints, options: Options)
         if (bad := (widths > usual) & column.filled()[used]).any():
             row = used[bad.argmax()]
             text = quoted(" | ".join(grid.row(row)[: grid.widths[row]]))
-            log = cells.kind(grid.row(row)[grid.widths[row] - 1]) == "text"
+            log = bool(bad.sum() > 1) and cells.kind(grid.row(row)[grid.widths[row] - 1]) == "text"
             raise SaladError(
                 f"row {row + 1} has {grid.widths[row]} cells where the table has {usual}: {text}; "
                 "quote a cell that holds the delimiter, or set dataset.delimiter or "

@@ -10,7 +10,6 @@ import pyarrow as pa
 from salad.core.container import StrPath
 from salad.core.errors import SaladError
 from salad.core.state import Bools, Ints
-from salad.data.series import rows_between, usual_step
 from salad.read import column_names as names
 from salad.read.cells.times import ORDERS
 from salad.read.file.column import Column
@@ -18,6 +17,7 @@ from salad.read.file.opening import load_table, naming
 from salad.read.file.options import Options
 from salad.read.file.time_column import read_times
 from salad.read.options import Report
+from salad.read.series import rows_between, usual_step
 from salad.read.wording import counted
 
 _YES = r"(?i)^(1([.,]0*)?|true|yes|y|anomaly|anomalous|wahr|vrai)$"

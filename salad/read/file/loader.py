@@ -10,7 +10,6 @@ import pyarrow as pa
 from salad.core.errors import SaladError
 from salad.core.period import window_for
 from salad.core.state import Floats, Ints
-from salad.data.series import Series, tolerance_for, usual_step
 from salad.evaluation.fscores import runs
 from salad.read import counter, suspects
 from salad.read.file import merging, ordering
@@ -22,6 +21,7 @@ from salad.read.file.season import choose_period
 from salad.read.file.selection import Part, select
 from salad.read.file.time_column import read_times
 from salad.read.options import NEED_DATES, Report
+from salad.read.series import Series, tolerance_for, usual_step
 from salad.read.wording import counted, duration
 
 _NEED_TIMES = (*NEED_DATES, "repeats", "by_row")
@@ -77,10 +77,7 @@ def _parts(path: str | None, options: Options) -> tuple[list[Part], bool]:
 
 def _load(part: Part, name: str, options: Options, keep_normal: bool) -> Series:
     report = part.report
-    if options.counts_rows:
-        values = np.ones(len(part.value))
-    else:
-        values = read_values(part.value, part.delimiter, options, report)
+    values = read_values(part.value, part.delimiter, options, report)
     times, order = _read_order(part, options, report)
     values = values[order]
     events = None if part.label is None else runs(read_flags(part.label, options, report)[order])

@@ -8,11 +8,11 @@ import pandas as pd
 from salad.core.errors import SaladError
 from salad.core.period import DAY
 from salad.core.state import Floats, Ints
-from salad.data.series import usual_step
 from salad.read import steps
 from salad.read.file.ordering import seconds
 from salad.read.limits import require_within
 from salad.read.options import ReadOptions, Report
+from salad.read.series import usual_step
 from salad.read.wording import counted, duration
 
 

@@ -1,4 +1,4 @@
-"""A column of text as numbers. The whole column decides on its decimal mark and its unit."""
+"""A column of text as numbers, read by :mod:`salad.read.values` with what all its cells show."""
 
 from dataclasses import replace
 
@@ -7,20 +7,23 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from salad.core.errors import SaladError
-from salad.core.state import Bools, Floats
-from salad.read.cells import numbers, units
+from salad.core.state import Bools, Floats, Ints
+from salad.read.cells import numbers
+from salad.read.errors import BadValue
 from salad.read.file.column import Column
-from salad.read.file.options import Options
-from salad.read.options import ReadOptions, Report, as_list
+from salad.read.options import Learnt, ReadOptions, Report, as_list
+from salad.read.values import OTHER_UNIT, ValueReader
 from salad.read.wording import counted, listed, quoted
 
 _WORDS = 0.9  # past this share of them, words are no gaps in a column of numbers
-_SETTLE = "set dataset.decimal=point or dataset.decimal=comma"
+_OF_PROGRAMS = ("comma", "typed")  # the delimiters of tables in which a point is decimal
 
 
 def read_values(column: Column, delimiter: str, options: ReadOptions, report: Report) -> Floats:
     """NaN where a cell is empty, infinite or stands for no reading."""
-    values = _read(column, delimiter, options, report)
+    if options.counts_rows:
+        return np.ones(len(column))
+    values = read_numbers(column, delimiter, options, report)
     missing = np.isnan(values)
     if missing.all():
         raise SaladError(f"column {column.title} holds no values")
@@ -35,18 +38,29 @@ def read_values(column: Column, delimiter: str, options: ReadOptions, report: Re
 def read_counts(column: Column, options: ReadOptions) -> Floats:
     """The numbers of a column that counts time."""
     words = [word for word in as_list(options.missing) if not numbers.readings(str(word))]
-    return _read(column, "typed", Options(missing=words), Report())
+    return read_numbers(column, "typed", type(options)(missing=words), Report())
 
 
-def _read(column: Column, delimiter: str, options: ReadOptions, report: Report) -> Floats:
+def read_numbers(column: Column, delimiter: str, options: ReadOptions, report: Report) -> Floats:
     present = ~column.missing(options.no_reading.words)
     column = column.take(present)
-    found = _read_plain(column, options) if delimiter in ("comma", "typed") else None
+    found = _read_plain(column, options) if delimiter in _OF_PROGRAMS else None
     if found is None:
-        found = _read_written(column, delimiter, options, report)
+        found = _read_written(column, ValueReader(options, Learnt(), delimiter), report)
     values = np.full(len(present), np.nan)
     values[present] = np.where(np.isfinite(found), found, np.nan)
     return values
+
+
+def without_codes(values: Floats, options: ReadOptions) -> Floats:
+    """Put NaN in place of the numbers that stand for no reading."""
+    for code in options.no_reading.numbers:
+        values[np.isclose(values, code, rtol=numbers.NEAR, atol=0)] = np.nan
+    return values
+
+
+def _floats(digits: pa.Array, options: ReadOptions) -> Floats:
+    return without_codes(np.array(digits.cast(pa.float64())), options)
 
 
 def _read_plain(column: Column, options: ReadOptions) -> Floats | None:
@@ -58,107 +72,97 @@ def _read_plain(column: Column, options: ReadOptions) -> Floats | None:
         return None
 
 
-def _read_written(column: Column, delimiter: str, options: ReadOptions, report: Report) -> Floats:
-    odd = ~column.matches(numbers.PLAIN)
-    text, written = _taken_apart(column, odd)
+def _read_written(column: Column, reader: ValueReader, report: Report) -> Floats:
+    text, forms, form_of = _taken_apart(column)
     fits = {mark: text.matches(pattern) for mark, pattern in numbers.PATTERNS.items()}
     words = ~(fits["point"] | fits["comma"])
-    if words.mean() > _WORDS:
-        column.reject(words, f"is not a number, like most in its column; {options.how_to_count}")
-    column.reject_unless_missing(words, "is not a number", options)
-    mark = options.decimal or _decimal_mark(text, fits, delimiter, report)
-    source = "dataset.decimal says" if options.decimal else "other cells have"
-    problem = f"is not a number with a decimal {mark}, as {source}"
-    column.reject_unless_missing(~fits[mark], problem, options)
+    reader.has_numbers = not words.any() or words.mean() <= _WORDS
+    _reject(column, words, reader, {})
+    mark = reader.learnt.decimal = reader.options.decimal or _mark(text, fits, reader, report)
+    _reject(column, ~fits[mark], reader, {other: 0.0 for other in fits if other != mark})
     digits = text.cells
     if text.matches(numbers.GROUPS[mark]).any():
         digits = pc.replace_substring_regex(digits, numbers.GROUPS[mark], "")
     if mark == "comma":
         digits = pc.replace_substring(digits, ",", ".")
-    found = _floats(digits, options)
-    if written:
-        _convert(found, column, odd, written, options, report)
-    return found
+    values = _floats(digits, reader.options)
+    return _scaled(values, column, forms, form_of, reader, report) if forms[1:] else values
 
 
-def _floats(digits: pa.Array, options: ReadOptions) -> Floats:
-    return without_codes(np.array(digits.cast(pa.float64())), options)
-
-
-def without_codes(values: Floats, options: ReadOptions) -> Floats:
-    """Put NaN in place of the numbers that stand for no reading."""
-    for code in options.no_reading.numbers:
-        values[np.isclose(values, code, rtol=numbers.NEAR, atol=0)] = np.nan
-    return values
-
-
-def _taken_apart(column: Column, odd: Bools) -> tuple[Column, list[numbers.Written]]:
-    """The digits of every cell, and the parts of those that hold more. Each is read once."""
+def _taken_apart(column: Column) -> tuple[Column, list[numbers.Written], Ints]:
+    """The digits of every cell; the forms that the cells have around those; and each cell's."""
+    odd, form_of = ~column.matches(numbers.PLAIN), np.zeros(len(column), np.int64)
     if not odd.any():
-        return column, []
+        return column, [numbers.BARE], form_of
     coded = column.take(odd).cells.dictionary_encode()
     distinct = [numbers.take_apart(cell) for cell in coded.dictionary.to_pylist()]
     digits = pa.array([each.digits for each in distinct], column.cells.type).take(coded.indices)
+    forms = {numbers.BARE: 0}
+    own = np.array([forms.setdefault(each.form, len(forms)) for each in distinct])
+    form_of[odd] = own[coded.indices.to_numpy()]
     text = replace(column, cells=pc.replace_with_mask(column.cells, pa.array(odd), digits))
-    return text, [distinct[code] for code in coded.indices.to_numpy().data]
+    return text, list(forms), form_of
 
 
-def _convert(
+def _reject(column: Column, bad: Bools, reader: ValueReader, readings: dict[str, float]) -> None:
+    """Stop with what the reader says of cells that have only these readings."""
+    try:
+        if bad.any():
+            reader.mark(column[int(bad.argmax())], readings)
+    except BadValue as fault:
+        if not reader.has_numbers:
+            column.reject(bad, f"{fault.problem}, like most in its column; {fault.fix}")
+        column.reject_unless_missing(bad, fault.problem, reader.options)
+
+
+def _mark(text: Column, fits: dict[str, Bools], reader: ValueReader, report: Report) -> str:
+    """The mark that most cells show. A likely one will do if it can move no alarm."""
+    only = {"point": fits["point"] & ~fits["comma"], "comma": fits["comma"] & ~fits["point"]}
+    shown = max(only, key=lambda mark: only[mark].sum())
+    if only[shown].any():
+        if shown == "comma":
+            report.notes.append(f"a decimal comma, as in {text.cite(int(only[shown].argmax()))}")
+        return shown
+    if not text.matches("," if reader.delimiter in _OF_PROGRAMS else "[.,]").any():
+        return "point"
+    first = int(text.matches("[.,]").argmax())
+    doubt = f"{text.cite(first)} may hold a decimal mark or a thousands separator"
+    mark = reader.likely_mark(text[first])
+    decimals = text.matches(f"[{numbers.MARKS[mark or 'point']}]")
+    if mark is None or decimals.any() != decimals.all():  # a wrong choice would scale only some
+        raise SaladError(f"{doubt}, and no cell tells which; {reader.settle_mark}")
+    reading = "decimals" if decimals.any() else "thousands"
+    report.warnings.append(f"{doubt}; read as {reading}; to be sure, {reader.settle_mark}")
+    return mark
+
+
+def _scaled(
     values: Floats,
     column: Column,
-    odd: Bools,
-    written: list[numbers.Written],
-    options: ReadOptions,
+    forms: list[numbers.Written],
+    form_of: Ints,
+    reader: ValueReader,
     report: Report,
-) -> None:
-    """In place, to the unit that the option or the first cell has."""
-    at = np.flatnonzero(odd)
-    if bounds := [i for i, each in enumerate(written) if each.bound]:
-        values[at[bounds]] *= [written[i].share for i in bounds]
-        report.notes.append(
-            f"only a limit in {counted(len(bounds), 'cell')}, the first at "
-            f"{column.cite(at[bounds[0]])}, read as {values[at[bounds[0]]]:g}"
-        )
-    codes = {"": 0}
-    unit_of = np.zeros(len(values), np.int32)
-    unit_of[at] = [codes.setdefault(each.unit, len(codes)) for each in written]
-    if len(codes) == 1:
-        return
-    shown = list(codes)[1:]
-    target = options.unit or units.series_unit(shown[0], column.name)
-    ways = [units.conversion(unit, target, options.unit is not None) for unit in codes]
-    factor, summand = np.array([way or (np.nan, 0.0) for way in ways])[unit_of].T
-    stray = np.isnan(factor) & ~np.isnan(values) & ((unit_of > 0) | (values != 0))
-    problem = "has another unit than the other cells; dataset.unit=none ignores units"
+) -> Floats:
+    """In the unit of the series, which is that of the first cell that has one."""
+    options, shown = reader.options, [*dict.fromkeys(form.unit for form in forms if form.unit)]
+    reader.scale(next((form for form in forms if form.unit), numbers.BARE), column=column.name)
+    factor, summand = np.array([reader.scale(form) or (np.nan, 0.0) for form in forms])[form_of].T
+    factor[(values == 0) & (form_of == 0)] = 1.0  # a bare 0 fits any unit
+    stray = np.isnan(factor) & ~np.isnan(values)
     most = 2 * stray.sum() > len(stray) and options.unit is None
+    problem = f"{OTHER_UNIT}; {reader.ignore_units}"
     column.reject_unless_missing(~stray if most else stray, problem, options)
-    values[:] = values * np.nan_to_num(factor, nan=1.0) + summand
-    if shown == [target]:
+    values = values * factor + summand
+    if (limits := np.array([bool(form.bound) for form in forms])[form_of]).any():
+        first = int(limits.argmax())
+        report.notes.append(
+            f"only a limit in {counted(int(limits.sum()), 'cell')}, the first at "
+            f"{column.cite(first)}, read as {values[first]:g}"
+        )
+    if shown == [target := reader.unit_of(None)]:
         report.notes.append(f"values are in {quoted(target)}")
-    elif target != "none":
+    elif shown and target != "none":
         goal = quoted(target) if target else "plain numbers"
         report.notes.append(f"{listed([*map(quoted, shown)])} converted to {goal} (dataset.unit)")
-
-
-def _decimal_mark(text: Column, fits: dict[str, Bools], delimiter: str, report: Report) -> str:
-    only = {"point": fits["point"] & ~fits["comma"], "comma": fits["comma"] & ~fits["point"]}
-    mark = max(only, key=lambda mark: only[mark].sum())
-    if only[mark].any():
-        if mark == "comma":
-            report.notes.append(f"a decimal comma, as in {text.cite(int(only[mark].argmax()))}")
-        return mark
-    # Every cell is whole, or like 1,234: it could be a thousand or one.
-    points, commas = text.matches(r"\."), text.matches(",")
-    marked = points | commas
-    if not marked.any() or (delimiter in ("comma", "typed") and not commas.any()):
-        return "point"
-    doubt = f"{text.cite(int(marked.argmax()))} may hold a decimal mark or a thousands separator"
-    if commas.any() and not points.any() and delimiter == "comma":
-        mark, reading = "point", "thousands"
-    elif points.all() or (commas.all() and delimiter == "semicolon"):
-        # A wrong choice scales every value alike, which moves no alarm.
-        mark, reading = "point" if points.all() else "comma", "decimals"
-    else:
-        raise SaladError(f"{doubt}, and no cell tells which; {_SETTLE}")
-    report.warnings.append(f"{doubt}; read as {reading}; to be sure, {_SETTLE}")
-    return mark
+    return values

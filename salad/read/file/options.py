@@ -10,6 +10,10 @@ class Options(ReadOptions):
     """What only a file has. None leaves the choice to the reader."""
 
     prefix = "dataset."
+    with_keys = (
+        ", with dataset.key=NAME for one or dataset.key=all for each; dataset.repeats=sum or mean "
+        "merges them"
+    )
     choices = ReadOptions.choices | {
         "blank_rows": ("skip", "missing"),
         "order": ("keep", "sort", "refuse"),

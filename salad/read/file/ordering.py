@@ -10,7 +10,7 @@ from salad.read.file.column import Column
 from salad.read.file.options import Options
 from salad.read.options import Report
 from salad.read.steps import GAP
-from salad.read.wording import counted, duration, listed, quoted
+from salad.read.wording import counted, duration
 
 _SHUFFLED = 0.2  # past this share of backward steps, the rows are in no order at all
 _LIKE_A_LOG = 0.25  # past this share of repeated or uneven times, the rows may be events
@@ -50,22 +50,18 @@ def require_one_series(
     moments: Floats, others: list[Column], options: Options, report: Report
 ) -> None:
     """Refuse a table in which another column tells several series apart."""
-    for column in () if options.key_column == "none" or options.counts_rows else others:
+    for column in () if options.joins_series else others:
         if len(column.cells[:3000].unique()) > 1000 and moments[0] < moments[1] < moments[2]:
             continue  # a measure, and not worth a closer look
         coded = column.cells.dictionary_encode()
         if not keys.separates(coded.indices.to_numpy(), moments, column.kind() == "text"):
             continue
-        shown = listed([quoted(key) for key in coded.dictionary[:1000].to_pylist()], 5)
-        found = f"column {column.title} holds several series ({shown})"
-        if options.merges_rows:
-            report.notes.append(f"{found}, which are merged (dataset.key_column)")
-            return
-        raise SaladError(
-            f"{found}; add it to dataset.key_column, as in dataset.key_column={column.index + 1}, "
-            "with dataset.key=NAME for one or dataset.key=all for each; dataset.repeats=sum or "
-            "mean merges them, and dataset.key_column=none joins them"
-        )
+        found = coded.dictionary[:1000].to_pylist()
+        if not options.merges_rows:
+            raise keys.unnamed_key(column.title, column.index + 1, found, options)
+        several = keys.several_series(column.title, found)
+        report.notes.append(f"{several}, which are merged (dataset.key_column)")
+        return
 
 
 def report_repeats(moments: Floats, column: Column, options: Options, report: Report) -> None:

@@ -16,7 +16,7 @@ from salad.read.file.number_column import read_counts
 from salad.read.file.options import Options
 from salad.read.file.time_column import read_times
 from salad.read.limits import require_within
-from salad.read.options import EVERY, Report, as_list
+from salad.read.options import EVERY, Report
 from salad.read.roles import Roles
 from salad.read.time_roles import When
 from salad.read.wording import JOINT, listed, quoted
@@ -42,8 +42,7 @@ def select(table: Grid, options: Options, report: Report) -> tuple[list[Part], b
     columns = {column.index: column for column in table.columns}
     samples = [column.sample() for column in table.columns]
     key_at = keys.key_columns(samples, options)
-    titles = [column.name for column in table.columns]
-    across = bool(header.dates_across(titles))
+    across = bool(header.dates_across([column.name for column in table.columns]))
     groups, several = _groups([columns[at] for at in key_at], across, options, report)
     if groups[0][1] is not None:
         # Where each key has the same columns, the rows of the longest series show them best.
@@ -51,41 +50,34 @@ def select(table: Grid, options: Options, report: Report) -> tuple[list[Part], b
         samples = [column.sample(longest, of_all=several) for column in table.columns]
     label = options.label_column or ("none" if options.events is not None else None)
     found = roles.assign(samples, key_at, options, table.above, label)
-    wide = roles.wants_every_column(titles, options) or len(as_list(options.value_column)) > 1
-    unused = [
-        at for at in columns if at not in {*found.time.used, *found.values, found.label, *key_at}
-    ]
-    parts, extent = [], None
-    if options.fills_zeros and key_at and not found.across:
-        extent = _extent(columns, key_at, found.time, options) if groups[0][1] is not None else None
+    report.notes.append(found.describe(options))
+    has_others = options.fills_zeros and groups[0][1] is not None and not found.across
+    parts, extent = [], _extent(columns, found, options) if has_others else None
     for key, rows in groups:
         own = columns if rows is None else {at: c.take(rows) for at, c in columns.items()}
         for at in found.values[: 1 if found.across else None]:
-            name = " ".join(filter(None, [key, (own[at].name or str(at + 1)) if wide else ""]))
             part = Part(
-                name,
+                " ".join(filter(None, [key, found.series_name(at)])),
                 own[at],
                 *time_cells(found.time, own, options),
                 None if found.label is None else own[found.label],
-                [own[other] for other in unused],
+                [own[other.index] for other in found.unused],
                 table.delimiter,
                 report.copy(),
                 extent,
             )
-            _describe(part, found, own, wide, options.counts_rows)
-            parts.append(_unfolded(part, found.across, own) if found.across else part)
-    return parts, several or wide
+            _note_flags(part)
+            parts.append(_unfolded(part, found, own) if found.across else part)
+    return parts, several or found.several
 
 
-def _extent(
-    columns: dict[int, Column], key_at: list[int], when: When, options: Options
-) -> Extent | None:
-    time, shift = time_cells(when, columns, options)
+def _extent(columns: dict[int, Column], found: Roles, options: Options) -> Extent | None:
+    time, shift = time_cells(found.time, columns, options)
     try:
         times = None if time is None else read_times(time, options, Report(), shift)
     except SaladError:  # the series that has the fault reports it
         return None
-    count = len(_joined([columns[at] for at in key_at], JOINT).cells.unique())
+    count = len(_joined([columns[at] for at in found.keys], JOINT).cells.unique())
     return None if times is None else Extent(times.dropna(), count)
 
 
@@ -113,17 +105,15 @@ def _groups(
                 f"the series in column {columns[0].title} are merged; dataset.key=all judges each"
             )
             return [("", None)], False
-    fitting = [key for key in found if key == wanted] or [
-        key for key in found if wanted and keys.has_part(key, wanted)
-    ]
-    titles, shown = " and ".join(c.title for c in columns), [*map(quoted, fitting or found[:1000])]
+    titles = " and ".join(column.title for column in columns)
     if wanted is None:
         raise SaladError(
-            f"column {titles} holds several series ({listed(shown)}); set dataset.key to one of "
-            "them, or dataset.key=all to judge each; dataset.key_column=none joins them"
+            f"{keys.several_series(titles, found)}; set dataset.key to one of them, or "
+            "dataset.key=all to judge each; dataset.key_column=none joins them"
         )
-    if len(fitting) != 1:
-        raise SaladError(f"set dataset.key to all, or a series in column {titles}: {listed(shown)}")
+    if len(fitting := keys.fitting(found, wanted)) != 1:
+        shown = listed([*map(quoted, fitting or found[:1000])])
+        raise SaladError(f"set dataset.key to all, or a series in column {titles}: {shown}")
     own = np.flatnonzero(codes == found.index(fitting[0]))
     report.notes.append(f"the {len(own):,} of {len(codes):,} rows with the key {fitting[0]!r}")
     return [("", own)], False
@@ -157,8 +147,9 @@ def _joined(parts: list[Column], glue: str) -> Column:
     return replace(parts[0], cells=pc.utf8_trim_whitespace(text))
 
 
-def _unfolded(part: Part, across: dict[int, int | None], columns: dict[int, Column]) -> Part:
+def _unfolded(part: Part, found: Roles, columns: dict[int, Column]) -> Part:
     """One row for each cell of a table whose header holds times, read along its rows."""
+    across = found.across
     rows, width = len(part.value), len(across)
     require_within("rows", rows * width)
     row_of, slot_of = np.divmod(np.arange(rows * width), width)
@@ -170,8 +161,7 @@ def _unfolded(part: Part, across: dict[int, int | None], columns: dict[int, Colu
         time, shift = replace(value, cells=dates.take(slot_of)), None
     else:
         time, shift = part.time.take(row_of), np.array(list(across.values()), float)[slot_of]
-    # The columns of a 25th hour are empty on all days but one.
-    kept = value.filled() | (True if shift is None else shift - shift[0] < 86_400e6)
+    kept = value.filled() | np.array([at not in found.spare_hours for at in across])[slot_of]
     return replace(
         part,
         value=value.take(kept),
@@ -181,25 +171,7 @@ def _unfolded(part: Part, across: dict[int, int | None], columns: dict[int, Colu
     )
 
 
-def _describe(
-    part: Part, found: Roles, columns: dict[int, Column], wide: bool, events: bool
-) -> None:
-    times = " and ".join(columns[at].title for at in found.time.used)
-    titles = listed([columns[at].title for at in found.values], 6)
-    text = f"values from {'each of' if wide else 'column'} {titles}, "
-    if events:
-        text = "each row is an event, "
-    if found.across:
-        text = (
-            f"one series along the columns {part.value.title} to {columns[found.values[-1]].title}"
-            " (dataset.value_column), "
-        )
-        times = " and ".join(filter(None, [times, "the header"]))
-    text += f"time from {times}" if times else "no time column"
-    text += f", labels from {part.label.title}" if part.label else ", no label column"
-    if part.others:
-        text += f"; not used: {listed([column.title for column in part.others], 6)}"
-    part.report.notes.append(text)
+def _note_flags(part: Part) -> None:
     if not part.label and (binary := next(filter(Column.is_binary, part.others[:20]), None)):
         part.report.notes.append(
             f"if column {binary.title} holds labels, set dataset.label_column={binary.index + 1}"

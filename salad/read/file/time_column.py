@@ -1,4 +1,4 @@
-"""A column of text as timetimes. The whole column decides on its format."""
+"""A column of text as times. :mod:`salad.read.dates` chooses their form, on all its cells."""
 
 import warnings
 from dataclasses import dataclass, replace
@@ -10,6 +10,7 @@ import pyarrow.compute as pc
 
 from salad.core.errors import SaladError
 from salad.core.state import Floats, Ints
+from salad.read import dates
 from salad.read.cells import times
 from salad.read.file import zones
 from salad.read.file.column import Column
@@ -21,7 +22,9 @@ from salad.read.wording import quoted
 _DAY = 86_400_000_000
 _FARTHEST = 9e15  # microseconds from 1970; also what a float holds exactly
 _NOT_A_TIME = "is not a date or time; give its pattern as dataset.time_format"
-_ORDER_NAMES = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
+_SHOWN = 500  # cells, from top to bottom, that show the form of numbers
+_STRAY = 1.5  # powers of ten between an epoch and the others, before it is in another unit
+_WHOLE_SECONDS = 0.05e6  # microseconds that day numbers of six decimals or more may be off them
 _UNIT_NAMES = {"s": "seconds", "ms": "milliseconds", "us": "microseconds", "ns": "nanoseconds"}
 
 
@@ -69,8 +72,7 @@ def read_times(
 
 def _starts(column: Column) -> Column:
     """Where the cells are spans of time, their starts."""
-    first = column.cells[:40].to_pylist()
-    if 2 * sum(times.start_of(cell) != cell for cell in first) <= len(first):
+    if not dates.are_spans(column.cells[:40].to_pylist()):
         return column
     starts = [times.start_of(cell, surely=True) for cell in column.cells.to_pylist()]
     return replace(column, cells=pa.array(starts, column.cells.type))
@@ -94,47 +96,26 @@ def _from_iso(column: Column, options: Options) -> _Written | None:
 
 def _from_text(column: Column, options: Options) -> _Written:
     """Each distinct date and each distinct time of day is read once."""
-    order = options.date_order
     spaced = pc.replace_substring_regex(column.cells, "[\u00a0\u202f]", " ")
-    dates, clocks, others = pc.extract_regex(spaced, times.SPLIT).flatten()
-    dates = dates.dictionary_encode()
+    coded, clocks, others = pc.extract_regex(spaced, times.SPLIT).flatten()
+    coded = pc.utf8_slice_codeunits(coded, 0, 100).dictionary_encode()
     clocks = pc.if_else(pc.equal(others, ""), clocks, others).dictionary_encode()
-    date_of, clock_of = dates.indices.to_numpy(), clocks.indices.to_numpy()
-    readings = [times.read_date(text[:100]) for text in dates.dictionary.to_pylist()]
-    days = {o: np.array([r.get(o, np.nan) for r in readings])[date_of] for o in times.ORDERS}
+    texts, date_of = coded.dictionary.to_pylist(), coded.indices.to_numpy()
+    readings = [times.read_date(text) for text in texts]
     of_day = [times.read_clock(text) if text else (0, None) for text in clocks.dictionary.tolist()]
-    since, offsets = np.array([each or (None, None) for each in of_day], float)[clock_of].T
-    bad = np.isnan(list(days.values())).all(axis=0) | np.isnan(since)
+    since, offsets = np.array([x or (None, None) for x in of_day], float)[clocks.indices].T
+    bad = np.array([not each for each in readings])[date_of] | np.isnan(since)
     column.reject_unless_missing(bad, _NOT_A_TIME, options)
-    chosen = order or _date_order(column, days)
-    source = "dataset.date_order says" if order else "other rows have it"
-    problem = f"is not a date with the {_ORDER_NAMES[chosen]}, as {source}"
-    column.reject_unless_missing(np.isnan(days[chosen]), problem, options)
-    wall = days[chosen].astype(np.int64) * _DAY + since.astype(np.int64)
-    plain = all(np.array_equal(days[chosen], other) for other in days.values())
-    form = f"dates like {quoted(column[0])}"
-    return _Written(wall, offsets, form if plain else f"{form}, {_ORDER_NAMES[chosen]}")
-
-
-def _date_order(column: Column, days: dict[str, Floats]) -> str:
-    """The one order in which every cell is a date."""
-    faults = {order: int(np.isnan(each).sum()) for order, each in days.items()}
-    fitting = [order for order in days if faults[order] == min(faults.values())]
-    if faults[fitting[0]]:
-        return fitting[0]
-    span = {order: np.ptp(days[order]) for order in fitting}
-    if "ymd" in fitting and span["ymd"] > min(span.values()):
-        fitting.remove("ymd")  # 13/01/24 and 14/01/24 are a day apart, not a year
-    dotted = column.matches(r"^[0-9]{1,2}\. ?[0-9]{1,2}\.").all()
-    if dotted and "dmy" in fitting and span["dmy"] == min(span.values()):
-        return "dmy"  # no country puts the month first between dots
-    differs = np.any([days[order] != days[fitting[0]] for order in fitting], axis=0)
-    if differs.any():
-        ways = " or ".join(f"the {_ORDER_NAMES[order]}" for order in fitting)
-        fixes = " or ".join(f"dataset.date_order={order}" for order in fitting)
-        cell = column.cite(int(differs.argmax()))
-        raise SaladError(f"{cell} may have {ways}, and no row tells which; set {fixes}")
-    return fitting[0]
+    try:
+        order = dates.date_order(dict(zip(texts, np.bincount(date_of), strict=True)), options)
+    except dates.TwoOrders as doubt:
+        row = int((date_of == texts.index(doubt.date)).argmax())
+        raise SaladError(f"{column.cite(row)} {doubt}") from None
+    days = np.array([each.get(order, np.nan) for each in readings])[date_of]
+    column.reject_unless_missing(np.isnan(days), dates.misfit(order, options), options)
+    plain = all(each == dict.fromkeys(times.ORDERS, each[order]) for each in readings)
+    form = f"dates like {quoted(column[0])}" + f", {dates.ORDER_NAMES[order]}" * (not plain)
+    return _Written(days.astype(np.int64) * _DAY + since.astype(np.int64), offsets, form)
 
 
 def _by_pattern(column: Column, pattern: str) -> _Written:
@@ -144,7 +125,7 @@ def _by_pattern(column: Column, pattern: str) -> _Written:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             parsed = pd.to_datetime(text, format=pattern, errors="coerce", utc=zoned)
-    except Exception as error:  # a repeated field fails in the regular expression behind it
+    except ValueError as error:
         raise SaladError(f"dataset.time_format={pattern} is not a pattern: {error}") from None
     column.reject(parsed.isna(), f"does not fit dataset.time_format={pattern}")
     micros = parsed.as_unit("us").asi8
@@ -157,53 +138,42 @@ def _by_pattern(column: Column, pattern: str) -> _Written:
 
 
 def _from_numbers(column: Column, options: Options, report: Report) -> _Written | None:
-    numbers, unit = read_counts(column, options), options.time_format
+    numbers = read_counts(column, options)
     column.reject(np.isnan(numbers), _NOT_A_TIME)
-    if unit is None:
-        if compact := _compact(column):
-            return compact
-        middle = float(np.median(numbers))
-        if unit := times.epoch_unit(middle):
-            seconds = numbers * times.UNITS[unit] / 1e6
-            stray = np.abs(np.log10(seconds.clip(1) / np.median(seconds))) > 1.5
-            problem = f"is not in epoch {_UNIT_NAMES[unit]}, as other rows are"
-            column.reject_unless_missing(stray, problem, options)
-            if column.matches(r"^[0-9][.,][0-9]{1,5}E\+[0-9]+$").all():
-                raise SaladError(
-                    f"{column.cite(0)} is a time that a spreadsheet has rounded; export it again "
-                    "with all its digits, or set dataset.time_column=none"
-                )
-        elif times.DAY_NUMBERS[0] < numbers.min() and numbers.max() < times.DAY_NUMBERS[1]:
-            unit = "excel"
-            report.warnings.append(
-                f"{column.cite(0)} was read as a spreadsheet's day number; say so with "
-                "dataset.time_format=excel, or set dataset.time_format=s if it counts seconds"
-            )
-        else:
-            return None
-    micros = (numbers - times.EXCEL_1970 * (unit == "excel")) * times.UNITS[unit]
+    spread = np.arange(0, len(column), 1 + len(column) // _SHOWN)
+    shown = [*numbers[spread], numbers.min(), numbers.max()]
+    unit = options.time_format or dates.number_form(column.cells.take(spread).tolist(), shown, True)
+    if unit is None or unit not in times.UNITS:
+        return None if unit is None else _by_pattern(column, unit)
+    if options.time_format is None and unit == "excel":
+        report.warnings.append(
+            f"{column.cite(0)} was read as a spreadsheet's day number; say so with "
+            "dataset.time_format=excel, or set dataset.time_format=s if it counts seconds"
+        )
+    elif options.time_format is None:
+        _require_epochs(column, numbers, unit, options)
+    micros = dates.microseconds(numbers, unit, _finest(numbers) if unit == "excel" else 1.0)
     column.reject(
-        np.abs(micros) > _FARTHEST, f"is too far from 1970 for dataset.time_format={unit}"
+        ~(np.abs(micros) <= _FARTHEST), f"is too far from 1970 for dataset.time_format={unit}"
     )
+    wall = micros.round().astype(np.int64)
     if unit == "excel":
-        return _naive(_unrounded(micros), "a spreadsheet's day numbers")
-    form = f"epoch {_UNIT_NAMES[unit]}"
-    return _Written(micros.round().astype(np.int64), np.zeros(len(micros)), form)
+        return _naive(wall, "a spreadsheet's day numbers")
+    return _Written(wall, np.zeros(len(wall)), f"epoch {_UNIT_NAMES[unit]}")
 
 
-def _compact(column: Column) -> _Written | None:
-    """Dates of digits alone, such as 20240131, if nearly every cell is one."""
-    pattern = times.COMPACT.get(len(column[len(column) // 2]))
-    if pattern is None or column.matches(times.COMPACT_START).mean() < 0.9:
-        return None
-    sample = pd.to_datetime(column.cells[:500].tolist(), format=pattern, errors="coerce")
-    return None if sample.isna().mean() > 0.1 else _by_pattern(column, pattern)
+def _require_epochs(column: Column, numbers: Floats, unit: str, options: Options) -> None:
+    stray = np.abs(np.log10(numbers.clip(1) / np.median(numbers))) > _STRAY
+    problem = f"is not in epoch {_UNIT_NAMES[unit]}, as other rows are"
+    column.reject_unless_missing(stray, problem, options)
+    if column.matches(r"^[0-9][.,][0-9]{1,5}E\+[0-9]+$").all():
+        raise SaladError(
+            f"{column.cite(0)} is a time that a spreadsheet has rounded; export it again "
+            "with all its digits, or set dataset.time_column=none"
+        )
 
 
-def _unrounded(micros: Floats) -> Ints:
-    """Day numbers are saved with as few as five decimals, so 00:10 comes back as 00:09:59.6."""
-    for size, error in ((60e6, 0.44e6), (1e6, 0.05e6), (1e3, 1e3)):
-        rounded = (micros / size).round() * size
-        if np.abs(rounded - micros).max() <= error:
-            break
-    return rounded.astype(np.int64)
+def _finest(days: Floats) -> float:
+    """In microseconds: a second, unless the day numbers are precise and show fractions of one."""
+    fractions = np.abs(dates.microseconds(days, "excel", 1e3) - dates.microseconds(days, "excel"))
+    return 1e3 if (days != days.round(5)).any() and fractions.max() > _WHOLE_SECONDS else 1e6

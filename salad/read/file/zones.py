@@ -8,6 +8,7 @@ import pandas as pd
 
 from salad.core.state import Floats, Ints
 from salad.read.cells.times import read_zone
+from salad.read.dates import Zones
 from salad.read.file.column import Column
 from salad.read.file.options import Options
 from salad.read.options import Report
@@ -27,10 +28,8 @@ def place(
     instants = wall - np.nan_to_num(offsets).astype(np.int64) * 10**6
     if not bare.any():
         options.refuse("to times that carry their own offset", "written_in")
-    if options.timezone is not None:
-        zone = read_zone(options.timezone, "dataset.timezone")
-        source = read_zone(options.written_in or options.timezone, "dataset.written_in")
-        instants[bare] = _localised(wall[bare], source, column.take(bare))
+    if (zone := (zones := Zones(options)).local) is not None:
+        instants[bare] = _localised(wall[bare], zones, column.take(bare))
         report.notes.append(f"seasons and alerts follow local time in {zone}")
     elif bare.all():
         return _index(wall)
@@ -47,36 +46,21 @@ def _index(micros: Ints) -> pd.DatetimeIndex:
     return pd.DatetimeIndex(micros.astype("datetime64[us]"))
 
 
-def _localised(wall: Ints, zone: tzinfo, column: Column) -> Ints:
-    """In the hour that comes twice, the order of the rows says which one is meant."""
-    times = _index(wall)
+def _localised(wall: Ints, zones: Zones, column: Column) -> Ints:
     one, other = (
-        times.tz_localize(zone, ambiguous=np.full(len(wall), summer), nonexistent="NaT")
+        _index(wall).tz_localize(zones.source, np.full(len(wall), summer), nonexistent="NaT")
         for summer in (True, False)
     )
-    column.reject(
-        one.isna(),
-        f"does not exist in {zone}, where the clocks skip it; if the file is in another zone, "
-        "such as UTC, name that as dataset.written_in",
-    )
+    column.reject(one.isna(), zones.skipped)
     early, late = np.minimum(one.asi8, other.asi8), np.maximum(one.asi8, other.asi8)
     twice = np.flatnonzero(early != late)
-    if np.sign(np.diff(wall)).sum() < 0:
-        twice = twice[::-1]
-    second, before = False, None
-    for at in twice.tolist():
-        if before is None or abs(wall[at] - wall[before]) > late[at] - early[at]:
-            second = False
-        elif wall[at] < wall[before] or (wall[at] == wall[before] and _alone(wall, twice, at)):
-            second = True
-        early[at], before = late[at] if second else early[at], at
+    distinct = np.unique(wall[twice])
+    for at in twice[:: -1 if np.sign(np.diff(wall)).sum() < 0 else 1].tolist():
+        shift = late[at] - early[at]
+        first, stop = distinct.searchsorted([wall[at] - shift, wall[at] + shift])
+        if zones.is_second(wall[at], shift, alone=stop - first == 1):
+            early[at] = late[at]
     return np.asarray(early)
-
-
-def _alone(wall: Ints, twice: Ints, at: int) -> bool:
-    """Whether this is the only time in its repeated hour, as in hourly data."""
-    near = wall[twice][np.abs(wall[twice] - wall[at]) < 3600e6]
-    return bool((near == wall[at]).all())
 
 
 def _zone_of(instants: Ints, offsets: Floats, column: Column, report: Report) -> tzinfo:

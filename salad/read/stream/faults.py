@@ -4,22 +4,10 @@ from collections import Counter
 from collections.abc import Callable, Hashable
 
 from salad.core.errors import SaladError
+from salad.read.errors import ANY_SERIES, Ambiguous, BadLine
 
 MAX_BAD_LINES = 10
 Say = Callable[[str, str], None]  #: takes ``note`` or ``warning``, and a message
-_ANY = object()  # stands for the series of a line that does not show its own
-
-
-class BadLine(ValueError):
-    """A line, or one cell of it, that holds no point. ``fix`` names the cause by its remedy."""
-
-    def __init__(self, message: str, fix: str = "", series: Hashable = _ANY) -> None:
-        super().__init__(message)
-        self.fix, self.series = fix, series
-
-
-class Ambiguous(BadLine):
-    """A cell that only an option can settle. A lone one after the first point may be damage."""
 
 
 class Faults:
@@ -38,7 +26,7 @@ class Faults:
             return
         self._doubts += isinstance(error, Ambiguous)
         if isinstance(error, Ambiguous) and (not self.started or self._doubts > 1):
-            raise SaladError(str(error))
+            raise SaladError(f"{error}; {error.fix}")
         cause, count = self.runs.get(error.series, ("", 0))
         count = count + 1 if cause == error.fix else 1
         if count == self.limit and error.fix:
@@ -53,7 +41,7 @@ class Faults:
 
     def end_run(self, series: Hashable) -> None:
         self.runs.pop(series, None)
-        self.runs.pop(_ANY, None)
+        self.runs.pop(ANY_SERIES, None)
 
     def finish(self, points: int) -> None:
         """A short input can lose most of its lines before the limit is reached."""

@@ -10,10 +10,9 @@ from salad.read import column_names as names
 from salad.read import keys, roles
 from salad.read.cells import numbers
 from salad.read.header import Row
-from salad.read.options import EVERY, NEED_DATES, ReadOptions, as_list
+from salad.read.options import EVERY, NEED_DATES, ReadOptions
 from salad.read.sample import SAMPLE, Sample
 from salad.read.stream.faults import Say
-from salad.read.wording import listed, quoted
 
 _BACKWARD = 10  # first steps that show the newest line to come first
 
@@ -28,20 +27,18 @@ class Layout:
         self.first = self._samples([row])
         self.keys = keys.key_columns(self.first, options) if keyed or options.key_column else []
         self.roles = roles.assign(self.first, self.keys, options, above, "none")
-        self.several = not self.roles.across and (
-            roles.wants_every_column(header, options) or len(as_list(options.value_column)) > 1
-        )
-        used = {*self.keys, *self.roles.time.used, *self.roles.values}
+        used = (*self.keys, *self.roles.time.used, *self.roles.values)
         self.needed = max(used) + 1  #: the fewest cells that a row must have
-        self.unused = [column for column in self.first if column.index not in used]
+        self.unused = self.roles.unused
+        #: Each value column, with its name if it is one of several series.
+        self.values = [(at, self.roles.series_name(at)) for at in self.roles.values]
         self._rows: list[Row] = []  # the first of the first key, with their moments
         self._moments: list[float] = []
         self._key: str | None = None
         self._last = math.nan
         # Text that has been the same so far.
         self._steady = [c for c in self.unused if c.kind == "text" and not c.means(names.REMARK)]
-        self._joins = options.key_column == "none" or options.counts_rows
-        if self._joins:
+        if options.joins_series:
             self._steady = []
 
     def _samples(self, rows: list[Row]) -> list[Sample]:
@@ -72,20 +69,13 @@ class Layout:
             say("note", f"{line} is read as a time and a value; if not, set delimiter=none")
         by_name = [self.first[at] for at in self.keys if not self.first[at].means(names.KEY)]
         if by_name and options.key_column is None and options.key is None:
-            titles = listed([column.title for column in by_name])
+            titles = self.roles.titles(column.index for column in by_name)
             say("note", f"one detector for each {titles}; for one in all, set key_column=none")
         unused = [column for column in self.unused if column.name or column.cells[0]]
         if unused or (self.roles.guessed and any(self.header)):
-            text = f"values come from {self._titles(self.roles.values)}"
-            text = "each line is an event" if options.counts_rows else text
-            if unused:
-                text += f"; not used: {listed([column.title for column in unused])}"
-            if not self.keys and any(column.kind == "text" for column in unused):
-                text += "; for one detector per series, set key_column"
-            say("note", text)
-
-    def _titles(self, indices: list[int]) -> str:
-        return listed([self.first[at].title for at in indices], 6)
+            words = not self.keys and any(column.kind == "text" for column in unused)
+            hint = "; for one detector per series, set key_column" * words
+            say("note", self.roles.describe(options) + hint)
 
     def watch(self, row: list[Any], key: str | None, moment: float) -> bool:
         """Stop if this row shows the choice to be wrong. False once no row could."""
@@ -94,10 +84,10 @@ class Layout:
         if key != self._key:
             return True
         for column in self._steady:
-            if text_of(row[column.index]) != column.cells[0]:
+            if (cell := text_of(row[column.index])) != column.cells[0]:
                 self._steady = [other for other in self._steady if other is not column]
                 if moment <= self._last:
-                    self._refuse_several_series(column)
+                    raise self._unnamed_key(column, [column.cells[0], cell])
         self._last = moment
         if len(self._rows) < SAMPLE:
             self._rows.append([*map(text_of, row)])
@@ -118,25 +108,22 @@ class Layout:
             return
         samples = self._samples(self._rows)
         for column in (samples[unused.index] for unused in self.unused):
-            codes = np.unique(column.cells, return_inverse=True)[1]
-            if not self._joins and keys.separates(codes, moments, column.kind == "text"):
-                self._refuse_several_series(column)
+            found, codes = np.unique(column.cells, return_inverse=True)
+            separates = keys.separates(codes, moments, column.kind == "text")
+            if separates and not self.options.joins_series:
+                raise self._unnamed_key(column, found.tolist())
             if column.kind == "date" and not self.roles.time.used and not self.options.time_column:
                 raise SaladError(f"column {column.title} holds dates after all; set time_column")
         if self.roles.guessed:
             again = roles.assign(samples, self.keys, self.options, self.above, "none").values
             if not set(again) <= set(self.roles.values):
                 raise SaladError(
-                    f"the first line showed values in {self._titles(self.roles.values)}, and later "
-                    f"ones in {self._titles(again)}; set value_column"
+                    f"the first line showed values in {self.roles.titles(self.roles.values)}, and "
+                    f"later ones in {self.roles.titles(again)}; set value_column"
                 )
 
-    def _refuse_several_series(self, column: Sample) -> None:
-        raise SaladError(
-            f"column {column.title} holds several series, such as {quoted(column.cells[0])}; for a "
-            f"detector each, add it to key_column, as in key_column={column.index + 1}; "
-            "key_column=none joins them"
-        )
+    def _unnamed_key(self, column: Sample, found: list[str]) -> SaladError:
+        return keys.unnamed_key(column.title, column.index + 1, found, self.options)
 
 
 def text_of(cell: Any) -> str:

@@ -5,11 +5,11 @@ from typing import Any
 
 from salad.core.errors import SaladError
 from salad.read import delimiters, header
+from salad.read.errors import BadLine
 from salad.read.json_rows import Record, rows_of
 from salad.read.limits import LIMITS
-from salad.read.options import ReadOptions
-from salad.read.stream.faults import BadLine, Faults
-from salad.read.stream.fields import Learnt
+from salad.read.options import Learnt, ReadOptions
+from salad.read.stream.faults import Faults
 from salad.read.stream.layout import Layout, text_of
 from salad.read.stream.lines import LONGEST
 from salad.read.stream.points import Point, PointReader

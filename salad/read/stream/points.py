@@ -9,10 +9,12 @@ from typing import Any, NamedTuple
 from salad.core.errors import SaladError
 from salad.read import header, keys
 from salad.read.cells import times
-from salad.read.options import EVERY, ReadOptions
-from salad.read.stream.faults import BadLine, Faults
-from salad.read.stream.fields import Learnt, TimeReader, ValueReader
+from salad.read.errors import BadLine
+from salad.read.options import EVERY, Learnt, ReadOptions
+from salad.read.stream.faults import Faults
+from salad.read.stream.fields import TimeReader
 from salad.read.stream.layout import Layout, text_of
+from salad.read.values import ValueReader
 from salad.read.wording import JOINT, quoted
 
 _LONGEST_KEY = 1_000
@@ -44,7 +46,7 @@ class PointReader:
         self.held: list[Point] = []
         self._chosen: str | None = None  # the key that the option has picked
         self._dated = 0  # rows so far, or -1 once one had no time
-        self._watching = True
+        self._watching, self._doubted = True, False
 
     def release(self) -> list[Point]:
         """The points that were held back. Call it when the input goes on, or pauses."""
@@ -54,9 +56,8 @@ class PointReader:
     def probe(self, row: list[Any], layout: Layout) -> None:
         """Raise :class:`BadLine` if a first row's only value cannot be read. Nothing is learnt."""
         if len(layout.roles.values) == 1 and not layout.keys:
-            scratch = ValueReader(self.options, Learnt(decimal=self.values.learnt.decimal))
-            scratch.delimiter = self.values.delimiter
-            scratch.read(row[layout.roles.values[0]])
+            scratch = Learnt(decimal=self.values.learnt.decimal)
+            ValueReader(self.options, scratch, self.values.delimiter).read(row[layout.values[0][0]])
 
     def is_dated(self, row: list[Any], layout: Layout) -> bool:
         """Whether the first row has a date."""
@@ -71,11 +72,10 @@ class PointReader:
             return []
         points: list[Point] = []
         across, when = layout.roles.across, None
-        for at in layout.roles.values:
-            column = (layout.header[at] or str(at + 1)) if layout.several else None
+        for at, column in layout.values:
             series = key if column is None else (key, column)
             try:
-                if across and _is_spare_hour(across, at) and not row[at].strip():
+                if across and at in layout.roles.spare_hours and not row[at].strip():
                     continue
                 if across or when is None:
                     when = self._time_of(row, layout, at, key)
@@ -100,6 +100,9 @@ class PointReader:
             if remark:
                 self.faults.say("note", remark)
                 self.values.remarks[subject] = ""
+        if self._times.doubt and not self._doubted:
+            self._doubted = True
+            self.faults.say("warning", f"line {self.faults.line}: {self._times.doubt}")
         self.count += len(points)
         self.faults.started = True
         if self._dated < 0 or first.moment == first.moment:
@@ -112,12 +115,11 @@ class PointReader:
         return points
 
     def _is_wanted(self, key: str, wanted: str) -> bool:
-        if key == self._chosen or not (key == wanted or keys.has_part(key, wanted)):
-            return key == self._chosen
-        if self._chosen is not None:
-            raise SaladError(f"key={wanted} fits both {quoted(self._chosen)} and {quoted(key)}")
-        self._chosen = key
-        return True
+        if key != self._chosen and keys.fitting([key], wanted):
+            if self._chosen not in (None, wanted):
+                raise SaladError(f"key={wanted} fits both {quoted(self._chosen)} and {quoted(key)}")
+            self._chosen = self._chosen or key
+        return key == self._chosen
 
     def _is_no_data(self, row: list[Any], layout: Layout) -> bool:
         """The header again, as in files that were joined, or a total."""
@@ -154,8 +156,3 @@ class PointReader:
             shift += (int(count[1]) - first) * size if count else math.nan
         time, moment = self._times.read(cell, shift, key)
         return time and time.isoformat(" "), time, moment
-
-
-def _is_spare_hour(across: dict[int, int | None], at: int) -> bool:
-    """The columns of a 25th hour are empty on all days but one."""
-    return (across[at] or 0) - (next(iter(across.values())) or 0) >= 86_400e6

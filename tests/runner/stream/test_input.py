@@ -9,8 +9,9 @@ from hypothesis import strategies as st
 
 import salad
 from salad import SaladError
+from salad.read.options import Learnt
 from salad.read.stream.faults import Faults
-from salad.read.stream.fields import Learnt, TimeReader
+from salad.read.stream.fields import TimeReader
 from salad.read.stream.lines import LONGEST, Splitter
 from salad.read.stream.parser import Parser
 from salad.stream.settings import Settings
