@@ -9,6 +9,10 @@ distances from their means. A running sum keeps the rounding of its largest term
 spike a *fresh* subsequence gets its covariances directly, and has 0 for df and dg.
 
 The terms of all subsequences are the rows of one table, and a column is a subsequence.
+
+Counts and switches repeat their shapes, so many distances are equal, and a ranking metric would
+reward whichever of them rounding had raised. So correlations within ``ROUNDING`` become one value.
+The arithmetic is also in a fixed order, which gives the same bits on every processor.
 """
 
 import math
@@ -18,7 +22,7 @@ from numba import types
 from numba.extending import intrinsic
 
 from baselines.compiled import LEAST_SPREAD
-from salad.core.jit import kernel
+from salad.core.jit import exact_kernel
 from salad.core.state import Floats
 
 #: Rows: the values; the mean less the first value; 1 / norm, or 0 if flat; df; dg.
@@ -27,7 +31,7 @@ VALUE, SHIFT, SCALE, DF, DG = range(5)
 #: at √length from any other: that is this correlation.
 FLAT_MATCH = 0.5
 _DROP = 1e4  # a subsequence is fresh if its norm is this many times below an earlier one
-_ROUNDING = 1e-10  # of a correlation
+ROUNDING = 2.0**-32  #: correlations closer than this differ by rounding alone
 
 
 @intrinsic
@@ -44,7 +48,7 @@ def _larger(_: Any, left: Any, right: Any) -> Any:
 larger: Any = _larger
 
 
-@kernel
+@exact_kernel
 def describe(table: Floats, at: int, before: int, length: int, peak: float) -> tuple[bool, float]:
     """Fill column ``at``, whose neighbour ``before`` is ``at - 1``, ``at + 1`` or, if none, ``at``.
 
@@ -72,17 +76,23 @@ def describe(table: Floats, at: int, before: int, length: int, peak: float) -> t
     return False, max(peak, norm)
 
 
-@kernel
+@exact_kernel
 def covariance(table: Floats, i: int, j: int, length: int) -> float:
     """Of the subsequences in two columns, directly."""
     one, other = table[VALUE, i : i + length], table[VALUE, j : j + length]
-    mean, other_mean, total = one[0] + table[SHIFT, i], other[0] + table[SHIFT, j], 0.0
-    for k in range(length):
-        total += (one[k] - mean) * (other[k] - other_mean)
-    return total
+    mean, other_mean = one[0] + table[SHIFT, i], other[0] + table[SHIFT, j]
+    a = b = c = d = 0.0  # four sums, as each addition waits for the last in its own
+    for k in range(0, length - 3, 4):
+        a += (one[k] - mean) * (other[k] - other_mean)
+        b += (one[k + 1] - mean) * (other[k + 1] - other_mean)
+        c += (one[k + 2] - mean) * (other[k + 2] - other_mean)
+        d += (one[k + 3] - mean) * (other[k + 3] - other_mean)
+    for k in range(length - length % 4, length):
+        a += (one[k] - mean) * (other[k] - other_mean)
+    return (a + b) + (c + d)
 
 
-@kernel
+@exact_kernel
 def distance(correlation: float, length: int) -> float:
     """Between two z-normalised subsequences."""
-    return math.sqrt(2 * length * (1 - correlation)) if correlation < 1 - _ROUNDING else 0.0
+    return math.sqrt(2 * length * (1 - correlation)) if correlation < 1 - ROUNDING else 0.0

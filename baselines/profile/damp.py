@@ -14,6 +14,7 @@ from baselines.profile.correlation import (
     DF,
     DG,
     FLAT_MATCH,
+    ROUNDING,
     SCALE,
     VALUE,
     covariance,
@@ -22,7 +23,7 @@ from baselines.profile.correlation import (
     larger,
 )
 from salad.core.errors import flag, whole
-from salad.core.jit import kernel
+from salad.core.jit import exact_kernel
 from salad.core.state import Floats, Ints
 
 _LENGTHS = (16, 256)  # the bounds of a default length
@@ -75,7 +76,7 @@ class Damp(CompiledDetector):
 _State = tuple[Floats, Floats, Ints, Floats, Ints]
 
 
-@kernel
+@exact_kernel
 def _stream(
     state: _State, length: int, stretch: int, scored: int, start: int, values: Floats, out: Floats
 ) -> None:
@@ -107,7 +108,7 @@ def _stream(
             table[row, at + memory] = table[row, at]
 
 
-@kernel
+@exact_kernel
 def _search(state: _State, length: int, stretch: int, now: int, enough: float) -> float:
     """The least distance found by going back until one is under ``enough``."""
     table, sums, fresh, _, marks = state
@@ -142,4 +143,5 @@ def _search(state: _State, length: int, stretch: int, now: int, enough: float) -
         if distance(best, length) < enough:
             break
         low, stretch, mark = high, 2 * stretch, mark + 1
-    return distance(best, length)
+    # A stream cannot sort its scores to find the ties, so they meet on a grid.
+    return distance(np.rint(best / ROUNDING) * ROUNDING, length)

@@ -10,6 +10,7 @@ from baselines.profile.correlation import (
     DF,
     DG,
     FLAT_MATCH,
+    ROUNDING,
     SCALE,
     VALUE,
     covariance,
@@ -19,7 +20,7 @@ from baselines.profile.correlation import (
 )
 from salad.core.detector import OfflineDetector, OfflineResult
 from salad.core.errors import SaladError, number, whole
-from salad.core.jit import kernel
+from salad.core.jit import exact_kernel
 from salad.core.state import Floats, Ints
 from salad.evaluation.window import tsb_ad_window
 
@@ -63,11 +64,13 @@ def self_join(values: Floats, length: int) -> Floats:
     """
     table = np.zeros((DG + 1, len(values)))
     table[VALUE] = values
-    return _self_join(table, length, math.ceil(length / 4) + 1)
+    best = _self_join(table, length, math.ceil(length / 4) + 1)
+    return _distances(best, np.argsort(-best), length)
 
 
-@kernel
+@exact_kernel
 def _self_join(table: Floats, length: int, least_lag: int) -> Floats:
+    """Each subsequence's highest correlation."""
     n = table.shape[1] - length + 1
     is_fresh, peak = np.ones(n + 1, np.bool_), 0.0  # the last ends every search for the next
     for i in range(n):
@@ -82,11 +85,21 @@ def _self_join(table: Floats, length: int, least_lag: int) -> Floats:
             best[i] = 1.0 if meets_flat else FLAT_MATCH
         elif meets_flat:
             best[i] = max(best[i], FLAT_MATCH)
-        best[i] = distance(best[i], length)
     return best
 
 
-@kernel
+@exact_kernel
+def _distances(correlations: Floats, falling: Ints, length: int) -> Floats:
+    """A correlation within rounding of the next higher one gets that one's distance."""
+    distances, above, shared = np.empty(len(correlations)), math.inf, 0.0
+    for i in falling:
+        if above - correlations[i] > ROUNDING:
+            shared = distance(correlations[i], length)
+        above, distances[i] = correlations[i], shared
+    return distances
+
+
+@exact_kernel
 def _join_band(table: Floats, length: int, lag: int, fresh: Ints, best: Floats) -> None:
     """Raise ``best`` by the correlations of all pairs from ``lag`` to ``lag + _BAND - 1`` apart."""
     df, dg, scale, sums = table[DF], table[DG], table[SCALE], np.zeros(_BAND)

@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.signal import argrelmax
 from scipy.spatial.distance import cdist
+from scipy.stats import rankdata
 
 import salad
 from baselines.profile.damp import Damp
@@ -55,6 +56,28 @@ def test_damp_gives_the_left_profile_within_its_memory(values, length, memory):
     found = Damp(length, length, memory).update_many(values)
     expected = left_profile(values, length, memory)[found.ready]
     np.testing.assert_allclose(found.score[found.ready] ** 2, expected**2, atol=1e-5)
+
+
+def exact_ranks(values, length, allowed):
+    """Of each subsequence's least distance, in whole numbers: equal distances get one rank."""
+    windows = sliding_window_view(values, length)
+    sums, lag = windows.sum(axis=1), np.subtract.outer(*[np.arange(len(windows))] * 2)
+    products = length * windows @ windows.T - np.outer(sums, sums)
+    signed_squares = products * np.abs(products) / np.outer(*[products.diagonal()] * 2)
+    return rankdata(-np.where(allowed(lag), signed_squares, -1).max(axis=1), "dense")
+
+
+@pytest.mark.parametrize(("unit", "noise"), [(1, 0), (0.7, 0), (1, 1e-15), (3, 1e-14)])
+def test_equal_distances_are_equal_scores_however_they_are_rounded(unit, noise):
+    rng, length = np.random.default_rng(0), 30
+    counts = rng.integers(0, 2, 900)
+    values = unit * (counts + 0.1) * (1 + noise * rng.standard_normal(900))
+    expected = exact_ranks(counts, length, lambda lag: np.abs(lag) > math.ceil(length / 4))
+    assert expected.max() < len(expected) / 2  # most are ties
+    np.testing.assert_array_equal(rankdata(self_join(values, length), "dense"), expected)
+    found = Damp(length, length).update_many(values)
+    expected = exact_ranks(counts, length, lambda lag: lag >= length)[found.ready[length - 1 :]]
+    np.testing.assert_array_equal(rankdata(found.score[found.ready]), rankdata(expected))
 
 
 @given(rough(), st.integers(3, 6))
