@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from baselines.learning.refitted import RefittedDetector
-from baselines.patterns.microclusters import squared_distance
+from baselines.patterns.microclusters import is_nearer, squared_distance
 from salad.core.errors import whole
 from salad.core.jit import kernel
 from salad.core.state import Floats
@@ -71,6 +71,6 @@ def _nearest(centres: Floats, point: Floats) -> tuple[int, float]:
     best, least = 0, math.inf
     for i in range(len(centres)):
         distance = squared_distance(centres, i, point)
-        if distance < least * (1 - 1e-9):  # of two centres that differ by rounding, the first
+        if is_nearer(distance, least):
             best, least = i, distance
     return best, least

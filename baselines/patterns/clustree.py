@@ -12,10 +12,12 @@ from baselines.patterns.microclusters import (
     MicroClusters,
     absorb,
     fade,
+    is_nearer,
     lightest,
     nearest,
     squared_distance,
 )
+from baselines.patterns.subsequences import ROUNDING
 from salad.core.errors import whole
 from salad.core.jit import kernel
 from salad.core.state import Bools, Floats, Ints
@@ -78,7 +80,8 @@ class Tree(MicroClusters):
             return math.dist(self.centres[node + a], self.centres[node + b])
 
         pairings = (0, 1, 2, 3), (0, 2, 1, 3), (0, 3, 1, 2)
-        order = min(pairings, key=lambda p: apart(*p[:2]) + apart(*p[2:]))
+        spans = {pairing: apart(*pairing[:2]) + apart(*pairing[2:]) for pairing in pairings}
+        order = next(p for p in pairings if not is_nearer(min(spans.values()), spans[p]))
         sibling = self._new_node()
         for column, blank in (self.centres, 0), (self.facts, 0), (self.children, -1):
             entries = column[node + np.array(order)]
@@ -114,6 +117,16 @@ class ClusTree(ClusterDetector):
 
 
 @kernel
+def _apart(centres: Floats, row: int, point: Floats) -> float:
+    """The squared distance, and 0 from a centre that is the point but for rounding."""
+    size = 0.0
+    for j in range(len(point)):
+        size += point[j] ** 2
+    distance = squared_distance(centres, row, point)
+    return distance if distance > ROUNDING**2 * size else 0.0
+
+
+@kernel
 def _descend(
     centres: Floats, facts: Floats, children: Ints, node: int, point: Floats, path: Ints
 ) -> bool:
@@ -121,12 +134,12 @@ def _descend(
     for level in range(len(path)):
         best, least, free = node, math.inf, node
         while facts[free, WEIGHT] > 0:
-            distance = squared_distance(centres, free, point)
-            if distance < least:
+            distance = _apart(centres, free, point)
+            if is_nearer(distance, least):
                 best, least = free, distance
             free += 1
         path[level], node = best, children[best]
-    row = best if least <= facts[best, SQUARED_RADIUS] else free
+    row = free if is_nearer(facts[best, SQUARED_RADIUS], least) else best
     absorb(centres, facts, row, point, 1.0, 0.0)
     return row % SLOTS == FANOUT
 
@@ -142,8 +155,8 @@ def _shrink_leaf(centres: Floats, facts: Floats, node: int, can_split: bool) -> 
         kept, least = node, math.inf
         for a in range(node, last):
             for b in range(a + 1, last + 1):
-                distance = squared_distance(centres, a, centres[b])
-                if distance < least:
+                distance = _apart(centres, a, centres[b])
+                if is_nearer(distance, least):
                     kept, freed, least = a, b, distance
         weight, radius = facts[freed, WEIGHT], facts[freed, SQUARED_RADIUS]
         absorb(centres, facts, kept, centres[freed], weight, radius)

@@ -18,6 +18,7 @@ from salad.core.state import Floats, Stateful
 #: The columns of ``facts``. A weight of 0 marks a free row.
 WEIGHT, SQUARED_RADIUS, BORN = 0, 1, 2
 FAINTEST = 1e-100  #: weights stop fading here, so that a used row never looks free
+_TIE = 1e-9  # distances this close differ by rounding alone
 
 
 class MicroClusters(Stateful, ABC):
@@ -64,13 +65,19 @@ def squared_distance(centres: Floats, row: int, point: Floats) -> float:
 
 
 @kernel
+def is_nearer(distance: float, least: float) -> bool:
+    """By more than rounding, so that the first of equally near centres wins on any processor."""
+    return distance < least * (1 - _TIE)
+
+
+@kernel
 def nearest(centres: Floats, among: np.ndarray, point: Floats) -> tuple[int, float]:
     """The nearest row for which ``among`` is true, or -1, and its squared distance."""
     best, least = -1, math.inf
     for row in range(len(among)):
         if among[row]:
             distance = squared_distance(centres, row, point)
-            if distance < least:
+            if is_nearer(distance, least):
                 best, least = row, distance
     return best, least
 

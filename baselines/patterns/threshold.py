@@ -8,6 +8,7 @@ from salad.core.errors import number
 from salad.core.state import Stateful
 
 _TIE = 1e-6  # a score this close to the threshold differs from it by rounding alone
+_DIGITS = 9  # of a verdict's score, so that a ranking sees equal scores as equal
 
 
 class QuantileRule(Stateful):
@@ -42,5 +43,6 @@ class QuantileRule(Stateful):
     def judge(self, score: float, unit: float = 1.0, **traces: float) -> Verdict:
         """The verdict on ``score``, with score and threshold given in multiples of ``unit``."""
         unit = unit or 1.0
-        score, threshold = score / unit, self.quantile() / unit * (1 + _TIE) + _TIE
+        score = round(score / unit, _DIGITS)
+        threshold = self.quantile() / unit * (1 + _TIE) + _TIE
         return Verdict(score, score > threshold, True, {"threshold": threshold, **traces})

@@ -121,3 +121,13 @@ def test_a_burst_scores_highest_and_alarms(name):
     scores, alarms, _ = feed(salad.load_detector(name, period=24), values)
     assert 700 <= np.nanargmax(scores) < 724 and alarms[700:724].any()
     assert alarms[:700].mean() < 0.05
+
+
+@pytest.mark.parametrize("name", ["denstream", "clustree", "dbstream", "hotsax", "rra", "ocsvm"])
+def test_rounding_does_not_decide_between_equal_distances(name):
+    rng = np.random.default_rng(0)
+    switch = 1.0 + (rng.random(700) < 0.06)
+    blurred = switch * (1 + 1e-15 * rng.standard_normal(700))
+    one, other = (feed(salad.load_detector(name, period=24), x) for x in (switch, blurred))
+    np.testing.assert_array_equal(one[0], other[0])
+    np.testing.assert_array_equal(one[1], other[1])
