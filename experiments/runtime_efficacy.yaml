@@ -69,6 +69,8 @@ paper:  # Table 6: precision, recall, F; where it finds nothing, its dash is 0 h
     pca: [0.002, 0.071, 0.003]
     hotsax_z: [0.148, 0.857, 0.253]
     rra_z: [0.141, 1.0, 0.248]
+    hotsax: null  # the paper has no figures for our defaults
+    rra: null
     denstream: [0.181, 0.929, 0.302]
     clustree: [0.197, 0.929, 0.325]
     dbstream: [0.224, 0.929, 0.361]
@@ -94,6 +96,8 @@ paper:  # Table 6: precision, recall, F; where it finds nothing, its dash is 0 h
     pca: [0.001, 0.226, 0.001]
     hotsax_z: [0.169, 0.571, 0.261]
     rra_z: [0.16, 0.6, 0.253]
+    hotsax: null
+    rra: null
     denstream: [0.038, 0.971, 0.074]
     clustree: [0.037, 0.971, 0.071]
     dbstream: [0.066, 0.914, 0.123]
@@ -119,6 +123,8 @@ paper:  # Table 6: precision, recall, F; where it finds nothing, its dash is 0 h
     pca: [0.0, 0.0, 0.0]
     hotsax_z: [0.107, 0.5, 0.176]
     rra_z: [0.054, 0.5, 0.097]
+    hotsax: null
+    rra: null
     denstream: [0.01, 0.5, 0.02]
     clustree: [0.012, 0.5, 0.023]
     dbstream: [0.012, 0.333, 0.023]

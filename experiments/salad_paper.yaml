@@ -2,7 +2,7 @@
 _target_: salad.studies.salad_paper.SaladPaper
 title: The SALAD paper, reproduced
 datasets: [nyc, mrt]
-detectors: [salad, salad_printed, repad, rere, grammarviz, adt, adv, seasonal_naive, random]
+detectors: [salad, salad_printed, repad, rere, grammarviz, adt, adv, salad_plus, seasonal_naive, random]
 seeds: 10
 timed: true
 notes:
@@ -10,7 +10,8 @@ notes:
     `salad_printed` is the paper's algorithm to the letter; `salad` is a modified SALAD: it
     replaces Equations 1 and 4, which the paper states, and was chosen on NYC's labels. `rere` was
     built from an abstract and one third-party description, not from its paper. `seasonal_naive`
-    and `random` are controls.
+    and `random` are controls. `salad_plus` is ours, not the paper's. It was fitted on these series,
+    so it takes no part in the claims; its own study estimates it with them left out.
   - >-
     The paper names NYC's twelve events but not their hours, so our whole-day spans are
     model-labelled. Its MRT series of 2016 is not public: ours has the same station, length and

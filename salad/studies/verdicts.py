@@ -11,6 +11,7 @@ import numpy as np
 
 MARGIN = 0.05
 FACTOR = 1.5
+_DIRECTED_FACTOR = 2
 #: The share of seeds, or of pairs of seeds, that must agree. Of five or more seeds, luck reaches it
 #: less than one time in twenty.
 AGREEMENT = 0.85
@@ -53,16 +54,34 @@ def verdict(paper: float | None, ours: Sequence[float], chance: float | None = N
     return "reproduced" if round(paper - median, 9) <= MARGIN else "some seeds"
 
 
-def within_factor(paper: float | None, ours: float, control: float = math.nan) -> str:
+def within_factor(
+    paper: float | None,
+    ours: float,
+    control: float = math.nan,
+    *,
+    higher_is_better: bool | None = None,
+) -> str:
     """For counts and small figures, where a fixed margin says nothing: :data:`FACTOR`, either way.
 
     >>> within_factor(0.02, 0.03), within_factor(0.02, 0.05), within_factor(38, 40, control=45)
     ('reproduced', "higher than the paper's", 'no better than its control')
+
+    With ``higher_is_better``, which may also stand in the control's place, the rule is that of
+    release 0.1.0: a factor of two, beyond which the direction decides.
+
+    >>> within_factor(1.0, 0.2, higher_is_better=False), within_factor(38, 90, False)
+    ('better than claimed', 'not reproduced')
     """
+    if isinstance(control, bool | np.bool_):
+        higher_is_better, control = bool(control), math.nan
     if math.isnan(ours):
         return NO_RESULT
     if paper is None:
         return "no claim"
+    if higher_is_better is not None:
+        if paper / _DIRECTED_FACTOR <= ours <= paper * _DIRECTED_FACTOR:
+            return NO_BETTER if is_near(paper, control) else "reproduced"
+        return "better than claimed" if (ours > paper) == higher_is_better else "not reproduced"
     if not paper and not ours:
         return "no verdict, both are zero"
     if is_near(paper, ours):

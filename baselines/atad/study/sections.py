@@ -108,7 +108,10 @@ class Sections:
             f"The paper's claims in words. {BEATS_RULE} ATAD has K={self.settings.domains} here, "
             "so that it has no more settings to choose from than RF."
         )
-        self._table("claims", tested, caption)
+        said = {(row["claim"], row["target"]): row["verdict"] for row in tested}
+        # The file also gives each claim's verdicts side by side, under the names of the targets.
+        wide = [row | {name: said[row["claim"], name] for name in self.targets} for row in tested]
+        self._table("claims", wide, caption, hide=list(self.targets))
         words = [row["verdict"] for row in tested]
         self.report.conclusion(
             f"Of {len(words)} tests of the paper's claims, {words.count('holds')} hold, "

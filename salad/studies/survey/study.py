@@ -63,7 +63,7 @@ class Survey(GridStudy):
         heartbeat.describe_ecg(cells, ecg, report)
 
     def _row(self, cells: Cells, group: str, entries: list[DatasetEntry], detector: str) -> Config:
-        printed = self.paper.get(group, {}).get(detector, [None] * 3)
+        printed = self.paper.get(group, {}).get(detector) or [None] * 3
         status = next((s for e in entries if (s := cells.status(e.label, detector))), "")
         row = {
             "group": group,
