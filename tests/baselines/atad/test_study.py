@@ -16,6 +16,7 @@ from salad.data.series import Series
 from salad.jobs.job import perform
 from salad.studies.report import Report
 from salad.studies.verdicts import NO_BETTER
+from tests.promise.kept import assert_tables_kept
 from tests.support import seasonal
 
 SMALL = {
@@ -130,6 +131,9 @@ def test_the_study_runs_with_yahoo_and_reports_even_with_cells_missing(tmp_path,
         return {file.stem: pd.read_csv(file) for file in tmp_path.glob("*.csv")}
 
     found = tables(results)
+    assert_tables_kept("atad_paper", tmp_path, without=["AWS", "Artificial", "round 2"])
+    said = found["claims"].query("target == 'Twitter'")
+    assert said["Twitter"].equals(said["verdict"])
     assert {f"table-{n}" for n in range(4, 11)} < found.keys()
     assert (tmp_path / "figure-4.png").exists() and (tmp_path / "figure-5.png").exists()
     assert found["summary"]["paper"].tolist() == [0.5547, 0.7755]

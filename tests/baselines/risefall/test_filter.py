@@ -17,6 +17,7 @@ from baselines.risefall.shape import curves, key_points
 from salad.config import read_yaml
 from salad.evaluation import nab
 from salad.studies.verdicts import NO_BETTER
+from tests.promise.kept import assert_tables_kept
 from tests.support import ROOT, feed, seasonal
 
 seeds = st.integers(0, 2**32 - 1)
@@ -253,6 +254,7 @@ def test_the_study_on_a_few_samples(public, cli, tmp_path):
     options = [f"experiment.{option}" for option in (*small, one)]
     done = cli("experiment=risefall_paper", *options, "tracking=none", "output_dir=out")
     assert done.code == 0 and "synthetic" in (tmp_path / "out/report.md").read_text()
+    assert_tables_kept("risefall_paper", "out/tables")
     table = pd.read_csv("out/tables/table-3.csv", index_col="model").query("today == 'steady'")
     assert table.at["without", "recall"] > 0.8
     assert table.at["with", "precision"] > table.at["without", "precision"] + 0.1
