@@ -6,11 +6,16 @@ datasets:
 detectors: [all]
 seeds: 1
 budget_seconds: 300
+calms: [8, 16, 32, 64, 128, 256, 512]  # each detector picks alerts.calm from these and the default
 notes:
   - >-
-    Data and labels are Numenta's. `salad_plus` and `salad_plus_v1` are ours and were tuned on NAB; the
-    `salad_plus` study gives the far lower score with NAB left out of the fit. Unlike NAB's own runs, no detector here is
-    told a series' minimum and maximum. Seasonal detectors take one day as their period.
+    Data and labels are Numenta's. Unlike NAB's own runs, no detector here is told a series' minimum
+    and maximum. Seasonal detectors take one day as their period.
+fitted:
+  salad_plus: >-
+    With NAB left out of its fit, `salad_plus` of release 0.2.0 scores 48.8; the `salad_plus` study
+    has the present figure. Its bundled weights were fitted on NAB, so its figure below is a tuned one.
+  salad_plus_v1: "`salad_plus_v1` was designed on NAB, so it has only a tuned figure."
 scoreboard:  # standard, low FP, low FN
   ARTime: [74.85, 65.15, 80.36]
   Numenta HTM: [70.10, 63.12, 74.32]

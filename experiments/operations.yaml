@@ -13,5 +13,6 @@ notes:
   - An alarm may miss an event by 3 rows. `four_sigma` is the control that a detector should beat.
 fitted:
   salad_plus: >-
-    `salad_plus` was fitted on the open files of these benchmarks, so on them its figure is a tuned
-    one; the `salad_plus` study holds its estimate with each source left out.
+    On sealed series from six sources of operations data, `salad_plus` of release 0.2.0 has a mean
+    alert F of 0.48, against 0.38 for `four_sigma`, and loses on one source. It was fitted on the
+    open files, so its figure in the tables below is a tuned one.

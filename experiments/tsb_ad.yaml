@@ -14,5 +14,6 @@ budget_seconds: 600
 twins: {matrix_profile: MatrixProfile}
 fitted:
   salad_plus: >-
-    `salad_plus` was fitted on the open files of these benchmarks, so on them its figure is a tuned
-    one; the `salad_plus` study holds its estimate with each source left out.
+    On 151 sealed files of this benchmark, `salad_plus` of release 0.2.0 has a mean VUS-PR of 0.618.
+    That is level with the best published method, which has 0.598 there. It was fitted on the open
+    files, so its figure in the tables below is a tuned one.

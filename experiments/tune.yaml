@@ -3,7 +3,7 @@ _target_: salad.studies.tune.study.Tune
 title: Tuned settings against the defaults
 detector: salad_plus  # or {name: gesd, stl: false}, with keys that stay fixed
 space: null  # keys with their ranges, or a list of keys; null is every number and switch
-metric: event_f1  # any in metrics.json; its mean over the series is optimised
+metric: alert_f1  # any in metrics.json; its mean over the series is optimised
 minimize: null  # null is true for false alarms, delays and times
 datasets:  # or dataset=tsb_ad, nab, or a folder of yours
   - {name: generated, kind: traffic, seed: 0}

@@ -13,5 +13,6 @@ budget_seconds: 600
 published: {TimeVQVAE-AD: 0.708, Matrix profile: 0.512, MERLIN: 0.424}
 fitted:
   salad_plus: >-
-    `salad_plus` was fitted on the open files of these benchmarks, so on them its figure is a tuned
-    one; the `salad_plus` study holds its estimate with each source left out.
+    On 35 sealed files that TSB-AD-U takes from this archive, `salad_plus` of release 0.2.0 has a
+    top-1 accuracy of 0.74, though its fit saw other files of the archive. It was fitted on the open
+    files, so its figure in the tables below is a tuned one.

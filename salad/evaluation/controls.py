@@ -18,7 +18,7 @@ from salad.evaluation.fscores import Counts, f_score, tally
 
 CONTROLS = ("chance", "blind", "shifted")
 _MOST_PLACEMENTS, _MOST_SOURCES = 500, 20
-_LUCKY = 20  # one placement in so many counts as a lucky one
+LUCKY = 20  #: one placement in so many counts as a lucky one
 #: A control's placements hold about this many alarms and events in all. Many of those average out
 #: within each placement, so fewer placements do.
 _BUDGET = 25_000
@@ -36,21 +36,23 @@ def placements(alarms: Bools, ready: Bools, events: Ints, period: int = 1) -> di
     }
 
 
+def complete(placed: dict[str, Ints]) -> dict[str, Ints]:
+    """For sums over series: one that is too short to shift in takes chance's placements instead."""
+    return {name: each if len(each) else placed["chance"] for name, each in placed.items()}
+
+
 def control_counts(
     alarms: Bools, ready: Bools, events: Ints, tolerance: int, period: int = 1, rule: str = "alert"
 ) -> dict[str, Counts]:
     """Each control's mean counts by one of ``fscores.RULES``, to be pooled over series.
 
-    A series that is too short to shift in takes chance's counts for those of shifted.
-
     >>> alarms, ready = np.arange(100) < 5, np.ones(100, bool)
     >>> control_counts(alarms, ready, np.array([[0, 9]]), 0)["blind"]
     Counts(tp=0.5, fp=4.5, fn=0.5)
     """
-    placed = placements(alarms, ready, events, period)
-    lines = {name: each if len(each) else placed["chance"] for name, each in placed.items()}
+    placed = complete(placements(alarms, ready, events, period))
     means = {
-        name: tally(each, events, tolerance)[rule].mean(axis=0) for name, each in lines.items()
+        name: tally(each, events, tolerance)[rule].mean(axis=0) for name, each in placed.items()
     }
     return {name: Counts(*mean.tolist()) for name, mean in means.items()}
 
@@ -74,7 +76,7 @@ def score_sources(rows: Ints, scored: Bools, period: int) -> dict[str, Ints]:
 
 def luck(figures: Floats) -> float:
     """The figure that only one placement in twenty passes."""
-    return float(np.sort(figures)[len(figures) - 1 - len(figures) // _LUCKY])
+    return float(np.sort(figures)[len(figures) - 1 - len(figures) // LUCKY])
 
 
 def blind_f1(count: int, ready: Bools, events: Ints, tolerance: int) -> float:

@@ -29,8 +29,12 @@ class Standing(NamedTuple):
     perfect: float = 1.0
 
     @property
+    def leads(self) -> bool:
+        return bool(self.figure - self.control >= LEAST_LEAD * self.perfect)
+
+    @property
     def clear(self) -> bool:
-        return self.beyond_luck and bool(self.figure - self.control >= LEAST_LEAD * self.perfect)
+        return self.leads and self.beyond_luck
 
 
 def standing(

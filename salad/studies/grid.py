@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 
 from salad.config import Config
 from salad.core.errors import SaladError, choice, flag, number, whole
+from salad.evaluation.accuracy import control_key
 from salad.folder.result import Result
 from salad.folder.tables import verdict_metrics
 from salad.jobs.job import Job, refuse
@@ -26,9 +27,11 @@ from salad.studies.figures import name_rows
 from salad.studies.report import Report
 from salad.studies.scoring import EQUAL_TERMS, Measure, score_cell
 from salad.studies.study import Study
+from salad.studies.winner import Contest, judged_by, standings
 
-_METRICS = ["paper_f1", "chance_f1", "blind_f1", "shifted_f1", "event_f1", "vus_pr", "alarms"]
-_HIGHER_IS_BETTER = re.compile("f1|precision|recall|vus_|nab_")
+_METRICS = ["alert_f1", "control_alert_f1", "paper_f1", "chance_f1", "blind_f1", "shifted_f1"]
+_METRICS += ["event_f1", "vus_pr", "alarms"]
+_HIGHER_IS_BETTER = re.compile("f1|precision|recall|vus_|auc_|nab_")
 
 
 class GridStudy(Study):
@@ -115,12 +118,31 @@ class GridStudy(Study):
         report.table("summary", summary, caption, headline=True, hide=untimed)
         report.figure("summary", seed_figure(cells, shown[0]), "Each dot is one seed.", lead=True)
         if type(self) is GridStudy and _HIGHER_IS_BETTER.search(shown[0]):  # others conclude alone
-            _conclude(cells, shown[0], report)
+            self._conclude(cells, shown[0], report)
             if len(cells.datasets) > 1:
                 report.worst_series(cells.results, shown[0], most=1)
         if self.paper:
             report.heading("Against the published figures")
             report.table("claims", self.claims(cells, metrics), verdicts.RULE)
+
+    def _conclude(self, cells: Cells, metric: str, report: Report) -> None:
+        scores = cells.table(metric).dropna(how="all")
+        if scores.empty:
+            return
+        means = scores.fillna(0).mean().sort_values(ascending=False, kind="stable")
+        groups = {entry.label: entry.cluster for entry in self.datasets}
+        contest = Contest(means, standings(cells, metric, groups), self.detectors)
+
+        def claim(winner: str) -> str:
+            behind = means.index[means.index.get_loc(winner) + 1 :][:1]
+            others = "".join(f", and {cells.marked(d)} has {means[d]:.3f}" for d in behind)
+            return f"{cells.marked(winner)} leads with {means[winner]:.3f}{others}"
+
+        text = contest.conclusion(f"By mean `{metric}` over {len(scores):,} series", claim)
+        if (judge := "".join(judged_by(metric))) != metric:
+            text += f" The controls are those of `{judge}`."
+        unfinished = " A cell that did not finish counts as 0." * bool(scores.isna().any(axis=None))
+        report.conclusion(text + unfinished)
 
     def claims(self, cells: Cells, metrics: list[str]) -> pd.DataFrame:
         rows = []
@@ -144,23 +166,6 @@ class GridStudy(Study):
         return pd.DataFrame(rows)
 
 
-def _conclude(cells: Cells, metric: str, report: Report) -> None:
-    scores = cells.table(metric).dropna(how="all")
-    if scores.empty:
-        return
-    means = scores.fillna(0).mean().sort_values(ascending=False, kind="stable")
-    first, *others = means.index
-    text = f"By mean `{metric}` over {len(scores):,} series, {cells.marked(first)} leads"
-    text += f" with {means[first]:.3f}"
-    if metric.endswith("paper_f1"):
-        control = cells.table(metric.replace("paper", "control")).loc[scores.index, first]
-        text += f" (its best control has {control.fillna(0).mean():.3f})"
-    if others:
-        text += f"; {cells.marked(others[0])} has {means[others[0]]:.3f}"
-    unfinished = " A cell that did not finish counts as 0." if scores.isna().any(axis=None) else ""
-    report.conclusion(f"{text}.{unfinished}")
-
-
 def seed_list(seeds: list[int] | int) -> list[int]:
     """A list of seeds, or how many.
 
@@ -177,6 +182,7 @@ def seed_list(seeds: list[int] | int) -> list[int]:
 def seed_figure(cells: Cells, metric: str, most_panels: int = 6) -> Figure:
     """A panel for each of the first datasets, with a row of dots for each detector."""
     datasets, detectors = cells.datasets[:most_panels], cells.detectors
+    prefix, plain = judged_by(metric)
     size = (min(11, 5 + 2.5 * len(datasets)), 1.3 + 0.27 * len(detectors))
     figure, panels = style.new_figure(1, len(datasets), size, sharey=True)
     for axes, dataset in zip(panels, datasets, strict=True):
@@ -184,7 +190,8 @@ def seed_figure(cells: Cells, metric: str, most_panels: int = 6) -> Figure:
             values = cells.values(dataset, detector, metric)
             axes.plot(values, np.full(len(values), row), "o", color=style.BLUE, alpha=0.4, ms=5)
         marks = [(metric, "median", "|", style.INK)]
-        marks += [("control_f1", "best control", "x", style.RED)] if metric == "paper_f1" else []
+        if prefix + plain == metric:
+            marks.append((prefix + control_key(plain), "best control", "x", style.RED))
         for name, label, marker, colour in marks:
             medians = [cells.median(dataset, detector, name) for detector in detectors]
             rows, height = range(len(detectors)), 13 if marker == "|" else 6

@@ -5,17 +5,21 @@ import pandas as pd
 from scipy.stats import wilcoxon
 
 from salad.core.state import Floats
+from salad.evaluation.accuracy import control_key
 from salad.studies.cells import Cells
 from salad.studies.verdicts import LUCK, holds
 
 RULE = (
     "Means over the series that every detector finished. A detector is above its controls if its F "
-    "passes their highest, and one beats another if its event F is higher: on average, and by "
+    "passes their highest, and one beats another if its alert F is higher: on average, and by "
     f"Wilcoxon's signed-rank test over the series at {LUCK}."
 )
+_JUDGED = ("paper_f1", "alert_f1")  # a win counts only above the controls of both
 _SHOWN = {
     "paper_f1": "F",
     "control_f1": "best control",
+    "alert_f1": "alert F",
+    "control_alert_f1": "best control of alert F",
     "event_f1": "event F",
     "vus_pr": "VUS-PR",
     "alarms": "alarms",
@@ -34,8 +38,8 @@ def table(cells: Cells, base: str) -> pd.DataFrame:
 
     rows = []
     for name in cells.detectors if series else ():
-        lucky = not higher(of(base, "paper_f1"), of(base, "control_f1"))
-        ahead = higher(of(base, "event_f1"), of(name, "event_f1"))
+        lucky = not all(higher(of(base, m), of(base, control_key(m))) for m in _JUDGED)
+        ahead = higher(of(base, "alert_f1"), of(name, "alert_f1"))
         rows.append(
             {"detector": cells.marked(name), "series": len(series)}
             | {title: float(of(name, metric).mean()) for metric, title in _SHOWN.items()}

@@ -6,104 +6,132 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from salad.alerts import CALM
 from salad.config import Config
 from salad.core.detector import Verdicts
-from salad.core.errors import SaladError
-from salad.core.state import Bools, Floats
-from salad.evaluation import nab, ranks
+from salad.core.errors import SaladError, whole
+from salad.core.state import Floats
+from salad.data.series import Series
+from salad.evaluation import ranks
+from salad.evaluation.standing import RULE, Standing
+from salad.folder.result import Result
 from salad.pages.figures import style
 from salad.studies import verdicts
 from salad.studies.cells import Cells, points_of
-from salad.studies.field.measures import ranking_metrics
 from salad.studies.figures import name_rows
 from salad.studies.grid import GridStudy
+from salad.studies.nab_scores import LEFT_OUT, PROFILES, Corpus
 from salad.studies.report import Report
-from salad.studies.scoring import EQUAL_TERMS, verdicts_of, versions
+from salad.studies.scoring import EQUAL_TERMS, verdicts_of
+from salad.studies.tune.split import is_nab, source_of
+from salad.studies.winner import Contest, row_names
 
-_PROFILES = {"standard": "standard", "low FP": "reward_low_FP_rate", "low FN": "reward_low_FN_rate"}
+_RANKED = f"{LEFT_OUT}: standard"
+_CALMS = (8, 16, 32, 64, 128, 256, 512)
 
 
 class NabStudy(GridStudy):
-    """``scoreboard`` holds NAB's published scores: standard, low FP and low FN."""
+    """Ranks by the standard score, with the episodes' calm chosen on other series.
 
-    def __init__(self, scoreboard: Config, **grid: Any) -> None:
+    Args:
+        scoreboard: NAB's published scores: standard, low FP and low FN.
+        calms: The values of ``alerts.calm`` that each detector may choose, besides the default.
+        fitted: For each detector that was fitted on NAB, what the conclusion says in place of its
+            tuned figure.
+    """
+
+    def __init__(
+        self,
+        scoreboard: Config,
+        calms: list[int] | tuple[int, ...] = _CALMS,
+        fitted: Config | None = None,
+        **grid: Any,
+    ) -> None:
         super().__init__(**grid, equal_terms=True)
-        self.scoreboard, self.measure = scoreboard, ranking_metrics
+        listed = calms if isinstance(calms, list | tuple) else [calms]
+        self.calms = list(dict.fromkeys([CALM, *(whole("each calm", c, 0) for c in listed)]))
+        self.scoreboard = scoreboard
+        self.fitted = fitted if any(map(is_nab, self.datasets)) else None
         loaded = [series for entry in self.datasets if (series := entry.handle) is not None]
         if loaded and not any(s.events is not None and len(s.events) for s in loaded):
             raise SaladError("none of the series has a labelled anomaly, so there is no NAB score")
 
     def describe(self, cells: Cells, report: Report) -> None:
-        rows = pd.DataFrame(self._scores(cells, detector) for detector in cells.detectors)
-        rows = rows.sort_values("treated: standard", ascending=False)
-        for name, kind in (("nab_standard", "own"), ("treated_nab_standard", "treated")):
-            scores = zip(rows["label"], rows[f"{kind}: standard"], strict=True)
-            report.metrics |= {f"{label}_{name}": score for label, score in scores}
-        published = pd.DataFrame(
-            {"detector": f"{name} (published)"}
-            | {f"optimised: {p}": score for p, score in zip(_PROFILES, scores, strict=True)}
-            for name, scores in self.scoreboard.items()
-        )
-        table = pd.concat([rows.drop(columns="label"), published], ignore_index=True)
-        best, read = rows.iloc[0], sum(entry.handle is not None for entry in self.datasets)
-        report.conclusion(
-            f"On {read} series, with the same alerts stage for every detector, {best['detector']} "
-            f"has the highest standard score: {best['treated: standard']:.1f}, and "
-            f"{best['untreated: standard']:.1f} untreated. As many random alarms score "
-            f"{best['chance']:.1f}."
-            + (" It was tuned on NAB." if best["label"].startswith("salad_plus") else "")
-        )
-        report.heading("NAB scores")
-        caption = (
-            f"At each detector's own threshold. {EQUAL_TERMS} Chance is the standard score of as "
-            "many random alarms as are treated. Optimised: NAB's protocol, one cut on the "
-            "untreated scores of all series, picked with the labels; an adaptive threshold can "
-            "lose by it. A series that a detector did not finish counts as one without alarms. "
-            f"Medians over {len(self.seeds)} seed(s). Published scores are for all 58 series."
-        )
-        hidden = [c for c in table if c.startswith(("own:", "untreated: low"))]
-        report.table("scoreboard", table, caption, headline=True, hide=hidden)
-        figure = _score_figure(rows, self.scoreboard)
-        report.figure(
-            "scores", figure, "The standard profile. A negative score is at 0.", lead=True
-        )
+        entries = [entry for entry in self.datasets if entry.handle is not None]
+        folds, unit = [source_of(entry) or entry.cluster for entry in entries], "category"
+        if len(set(folds)) < 2 or not any(map(source_of, entries)):
+            folds, unit = [entry.cluster for entry in entries], "series"
+        series = {entry.label: each for entry in entries if (each := entry.series)}
+        corpus = Corpus(series, folds, [entry.cluster for entry in entries], self.calms)
+        scored = {detector: self._scores(cells, detector, corpus) for detector in cells.detectors}
+        rows = pd.DataFrame.from_dict({d: row for d, (row, _) in scored.items()}, orient="index")
+        rows = rows.sort_values(_RANKED, ascending=False, kind="stable")
+        stands = {detector: each for detector, (_, each) in scored.items()}
+        contest = Contest(rows[_RANKED], stands, self.detectors, self.fitted)
+        rows = rows.assign(**contest.columns(rows.index))
+        for prefix, kind in (("", "own"), ("treated_", "treated"), ("calm_left_out_", LEFT_OUT)):
+            scores = rows[f"{kind}: standard"].items()
+            report.metrics |= {f"{label}_{prefix}nab_standard": score for label, score in scores}
+
+        def claim(winner: str) -> str:
+            best = rows.loc[winner]
+            return (
+                f"{best['detector']} has the highest standard score: {best[_RANKED]:.1f}. With the "
+                f"default calm it has {best['treated: standard']:.1f}, and untreated "
+                f"{best['untreated: standard']:.1f}"
+            )
+
+        opening = f"On {len(entries)} series, with the same choice of `alerts.calm` for all"
+        report.conclusion(contest.conclusion(opening, claim, digits=1))
+        self._scoreboard(report, rows, unit)
+        by_calm = [f"calm {calm}" for calm in self.calms]
+        caption = "The standard score with one calm for all series. A row's best is a tuned figure."
+        report.table("by_calm", rows[["detector", *by_calm]], caption)
         self._ranks(cells, report)
         report.worst_series(cells.results, "treated_vus_pr", most=1)
 
-    def _scores(self, cells: Cells, detector: str) -> Config:
-        entries = [(entry.label, entry.series) for entry in self.datasets if entry.series]
-        windows = [s.windows if s.windows is not None else s.events for _, s in entries]
-        spans = [np.empty((0, 2), np.int64) if each is None else each for each in windows]
-        runs = [cells.finished(label, detector) for label, _ in entries]
-        per_seed, rng = [], np.random.default_rng(0)
-        for seed in sorted({run.labels["seed"] for each in runs for run in each}):
-            files = []
-            for (_, series), each in zip(entries, runs, strict=True):
-                blank = {"alarm": False, "ready": False, "score": np.nan}
-                run = next((run for run in each if run.labels["seed"] == seed), None)
-                own = verdicts_of(
-                    points_of(run) if run else pd.DataFrame(blank, range(len(series)))
-                )
-                files.append(versions(own) | {"own": own})
-            lucky = [_shuffled(file["treated"], rng) for file in files]
-            raw = [file["untreated"].score for file in files]
-            figures = {
-                f"{kind}: {k}": nab.corpus_score([file[kind].alarm for file in files], spans, p)
-                for kind in ("treated", "untreated", "own")
-                for k, p in _PROFILES.items()
-            }
-            best = {
-                f"optimised: {k}": nab.best_threshold(raw, spans, p) for k, p in _PROFILES.items()
-            }
-            figures["chance"] = nab.corpus_score(lucky, spans)
-            per_seed.append(figures | {name: score for name, (_, score) in best.items()})
-        medians = pd.DataFrame(per_seed).median().to_dict()
-        row = {"label": detector, "detector": cells.marked(detector), **medians}
+    def _scoreboard(self, report: Report, rows: pd.DataFrame, unit: str) -> None:
+        published = pd.DataFrame(
+            {"detector": f"{name} (published)"}
+            | {f"optimised: {p}": score for p, score in zip(PROFILES, scores, strict=True)}
+            for name, scores in self.scoreboard.items()
+        )
+        ours = rows.drop(columns=[f"calm {calm}" for calm in self.calms])
+        table = pd.concat([ours, published], ignore_index=True)
+        report.heading("NAB scores")
+        caption = (
+            "At each detector's own threshold. NAB charges for each false alarm, so the calm that "
+            f"ends an episode can matter more than the detector. Calm left out: each {unit} is "
+            "scored with the calm that gives the detector its best score on the others, out of "
+            f"{', '.join(map(str, self.calms))}. The best control has as many alarms, or none. "
+            f"{EQUAL_TERMS} Chance is the standard score of as "
+            "many random alarms as are treated. Optimised: NAB's protocol, one cut on the "
+            "untreated scores of all series, picked with the labels; an adaptive threshold can "
+            "lose by it. A series that a detector did not finish counts as one without alarms. "
+            f"Medians over {len(self.seeds)} seed(s). Published scores are for all 58 series. "
+            f"{RULE}"
+        )
+        hidden = [c for c in table if c.startswith(("own:", "untreated: low", "treated: low"))]
+        report.table("scoreboard", table, caption, headline=True, hide=hidden)
+        caption = "The standard profile. A negative score is at 0."
+        report.figure("scores", _score_figure(rows, self.scoreboard), caption, lead=True)
+
+    def _scores(self, cells: Cells, detector: str, corpus: Corpus) -> tuple[Config, Standing]:
+        """A detector's medians over its seeds, and the standing of its median seed."""
+        runs = {label: cells.finished(label, detector) for label in corpus.series}
+        per_seed = []
+        for seed in sorted({r.labels["seed"] for each in runs.values() for r in each}) or [0]:
+            own = ([r for r in each if r.labels["seed"] == seed] for each in runs.values())
+            per_seed.append(corpus.score(list(map(_verdicts, own, corpus.series.values()))))
+        per_seed.sort(key=lambda each: each.figures[_RANKED])
+        typical, figures = per_seed[(len(per_seed) - 1) // 2], [each.figures for each in per_seed]
+        row = {"detector": cells.marked(detector), "calm": " ".join(map(str, typical.calms))}
+        row |= pd.DataFrame(figures).median().to_dict()
         if len(per_seed) > 1:
-            row["standard over seeds"] = verdicts.spread(
-                [s["treated: standard"] for s in per_seed], 1
-            )
-        return row | {"series": f"{sum(map(bool, runs))} of {len(cells.datasets)}"}
+            for name, column in (("standard", "treated: standard"), (LEFT_OUT, _RANKED)):
+                row[f"{name} over seeds"] = verdicts.spread([f[column] for f in figures], 1)
+        finished = f"{sum(map(bool, runs.values()))} of {len(cells.datasets)}"
+        return row | {"series": finished}, typical.standing
 
     def _ranks(self, cells: Cells, report: Report) -> None:
         def table(metric: str) -> pd.DataFrame:
@@ -120,8 +148,11 @@ class NabStudy(GridStudy):
             {
                 "detector": names,
                 "mean VUS-PR": vus_pr.fillna(0).mean().to_numpy(),
+                "its best control": table("treated_control_vus_pr").fillna(0).mean().to_numpy(),
                 "untreated VUS-PR": table("untreated_vus_pr").fillna(0).mean().to_numpy(),
                 "mean VUS-ROC": table("treated_vus_roc").fillna(0).mean().to_numpy(),
+                "mean AUC-PR": table("treated_auc_pr").fillna(0).mean().to_numpy(),
+                "mean AUC-ROC": table("treated_auc_roc").fillna(0).mean().to_numpy(),
                 "mean rank": ranking.mean_ranks,
                 "significantly behind the first": behind,
             }
@@ -138,23 +169,25 @@ class NabStudy(GridStudy):
         report.figure("critical_difference", figure, caption)
 
 
-def _shuffled(verdicts: Verdicts, rng: np.random.Generator) -> Bools:
-    alarms = verdicts.alarm.copy()
-    alarms[verdicts.ready] = rng.permutation(alarms[verdicts.ready])
-    return alarms
+def _verdicts(runs: list[Result], series: Series) -> Verdicts:
+    """Those of the one run, or of a detector that says nothing."""
+    blank = {"alarm": False, "ready": False, "score": np.nan}
+    return verdicts_of(points_of(runs[0]) if runs else pd.DataFrame(blank, range(len(series))))
 
 
 def _score_figure(rows: pd.DataFrame, scoreboard: Config) -> Figure:
     figure, (axes,) = style.new_figure(size=(9, 1.4 + 0.22 * len(rows)))
     y = np.arange(len(rows))
-    axes.barh(y, rows["treated: standard"].clip(lower=0), 0.7, color=style.BLUE, label="treated")
+    axes.barh(y, rows[_RANKED].clip(lower=0), 0.7, color=style.BLUE, label=LEFT_OUT)
+    usual = rows["treated: standard"].clip(lower=0)
+    axes.plot(usual, y, "|", ms=9, mew=1.5, color=style.INK, label="default calm")
     raw = rows["untreated: standard"].clip(lower=0)
     axes.plot(raw, y, "o", ms=4, color=style.INK, mfc="white", label="untreated")
     axes.plot(rows["optimised: standard"], y, "D", ms=4, color=style.ORANGE, label="optimised")
     if scoreboard:
         name, (record, *_) = max(scoreboard.items(), key=lambda item: item[1][0])
         axes.axvline(record, color=style.INK, ls="--", label=f"{name}, published: {record:g}")
-    name_rows(axes, list(rows["detector"]))
+    name_rows(axes, row_names(rows))
     axes.set(xlabel="NAB standard score", xlim=(-1, 100))
     style.legend_above(axes)
     return figure

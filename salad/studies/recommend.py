@@ -5,6 +5,8 @@ import pandas as pd
 
 from salad.core.errors import choice, number, whole
 from salad.data.inject import KINDS, inject
+from salad.evaluation.accuracy import TITLES, control_key
+from salad.evaluation.standing import RULE
 from salad.jobs.job import Job
 from salad.studies.cells import Cells, marked_time
 from salad.studies.entries import DatasetEntry, Entries
@@ -13,11 +15,11 @@ from salad.studies.grid import GridStudy
 from salad.studies.report import Report
 from salad.studies.scoring import EQUAL_TERMS
 from salad.studies.verdicts import spread
+from salad.studies.winner import CONTROL_DETECTORS, Contest, named, standings
 from salad.text import microseconds
 
 _LATENCIES = {"mean": "latency_mean_us", "p99": "latency_p99_us", "max": "latency_max_us"}
-_METRICS = ("event_f1", "vus_pr", "paper_f1", "point_f1", "nab_standard")
-_CONTROLS = ("never", "random")
+_SCORES = {"treated": "score", "untreated": "untreated score"}  # the means that rank
 
 
 class Recommend(GridStudy):
@@ -35,7 +37,7 @@ class Recommend(GridStudy):
         super().__init__(title, [], detectors, timed=True, equal_terms=True)
         self.budget_us = number("experiment.budget_us", budget_us)
         self.latency = choice("experiment.latency", latency, _LATENCIES)
-        self.metric = choice("experiment.metric", metric, _METRICS)
+        self.metric = choice("experiment.metric", metric, TITLES)
         self.trials = whole("experiment.trials", trials)
 
     def _load(self, datasets: Entries) -> list[DatasetEntry]:
@@ -67,48 +69,71 @@ class Recommend(GridStudy):
         )
         table = pd.DataFrame(self._row(cells, detector) for detector in cells.detectors)
         table = table.sort_values(["score", "time_us"], ascending=[False, True])
-        fits = table["fits"] & ~table["label"].isin(_CONTROLS)
+        table = table.set_index("label", drop=False)
+        fits = table["fits"] & ~table["label"].isin(named(self.detectors, CONTROL_DETECTORS))
         ranked = table[fits].assign(rank=range(1, fits.sum() + 1))
-        limit = f"a {self.latency} of {microseconds(self.budget_us)} a point"
-        if len(ranked):
-            first = ranked.iloc[0]
-            gain = first["score"] - first["untreated score"]
-            helps = gain > 0 and not first["label"].startswith(
-                "salad_plus"
-            )  # which has it built in
-            stage = ", with `alerts=episodes`" if helps else ""
-            advice = f"For {self.series.name}, within {limit}: {first['detector']}{stage}."
-        else:
-            advice = f"No detector fits {limit}; raise experiment.budget_us."
-        advice += f" Ranked by treated `{self.metric}` on {basis}."
-        if len(ranked) and ranked["untreated score"].max() > ranked["score"].max():
-            leader = ranked.loc[ranked["untreated score"].idxmax(), "detector"]
-            advice += f" Untreated, {leader} scores higher still."
-        report.conclusion(advice)
+        treated, raw = (self._contest(cells, ranked, kind) for kind in _SCORES)
+        report.conclusion(
+            f"{self._advice(ranked, treated, raw)} Ranked by treated `{self.metric}` on {basis}."
+        )
         report.heading("Recommendation")
         shown = ["detector", *self._figures(), "time"]
+        hidden = [] if self.metric == "event_f1" else ["event_f1", "untreated event_f1"]
+        hidden.append(f"untreated {control_key(self.metric)}")
         if len(ranked):
             caption = (
                 "The detectors that fit, by their mean over the trials; median and range shown. "
-                f"{EQUAL_TERMS} Columns that do not say otherwise are treated."
+                f"{EQUAL_TERMS} Columns that do not say otherwise are treated. {RULE}"
             )
-            report.table("ranking", ranked[["rank", *shown]], caption, headline=True)
+            ranking = ranked[["rank", *shown]].assign(**treated.columns(ranked.index))
+            report.table("ranking", ranking, caption, headline=True, hide=hidden)
             best = list(ranked["label"][:8])
             trial = cells.datasets[0]
             figure = comparison_figure(cells, trial, "The first ones", only=best, treated=True)
             caption = "The treated alarms of the first detectors, in the first trial."
             report.figure("alarms", figure, caption, lead=True)
         caption = "The controls, and the detectors that do not fit or did not finish."
-        report.table("others", table.loc[~fits, [*shown, "status"]], caption)
+        report.table("others", table.loc[~fits, [*shown, "status"]], caption, hide=hidden)
+
+    def _contest(self, cells: Cells, ranked: pd.DataFrame, kind: str) -> Contest:
+        one_series = dict.fromkeys(cells.datasets, self.series.name)
+        figures = ranked[_SCORES[kind]].sort_values(ascending=False, kind="stable")
+        return Contest(
+            figures, standings(cells, f"{kind}_{self.metric}", one_series), self.detectors
+        )
+
+    def _advice(self, ranked: pd.DataFrame, treated: Contest, raw: Contest) -> str:
+        limit = f"a {self.latency} of {microseconds(self.budget_us)} a point"
+        if ranked.empty:
+            return f"No detector fits {limit}; raise experiment.budget_us."
+
+        def claim(winner: str) -> str:
+            name, score, untreated = ranked.loc[winner, ["detector", *_SCORES.values()]]
+            helps = score > untreated and not winner.startswith("salad_plus")  # it has the stage
+            return (
+                f"take {name}{', with `alerts=episodes`' * bool(helps)}, which scores {score:.3f}"
+            )
+
+        advice = treated.conclusion(f"For {self.series.name}, within {limit}", claim)
+        best = -np.inf if treated.winner is None else treated.figures[treated.winner]
+        if raw.winner is not None and raw.figures[raw.winner] > best:
+            name, score = ranked.loc[raw.winner, ["detector", _SCORES["untreated"]]]
+            advice += f" Untreated, {name} scores higher: {score:.3f}, and clear of its controls."
+        return advice
 
     def _figures(self) -> dict[str, str]:
-        """The tables' columns, and the metric in each. The paper's F-score needs its controls."""
+        """The tables' columns, and the metric in each. A plain name has the treated figure."""
         controls = ["chance_f1", "blind_f1"] if self.metric == "paper_f1" else []
-        columns = {}
-        for name in (self.metric, *controls, "vus_pr", "alarms"):
-            columns[name] = f"treated_{name}"
-            if name not in controls:
-                columns[f"untreated {name}"] = f"untreated_{name}"
+        columns: dict[str, str] = {}
+        for name in (
+            self.metric,
+            control_key(self.metric),
+            *controls,
+            "event_f1",
+            "vus_pr",
+            "alarms",
+        ):
+            columns |= {name: f"treated_{name}", f"untreated {name}": f"untreated_{name}"}
         return columns
 
     def _row(self, cells: Cells, detector: str) -> dict[str, object]:
@@ -121,7 +146,7 @@ class Recommend(GridStudy):
             "detector": cells.marked(detector),
             **{
                 column: np.mean([run.metrics[f"{kind}_{self.metric}"] for run in runs] or np.nan)
-                for column, kind in (("score", "treated"), ("untreated score", "untreated"))
+                for kind, column in _SCORES.items()
             },
             **{
                 column: spread([run.metrics[key] for run in runs], 0 if "alarms" in key else 3)

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from salad.alerts import Episodes, untreated
+from salad.alerts import CALM, Episodes, untreated
 from salad.config import Config
 from salad.core.detector import Verdicts
 from salad.data.series import Series
@@ -63,9 +63,9 @@ def score_cell(
     return metrics
 
 
-def versions(verdicts: Verdicts) -> dict[str, Verdicts]:
+def versions(verdicts: Verdicts, calm: int = CALM) -> dict[str, Verdicts]:
     """One run's verdicts on equal terms, whether or not its detector had the stage."""
-    return {"treated": Episodes().treat_many(verdicts), "untreated": untreated(verdicts)}
+    return {"treated": Episodes(calm=calm).treat_many(verdicts), "untreated": untreated(verdicts)}
 
 
 def verdicts_of(points: pd.DataFrame) -> Verdicts:

@@ -42,7 +42,7 @@ def test_every_step_that_needs_no_download(follow, tmp_path):
     assert pd.read_csv(tmp_path / "third/events.csv")["found"].all()
     cells = pd.read_csv(tmp_path / "outputs/studies/collection/tables/cells.csv")
     assert len(cells) == 9 and set(cells["status"]) == {"ok"}
-    found = cells.groupby("detector")["event_f1"].mean()
+    found = cells.groupby("detector")["alert_f1"].mean()
     assert found["leap"] > found["random"]
 
 

@@ -34,7 +34,7 @@ ECHO = """
             surprise = 99 if self.row == self.jolt else value
             return salad.Verdict(value, value > 5, True, {"surprise": surprise})
 """
-FLICKER = [*range(500, 520), 524, 529]  # 22 alarms, three false alerts untreated, and one episode
+FLICKER = [*range(500, 520), 524, 529]  # 22 alarms, three false alerts or runs, and one episode
 
 
 @pytest.fixture
@@ -167,6 +167,7 @@ def test_ucr_takes_the_highest_score_after_training(study, tmp_path):
     assert_tables_kept("ucr", "out/tables")
     assert found["cells"]["top1_row"].tolist() == [600, 700, 900]
     assert found["ranking"]["treated"][0] == pytest.approx(2 / 3)
+    assert "none wins" in found["out"]  # a guess is right in two of three too often
     assert "3 of the 250" in found["report"] and "A guess has 0.300" in found["report"]
 
 
@@ -189,7 +190,7 @@ def test_any_grid_expands_a_folder(study, tmp_path):
     text = "{datasets: [{name: csv, path: mine}], detectors: [echo], equal_terms: true}"
     write(tmp_path / "experiments/grid.yaml", text)
     found = study("experiment=grid")
-    assert f"over 2 series, echo leads with {20 / 21:.3f}" in found["out"]
+    assert "`treated_alert_f1` over 2 series, echo leads with 0.667" in found["out"]
     summary = found["summary"]
     assert summary[["dataset", "treated_alarms", "untreated_alarms"]].to_numpy().tolist() == [
         ["a", 2, 23],
@@ -206,7 +207,101 @@ def test_nab_and_recommend_rank_by_the_treated_figure(study, tmp_path):
     assert first[["detector", "treated: standard", "untreated: standard"]].tolist() == expected
     keys = ["dataset=csv", "dataset.path=a.csv", "experiment.budget_us=1e6"]
     first = study("experiment=recommend", *keys, detectors)["ranking"].iloc[0]
+    assert first[["alert_f1", "untreated alert_f1"]].tolist() == [0.667, 0.4]
     assert first[["event_f1", "untreated event_f1"]].tolist() == [0.667, 0.4]
+    assert first[["alarms", "untreated alarms"]].tolist() == [2, 23]
+    paper = study("experiment=recommend", *keys, detectors, "experiment.metric=paper_f1")["ranking"]
+    for name in ("paper_f1", "chance_f1", "blind_f1", "vus_pr", "alarms"):
+        assert paper[name].item() != paper[f"untreated {name}"].item()
+
+
+CLOCK = """
+    import salad
+
+    class Clock(salad.Detector):
+        row = -1
+
+        def _step(self, value):
+            self.row += 1
+            return salad.Verdict(float(self.row), self.row % 4 == 0)
+"""
+
+
+@pytest.fixture
+def cheated(tmp_path):
+    """Six series on which `echo` finds one event of three, and a clock whose score is the row."""
+    write(tmp_path / "field_clock.py", CLOCK)
+    write(tmp_path / "conf/detector/clock.yaml", "_target_: field_clock.Clock")
+    write(
+        tmp_path / "experiments/grid.yaml", "{datasets: [{name: csv, path: mine}], detectors: []}"
+    )
+    for number in range(6):
+        events = [(row + 7 * number,) * 2 for row in (300, 600, 900)]
+        path = tmp_path / f"mine/00{number}_S{number}_id_1_X_tr_100_1st_300.csv"
+        labelled(path, [events[0][0]], events, columns=("Data", "Label"))
+    return path
+
+
+def test_a_clock_no_longer_wins_the_operations_study(study, cheated):
+    found = study(
+        "experiment=collection", "experiment.path=mine", "experiment.detectors=[clock,echo]"
+    )
+    ranking = found["ranking"].set_index("detector")
+    assert ranking["clear of its controls"].to_dict() == {"echo": True, "clock": False}
+    assert ranking["treated"].tolist() == pytest.approx([0.5, 6 / 88], abs=0.003)
+    assert ranking.loc["clock", "event F"] > ranking.loc["echo", "event F"] == 0.5
+    assert ranking.loc["clock", "false per 10,000"] == pytest.approx(820, abs=15)
+    assert ranking.loc["clock", "blind"] == pytest.approx(ranking.loc["clock", "treated"], rel=0.02)
+    assert "echo has the highest alert F" in found["out"]
+    assert "treated event F" in found["worst_series"]
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        "experiment=collection experiment.path=mine",
+        "experiment=tsb_ad experiment.path=mine",
+        "experiment=grid",
+        "experiment=nab experiment.datasets=[{name:csv,path:mine}]",
+        "experiment=recommend dataset=csv dataset.path=FILE experiment.budget_us=1e6",
+    ],
+)
+def test_no_report_names_a_cheat_its_winner(study, cheated, arguments):
+    words = arguments.replace("FILE", str(cheated)).split()
+    out = study(*words, "experiment.detectors=[clock,random]")["out"]
+    assert "no detector is clear of its controls, so none wins" in out
+    assert "has the highest" not in out and "leads with" not in out
+
+
+def test_a_cheat_that_tops_a_weak_metric_is_passed_over(study, cheated):
+    keys = ["dataset=csv", f"dataset.path={cheated}", "experiment.budget_us=1e6"]
+    keys += ["experiment.metric=event_f1", "experiment.detectors=[clock,echo]"]
+    found = study("experiment=recommend", *keys)
+    assert found["ranking"]["detector"].tolist() == ["clock", "echo"]
+    assert "take echo" in found["out"] and "but is no better than its controls" in found["out"]
+
+
+def test_a_tuned_figure_stays_out_of_the_conclusion(study, cheated):
+    keys = ["experiment.path=mine", "+experiment.fitted.echo=Unseen"]
+    found = study("experiment=tsb_ad", *keys, "experiment.detectors=[echo,never]")
+    conclusion, best = found["report"].split("\n\n")[1], found["ranking"].iloc[0]
+    assert best["detector"] == "echo" and best["tuned on these"] and best["clear of its controls"]
+    assert conclusion.startswith("Unseen") and f"{best['treated']:.3f}" not in conclusion
+
+
+def test_each_nab_category_gets_the_calm_that_suits_the_other(study, tmp_path):
+    # Ten false alarms, 20 rows apart, are one episode with a long calm. That calm hides b's event.
+    labelled(tmp_path / "mine/a/1.csv", [300, *range(600, 800, 20)], [(300, 309)])
+    labelled(tmp_path / "mine/b/2.csv", [280, 300], [(300, 309)])
+    keys = ["experiment.datasets=[{name:csv,path:mine}]", "experiment.calms=[64]"]
+    found = study("experiment=nab", *keys, "experiment.detectors=[echo]")
+    false = 0.11 * 100 / 4
+    short, long = [50 - 10 * false, 50 - false], [50 - false, -false]
+    by_calm = found["by_calm"].loc[0, ["calm 3", "calm 64"]].tolist()
+    assert by_calm == pytest.approx([sum(short), sum(long)])
+    best = found["scoreboard"].iloc[0]
+    assert best["calm left out: standard"] == pytest.approx(short[0] + long[1])
+    assert (best["calm"], best["treated: standard"]) == ("3 64", pytest.approx(sum(short)))
 
 
 @pytest.mark.parametrize(

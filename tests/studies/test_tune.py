@@ -83,6 +83,11 @@ def test_the_search_finds_the_limit_logs_its_trials_and_resumes(cli, ran, tmp_pa
         [logged[n] for n in range(1, 6)], trials[["limit", "event_f1"]], 1e-5
     )
 
+    assert trials["alert_f1"].equals(trials["event_f1"])  # no false alarm lasts here
+    assert "The tuned settings are clear of their controls" in done.out
+    parent = next(r for r in mlflow_runs(tmp_path, "tune")[1] if "detector" not in r.data.params)
+    assert [parent.data.metrics[f"held_out_tuned_{m}_f1"] for m in ("alert", "event")] == [1, 1]
+
     _, *words = shlex.split(done.out.split("settings: `")[1].partition("`")[0])
     file = ("dataset=csv", "dataset.path=data/a/0.csv", "tracking=none", "figures=false")
     assert "2 of 2 found; 0 false alarms" in cli(*words, *file).out
@@ -90,6 +95,13 @@ def test_the_search_finds_the_limit_logs_its_trials_and_resumes(cli, ran, tmp_pa
     ran.clear()
     assert cli(*QUIET, SPACE, "experiment.trials=7").code == 0
     assert [job.labels.get("trial") for job in ran] == [6, 7]
+
+
+def test_a_search_that_ends_in_alarming_always_has_no_winner(cli, ran, tmp_path):
+    for seed in range(6):  # the labels are on rows where nothing happens
+        write_series(tmp_path / f"data/{'abc'[seed // 2]}/{seed}.csv", seed, (100,))
+    done = cli(*QUIET, "experiment.space.limit=interval(0.001,0.01)", "experiment.trials=1")
+    assert "are not clear of their controls" in done.out and "has no winner" in done.out
 
 
 def test_the_labels_of_the_series_left_out_do_not_steer_the_search(cli, ran, tmp_path):

@@ -119,15 +119,17 @@ def test_repad_must_detect_and_lead_beyond_chance():
 
 
 @pytest.mark.parametrize(
-    ("f", "event_f", "word"), [(0.9, 0.5, "holds"), (0.9, 0.2, FAILS), (0.6, 0.5, NO_BETTER)]
+    ("f", "alert_f", "word"),
+    [(0.9, 0.5, "holds"), (0.9, 0.2, FAILS), (0.6, 0.5, NO_BETTER), (0.9, 0.3, NO_BETTER)],
 )
 def test_held_out_wins_count_only_above_the_controls(f, event_f, word):
-    def cell(dataset, detector, f, event_f):
-        metrics = {"events": 1, "paper_f1": f, "control_f1": 0.6, "event_f1": event_f}
+    def cell(dataset, detector, f, alert_f):
+        metrics = {"events": 1, "paper_f1": f, "control_f1": 0.6, "event_f1": 1 - alert_f}
+        metrics |= {"alert_f1": alert_f, "control_alert_f1": 0.3}
         labels = {"dataset": str(dataset), "detector": detector}
         return Result("", "", OK, "", 0, 0, labels, {}, {}, metrics)
 
-    figures = (("ours", f, event_f), ("rival", 0.5, 0.2))
+    figures = (("ours", f, alert_f), ("rival", 0.5, 0.2))
     table = held_out.table(Cells([cell(n, *each) for n in range(8) for each in figures]), "ours")
     assert table["ours beats it"].tolist() == ["", word]
     assert table["above its controls"].tolist() == ["holds" if f > 0.6 else FAILS, FAILS]

@@ -2,6 +2,7 @@
 
 import math
 import sys
+from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
@@ -12,7 +13,9 @@ from salad.config import Config
 from salad.core.errors import SaladError, whole
 from salad.data.collections import Collection
 from salad.data.series import Series
+from salad.evaluation.accuracy import TITLES, control_key
 from salad.evaluation.bootstrap import mean_interval
+from salad.evaluation.standing import RULE, Standing
 from salad.feed.loop import point_table, run_recipe_untimed
 from salad.folder.result import Result
 from salad.jobs.job import Job
@@ -27,6 +30,7 @@ from salad.studies.entries import (
 )
 from salad.studies.grid import GridStudy
 from salad.studies.report import Report
+from salad.studies.winner import Contest, standings
 from salad.text import microseconds, printable
 
 INTERVALS = "Intervals are 95%, from a bootstrap that draws whole groups of overlapping series."
@@ -48,7 +52,8 @@ class FieldStudy(GridStudy):
         series: Names or patterns, to run only some of the series.
         period: For detectors that need one: a number, ``auto`` to estimate it from the stream, or
             None to estimate it from the leading rows.
-        fitted: For each detector that was fitted on these series, what the report says of that.
+        fitted: For each detector that was fitted on these series, what the conclusion says in
+            place of its tuned figure.
     """
 
     takes_collection = True
@@ -76,6 +81,8 @@ class FieldStudy(GridStudy):
 
     def jobs(self) -> list[Job]:
         self.configs = [config | self.overrides for config in self._chosen()]
+        if self.collection and not any("collection" in config for config in self.configs):
+            self.fitted = {}  # these are the user's own series
         if "path" in self.overrides and len(self.configs) > 1:
             raise SaladError(
                 "experiment.path names one collection, and this study has several; pick one, as in "
@@ -190,21 +197,77 @@ class FieldStudy(GridStudy):
             parts.append(f"{share} series of {collection.title}")
         return " and ".join(parts)
 
-    def caveats(self, ranking: pd.DataFrame) -> str:
-        """What a conclusion must add: another leader untreated, and who was fitted on the data."""
-        names = {entry.name for entry in self.detectors}
-        texts = [text for name, text in self.fitted.items() if name in names]
-        leader = ranking.loc[ranking["untreated"].idxmax()]
-        if leader["untreated"] > ranking["untreated"].iloc[0]:
-            texts.insert(
-                0, f"Untreated, {leader['detector']} leads with {leader['untreated']:.3f}."
+    def standings(self, cells: Cells, metric: str) -> dict[str, dict[str, Standing]]:
+        """Each detector's standing by a mean over series: treated, and untreated."""
+        groups = self.facts()["group"].to_dict()
+        return {k: standings(cells, f"{k}_{metric}", groups) for k in ("treated", "untreated")}
+
+    def conclude(
+        self, ranking: pd.DataFrame, measure: str, stands: dict[str, dict[str, Standing]]
+    ) -> tuple[str | None, str]:
+        """The winner and the finding. The ranking gains the columns that show each standing."""
+        treated, raw = (
+            Contest(
+                ranking[kind].sort_values(ascending=False, kind="stable"),
+                stands[kind],
+                self.detectors,
+                self.fitted,
             )
-        return "".join(f" {text}" for text in texts)
+            for kind in ("treated", "untreated")
+        )
+        ranking["best control"] = [treated.standings[d].control for d in ranking.index]
+        for name, column in treated.columns(ranking.index).items():
+            ranking[name] = column
+
+        def claim(winner: str) -> str:
+            name, own, untreated = ranking.loc[winner, ["detector", "treated", "untreated"]]
+            figures = f"{own:.3f} treated, and {untreated:.3f} untreated"
+            return f"{name} has the highest {measure}: {figures}"
+
+        text = treated.conclusion(f"On {self.coverage()}", claim)
+        if raw.winner not in (None, treated.winner):
+            name, figure = ranking.loc[raw.winner, ["detector", "untreated"]]
+            text += f" Untreated, {name} leads with {figure:.3f}."
+        return treated.winner, text
+
+    def show_ranking(
+        self, report: Report, ranking: pd.DataFrame, caption: str, hide: Sequence[str] = ()
+    ) -> None:
+        hidden = ["low", "high", "cpu_us", *hide]
+        report.table("ranking", ranking, f"{caption} {RULE}", headline=True, hide=hidden)
+
+    def other_metrics(self, cells: Cells, report: Report, ranking: pd.DataFrame) -> None:
+        """A section with every metric that has controls, for a study that measures them all."""
+        eventful = self.facts()["events"] > 0
+
+        def means(key: str) -> pd.Series:
+            return self.scores(cells, f"treated_{key}")[eventful].fillna(0).mean()[ranking.index]
+
+        table, hidden = ranking[["detector"]].copy(), []
+        for metric, title in TITLES.items():
+            hidden.append(f"{title}, best control")
+            table[title], table[hidden[-1]] = means(metric), means(control_key(metric))
+        report.heading("Every metric")
+        caption = (
+            f"Treated figures, as means over the {eventful.sum():,} series with events. "
+            "tables/metrics.csv adds the best control of each. `experiment=metrics` shows which "
+            "of these metrics a clock can win."
+        )
+        report.table("metrics", table, caption, hide=hidden)
 
     def describe_series(
-        self, cells: Cells, report: Report, scores: pd.DataFrame, name: str
+        self,
+        cells: Cells,
+        report: Report,
+        scores: pd.DataFrame,
+        name: str,
+        also: dict[str, pd.DataFrame] | None = None,
     ) -> None:
-        """The closing sections: each detector's worst series by ``scores``, and the data."""
+        """The closing sections: each detector's worst series by ``scores``, and the data.
+
+        ``also`` has further scores, by name, for the CSV file.
+        """
+        also = also or {}
         rows = []
         for detector in cells.detectors:
             for place, (series, score) in enumerate(scores[detector].dropna().nsmallest(3).items()):
@@ -213,11 +276,12 @@ class FieldStudy(GridStudy):
                 quick = not place and run.metrics["cpu_seconds"] < _RERUN_SECONDS
                 link = report.link(series, run, partial(_run_again, self.usable) if quick else None)
                 rows.append({"detector": cells.marked(detector), "series": link, name: score})
+                rows[-1] |= {key: table.loc[series, detector] for key, table in also.items()}
         report.heading("Where each detector does worst")
         caption = (
             "In report.html a linked name opens its chart; `experiment.points=true` links all."
         )
-        report.table("worst_series", pd.DataFrame(rows), caption)
+        report.table("worst_series", pd.DataFrame(rows), caption, hide=also)
 
         facts, bad = self.facts(), len(self.datasets) - len(self.usable)
         report.heading("The data")

@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 
 from salad.pages.figures import style
 from salad.studies.figures import name_rows
+from salad.studies.winner import row_names
 
 _DASHES = ("--", ":", "-.")
 
@@ -21,7 +22,10 @@ def ranking_figure(ranking: pd.DataFrame, measure: str, marks: dict[str, float])
     _dots(axes, (ranking["treated"], rows), (ranking["untreated"], rows))
     for (name, value), dashes in zip(marks.items(), _DASHES, strict=False):
         axes.axvline(value, color=style.INK, ls=dashes, label=f"{name}: {value:.3f}")
-    name_rows(axes, list(ranking["detector"]))
+    axes.plot(
+        ranking["best control"], rows, "x", color=style.RED, clip_on=False, label="best control"
+    )
+    name_rows(axes, row_names(ranking))
     axes.set(xlabel=measure, xlim=(0, min(1.0, 1.05 * axes.get_xlim()[1])))
     figure.legend(loc="outside lower center", ncols=4)
     return figure
@@ -39,7 +43,7 @@ def cost_figure(ranking: pd.DataFrame, measure: str, marks: dict[str, float]) ->
     style.log_scale(axes, "x")
     axes.set(xlabel="processor time per point (µs)", ylabel=measure)
     axes.set(xlim=(x.min() / 2, x.max() * 6), ylim=(0, min(1.0, 1.05 * axes.get_ylim()[1])))
-    _label(axes, x, timed["treated"].to_numpy(), list(timed["detector"]))
+    _label(axes, x, timed["treated"].to_numpy(), row_names(timed))
     figure.legend(loc="outside lower center", ncols=4)
     return figure
 

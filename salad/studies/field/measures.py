@@ -5,17 +5,17 @@ import numpy as np
 from salad.core.detector import Verdicts
 from salad.core.errors import SaladError
 from salad.data.series import Series
+from salad.evaluation.controls import LUCKY, control_counts
 from salad.evaluation.fscores import event_counts
 from salad.evaluation.timeliness import first_alarms, search_spans
 from salad.evaluation.vus import vus
 from salad.folder.tables import verdict_metrics
 
 _LEAST_MARGIN = 100  # rows by which an answer may miss a UCR anomaly
-_PLACEMENTS = 4  # of each control's alarms
 
 
 def ranking_metrics(verdicts: Verdicts, series: Series) -> dict[str, float]:
-    """VUS over the whole series, a training prefix included."""
+    """VUS alone, for searches that need no controls. A training prefix is scored too."""
     spans = series.events if series.windows is None else series.windows
     if spans is None:
         return {}
@@ -33,38 +33,27 @@ def answer_metrics(verdicts: Verdicts, series: Series) -> dict[str, float]:
     (first, last), start = series.events[0], series.train_rows
     margin, rows = max(last - first + 1, _LEAST_MARGIN), np.arange(start, len(series))
     right, scores = (first - margin <= rows) & (rows <= last + margin), verdicts.score[start:]
+    guess = float(right.mean())
+    controls = {"top1_chance": guess, "control_top1": guess, "luck_top1": int(guess > 1 / LUCKY)}
     if np.isnan(scores).all():
-        return {"top1": 0, "top1_row": np.nan, "top1_chance": float(right.mean())}
+        return {"top1": 0, "top1_row": np.nan} | controls
     best = int(np.nanargmax(scores))
-    return {"top1": int(right[best]), "top1_row": start + best, "top1_chance": float(right.mean())}
+    return {"top1": int(right[best]), "top1_row": start + best} | controls
 
 
 def alert_metrics(verdicts: Verdicts, series: Series) -> dict[str, float]:
-    """A run's usual figures, and the counts that a source pools.
-
-    The controls place as many alarms on the ready rows, at random (chance) or evenly (blind).
-    """
+    """A run's usual figures, and the counts that a source pools: its own and its controls'."""
     assert series.events is not None
     events, tolerance = series.events, series.tolerance
-    counts = event_counts(verdicts.alarm, events, tolerance)
+    bursts = event_counts(verdicts.alarm, events, tolerance)
     first = first_alarms(verdicts.alarm, search_spans(events, None, tolerance))
     metrics = verdict_metrics(verdicts, series) | {
-        "event_precision": counts.precision,
-        "event_recall": counts.recall,
-        "false_alerts": counts.fp,
+        "event_precision": bursts.precision,
+        "event_recall": bursts.recall,
+        "false_bursts": bursts.fp,
         "delay_total_rows": int(np.maximum(first - events[:, 0], 0)[first >= 0].sum()),
     }
-    rows, rng = np.flatnonzero(verdicts.ready), np.random.default_rng(0)
-    count = min(int(verdicts.alarm.sum()), len(rows))
-    phases = (np.arange(_PLACEMENTS) + 0.5) / _PLACEMENTS
-    placements = {
-        "chance": [rng.choice(len(rows), count, replace=False) for _ in phases],
-        "blind": [
-            ((np.arange(count) + p) * len(rows) // max(count, 1)).astype(int) for p in phases
-        ],
-    }
-    for control, each in placements.items():
-        masks = (np.bincount(rows[places], minlength=len(series)) > 0 for places in each)
-        found, false, _ = np.mean([event_counts(mask, events, tolerance) for mask in masks], axis=0)
+    controls = control_counts(verdicts.alarm, verdicts.ready, events, tolerance, series.period)
+    for control, (found, false, _) in controls.items():
         metrics |= {f"{control}_events_found": found, f"{control}_false_alerts": false}
     return metrics

@@ -11,9 +11,9 @@ from salad.evaluation.bootstrap import mean_interval
 from salad.studies.cells import Cells
 from salad.studies.field.base import INTERVALS, FieldStudy, span
 from salad.studies.field.figures import cost_figure
-from salad.studies.field.measures import ranking_metrics
 from salad.studies.report import Report
 from salad.studies.scoring import EQUAL_TERMS
+from salad.studies.winner import TUNED, named
 
 _AGREES = 0.001  # in VUS-PR, between our run of a method and the published one
 _OFFLINE = (
@@ -34,7 +34,7 @@ class TsbAdStudy(FieldStudy):
     def __init__(self, split: str = "eva", twins: Config | None = None, **field: Any) -> None:
         super().__init__(**field)
         self.overrides["split"] = choice("experiment.split", split, (*published.SPLITS, "all"))
-        self.measure, self.twins = ranking_metrics, twins or {}
+        self.twins = twins or {}
 
     def describe(self, cells: Cells, report: Report) -> None:
         facts = self.facts()
@@ -45,32 +45,32 @@ class TsbAdStudy(FieldStudy):
         )
         ranking = self.ranking(cells, treated, raw)
         report.metrics |= {f"{d}_vus_pr": score for d, score in ranking["treated"].items()}
-        best = ranking.iloc[0]
-        finding = (
-            f"On {self.coverage()}, {best['detector']} has the highest mean VUS-PR of those "
-            f"run here: {best['treated']:.3f} treated, and {best['untreated']:.3f} untreated."
-        )
+        stands = self.standings(cells, "vus_pr")
+        winner, finding = self.conclude(ranking, "mean VUS-PR of those run here", stands)
         report.heading("Mean VUS-PR")
         caption = f"{EQUAL_TERMS} {INTERVALS} A cell that did not finish counts as 0."
-        report.table("ranking", ranking, caption, headline=True, hide=["low", "high", "cpu_us"])
+        self.show_ranking(report, ranking, caption)
 
         report.heading("Among the published methods")
         theirs, marks = self._published(facts, report), {}
         if len(theirs):
-            same = (table.loc[theirs.index].fillna(0) for table in (treated, raw))
-            finding += " " + self._leaderboard(cells, report, theirs, *same)
+            ours, own = (table.loc[theirs.index].fillna(0) for table in (treated, raw))
+            self._leaderboard(cells, report, theirs, ours, own)
+            if winner is not None:
+                finding += " " + self._among(theirs, winner, ours[winner], own[winner])
         if len(theirs) == len(facts):
             means = theirs.mean()
             marks = {
                 f"{means.idxmax()}, published": means.max(),
                 "median published": means.median(),
             }
-        report.conclusion(finding + self.caveats(ranking))
+        report.conclusion(finding)
         caption = f"Accuracy against cost. {_OFFLINE}"
         report.figure(
             "accuracy_and_time", cost_figure(ranking, "mean VUS-PR", marks), caption, lead=True
         )
         self._by_source(cells, report, treated[ranking.index], raw, theirs)
+        self.other_metrics(cells, report, ranking)
         self._compare_twins(report, raw, theirs)
         self.describe_series(cells, report, treated, "treated VUS-PR")
 
@@ -101,9 +101,8 @@ class TsbAdStudy(FieldStudy):
         theirs: pd.DataFrame,
         treated: pd.DataFrame,
         raw: pd.DataFrame,
-    ) -> str:
-        """Add the table, and say where the first of ours stands."""
-        groups, means = list(self.facts().loc[theirs.index, "group"]), theirs.mean()
+    ) -> None:
+        groups = list(self.facts().loc[theirs.index, "group"])
 
         def row(name: str, scores: pd.Series, sight: str) -> Config:
             interval = span(*mean_interval(scores.to_numpy(), groups))
@@ -114,14 +113,15 @@ class TsbAdStudy(FieldStudy):
                 "95% interval": interval,
             }
 
-        def ahead(scores: pd.Series) -> int:
-            return int((means > scores.mean()).sum())
-
         rows = [row(f"{method} (published)", theirs[method], "offline") for method in theirs]
         rows += [
             row(cells.marked(d), treated[d], "offline" if cells.is_offline(d) else "causal")
             | {"untreated": raw[d].mean()}
-            | {"published ahead": f"{ahead(treated[d])} treated, {ahead(raw[d])} untreated"}
+            | {
+                "published ahead": f"{_ahead(theirs, treated[d])} treated, "
+                f"{_ahead(theirs, raw[d])} untreated"
+            }
+            | ({TUNED: True} if d in named(self.detectors, self.fitted) else {})
             for d in treated
         ]
         table = pd.DataFrame(rows).sort_values("VUS-PR", ascending=False, kind="stable")
@@ -132,13 +132,17 @@ class TsbAdStudy(FieldStudy):
             "the like-for-like comparison. Time-RCD's figures leave out the training prefix."
         )
         report.table("leaderboard", table, caption)
-        first, top = treated.mean().idxmax(), means.idxmax()
-        gap = treated[first] - theirs[top]
+
+    def _among(self, theirs: pd.DataFrame, name: str, treated: pd.Series, raw: pd.Series) -> str:
+        """Where one of ours stands among the published methods."""
+        groups, means = list(self.facts().loc[theirs.index, "group"]), theirs.mean()
+        top = means.idxmax()
+        gap = treated - theirs[top]
         interval = span(*mean_interval(gap.to_numpy(), groups))
         return (
-            f"On the same {len(theirs):,} files, {ahead(treated[first])} of {len(means)} published "
-            f"methods are ahead of {first} ({ahead(raw[first])} untreated). The best, {top}, has "
-            f"{means[top]:.3f}: a difference of {gap.mean():+.3f}"
+            f"On the same {len(theirs):,} files, {_ahead(theirs, treated)} of {len(means)} "
+            f"published methods are ahead of {name} ({_ahead(theirs, raw)} untreated). The best, "
+            f"{top}, has {means[top]:.3f}: a difference of {gap.mean():+.3f}"
             + (f" (95% interval {interval})" if interval else "")
             + ". The published methods are offline; ours are causal unless marked."
         )
@@ -188,3 +192,7 @@ class TsbAdStudy(FieldStudy):
                 "scores, and how rounding errors break those ties can move a file's figure."
             )
             report.table(f"{detector}_apart", apart[:10].reset_index(names="series"), caption)
+
+
+def _ahead(theirs: pd.DataFrame, ours: pd.Series) -> int:
+    return int((theirs.mean() > ours.mean()).sum())

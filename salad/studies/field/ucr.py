@@ -25,13 +25,11 @@ class UcrStudy(FieldStudy):
         chance = self.scores(cells, "top1_chance").max(axis=1).mean()
         ranking = self.ranking(cells, treated, raw)
         report.metrics |= {f"{d}_top1": score for d, score in ranking["treated"].items()}
-        best = ranking.iloc[0]
+        _, finding = self.conclude(ranking, "top-1 accuracy", self.standings(cells, "top1"))
         report.conclusion(
-            f"On {self.coverage()}, {best['detector']} has the highest top-1 accuracy: "
-            f"{best['treated']:.3f} treated, and {best['untreated']:.3f} untreated. A guess has "
-            f"{chance:.3f}. Ours are causal unless marked offline.{self.caveats(ranking)}"
+            f"{finding} A guess has {chance:.3f}. Ours are causal unless marked offline."
         )
-        figure = ranking_figure(ranking, "top-1 accuracy", {"a guess": chance})
+        figure = ranking_figure(ranking, "top-1 accuracy", {})
         report.figure("ranking", figure, "The share of series answered rightly.", lead=True)
         report.heading("Top-1 accuracy")
         caption = (
@@ -39,7 +37,7 @@ class UcrStudy(FieldStudy):
             "within the anomaly's length, or 100 rows if that is more, of the anomaly. "
             f"{EQUAL_TERMS} {INTERVALS} A cell that did not finish counts as wrong."
         )
-        report.table("ranking", ranking, caption, headline=True, hide=["low", "high", "cpu_us"])
+        self.show_ranking(report, ranking, caption)
         caption = (
             "Published figures, second-hand from Table 1 of arXiv 2311.12550. These methods are "
             f"offline and ran on all 250 series; the figures above are on {len(treated):,}."

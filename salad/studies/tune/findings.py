@@ -10,15 +10,22 @@ from matplotlib.figure import Figure
 
 from salad.config import Config, grammar
 from salad.evaluation.bootstrap import mean_interval
+from salad.evaluation.standing import FEW, Standing
 from salad.folder.result import Result
 from salad.pages.figures import style
+from salad.studies.cells import Cells
 from salad.studies.entries import DatasetEntry
 from salad.studies.report import Report, cell_text
 from salad.studies.tune.space import Dimension, value_in
 from salad.studies.tune.split import source_of
+from salad.studies.winner import judged_by, standings
 
 DEFAULTS, TUNED, CONTROL = "defaults", "tuned", "random"
-_FEW = 5  # independent series below which a bootstrap's interval is far too narrow
+
+
+def recorded(metric: str) -> list[str]:
+    """The metrics whose means a search stores. Programs read ``event_f1`` from a default search."""
+    return [metric, "event_f1"] if metric == "alert_f1" else [metric]
 
 
 @dataclass
@@ -26,6 +33,7 @@ class Trial:
     number: int
     settings: Config
     value: float = math.nan
+    figures: dict[str, float] = field(default_factory=dict)  #: of the ``recorded`` metrics
 
 
 @dataclass
@@ -48,17 +56,25 @@ class Findings:
     def sign(self) -> int:
         return -1 if self.minimize else 1
 
-    def figures(self, detector: str) -> pd.Series:
-        """The metric by series."""
-        own = (
-            r for r in self.results if "dataset" in r.labels and r.labels["detector"] == detector
-        )
-        found = {r.labels["dataset"]: r.metrics.get(self.metric, math.nan) for r in own}
+    @property
+    def _cells(self) -> list[Result]:
+        """The results on single series, which the trials are not."""
+        return [result for result in self.results if "dataset" in result.labels]
+
+    def figures(self, detector: str, metric: str | None = None) -> pd.Series:
+        """A metric by series; by default, the one that is tuned."""
+        own = (result for result in self._cells if result.labels["detector"] == detector)
+        found = {r.labels["dataset"]: r.metrics.get(metric or self.metric, math.nan) for r in own}
         return pd.Series(found, dtype=float)
 
-    def baseline(self) -> float:
+    def baseline(self, metric: str | None = None) -> float:
         """The defaults' mean over the searched series."""
-        return float(np.mean([self.figures(DEFAULTS)[[e.label for e in self.searched]]]))
+        return float(np.mean([self.figures(DEFAULTS, metric)[[e.label for e in self.searched]]]))
+
+    def standing(self, detector: str, series: pd.DataFrame) -> Standing:
+        """Against its controls, on these rows of the table of series left out."""
+        groups = dict(zip(series["series"], series["cluster"], strict=True))
+        return standings(Cells(self._cells), self.metric, groups)[detector]
 
     def best(self) -> Trial | None:
         """The first of the best trials, if it beats the defaults."""
@@ -88,11 +104,14 @@ def describe(
         lead=True,
     )
     searched = {DEFAULTS: found.baseline(), TUNED: best.value if best else math.nan}
-    report.metrics = {
-        f"{side}_{name}_{found.metric}": value
-        for side, figures in (("searched", searched), ("held_out", means.to_dict()))
-        for name, value in figures.items()
-    }
+    for metric in recorded(found.metric):
+        figures = {
+            f"searched_{DEFAULTS}": found.baseline(metric),
+            f"searched_{TUNED}": best.figures[metric] if best else math.nan,
+        }
+        for name in means.index:
+            figures[f"held_out_{name}"] = both["series"].map(found.figures(name, metric)).mean()
+        report.metrics |= {f"{key}_{metric}": value for key, value in figures.items()}
     rows = [
         {"series": "left out", "count": len(both), **means},
         {"series": "searched", "count": len(found.searched), **searched},
@@ -125,12 +144,14 @@ def describe(
     report.data("searched", pd.DataFrame({"series": [entry.label for entry in found.searched]}))
     report.heading("Trials")
     trials = pd.DataFrame(
-        {"trial": t.number, found.metric: t.value}
+        {"trial": t.number}
+        | {metric: t.figures.get(metric, math.nan) for metric in recorded(found.metric)}
         | {key: grammar.written(value) for key, value in t.settings.items()}
         for t in found.trials
     )
     ranked = trials.sort_values(found.metric, ascending=found.minimize, kind="stable")
-    report.table("trials", ranked, "Best first. Settings that were drawn again ran only once.")
+    caption = "Best first. Settings that were drawn again ran only once."
+    report.table("trials", ranked, caption, hide=recorded(found.metric)[1:])
 
 
 def _default(recipe: Config, key: str) -> str:
@@ -157,7 +178,8 @@ def _conclusion(found: Findings, both: pd.DataFrame, name: str) -> str:
     if found.best() is None:
         return (
             f"Keep the defaults of `{name}`: no trial beat them on the searched series. Their mean "
-            f"{metric} on the {len(both):,} series left out is {default}."
+            f"{metric} on the {len(both):,} series left out is {default}. "
+            + _against_controls(found, found.standing(DEFAULTS, both), "The defaults")
         )
     if both.empty:
         return "The tuned settings finished on none of the series left out."
@@ -167,8 +189,12 @@ def _conclusion(found: Findings, both: pd.DataFrame, name: str) -> str:
         f"On the {len(both):,} series that the search never saw, `{name}` has a mean {metric} of "
         f"{cell_text(float(both[TUNED].mean()))} when tuned, and {default} with its defaults. "
     )
-    if both["cluster"].nunique() < _FEW:
-        text += "These are too few independent series to tell that from chance."
+    stands = found.standing(TUNED, both)
+    text += _against_controls(found, stands, "The tuned settings") + " "
+    if not stands.clear:
+        text += "So this search has no winner."
+    elif both["cluster"].nunique() < FEW:
+        text += "These are too few independent series to tell the change from chance."
     else:
         verdict = "better" if found.sign * low > 0 else "worse"
         verdict = f"is {verdict}" if low * high > 0 else "is not clearly better or worse"
@@ -178,6 +204,14 @@ def _conclusion(found: Findings, both: pd.DataFrame, name: str) -> str:
     if lacking := len(found.left_out) - len(both):
         text += f" It has no figure on {lacking:,} more, on which the defaults have one."
     return text
+
+
+def _against_controls(found: Findings, stands: Standing, who: str) -> str:
+    figure, control = (cell_text(float(each)) for each in (stands.figure, stands.control))
+    return (
+        f"{who} are {'' if stands.clear else 'not '}clear of their controls there, with a mean "
+        f"`{judged_by(found.metric)[1]}` of {figure} against {control}."
+    )
 
 
 def _figure(found: Findings, both: pd.DataFrame) -> Figure:

@@ -9,10 +9,13 @@ from salad.studies.entries import DatasetEntry
 Entries = list[DatasetEntry]
 
 
+def is_nab(entry: DatasetEntry) -> bool:
+    return str(entry.config.get("_target_")).endswith(".load_nab")
+
+
 def source_of(entry: DatasetEntry) -> str:
     """A collection's source, the entry's ``group``, or NAB's category."""
-    is_nab = str(entry.config.get("_target_")).endswith(".load_nab")
-    return entry.group or (str(entry.config["series"]).rpartition("/")[0] if is_nab else "")
+    return entry.group or (str(entry.config["series"]).rpartition("/")[0] if is_nab(entry) else "")
 
 
 def blocks(entries: Entries, by: str) -> list[Entries]:

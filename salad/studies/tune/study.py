@@ -26,11 +26,19 @@ from salad.studies.report import Report
 from salad.studies.scoring import score_cell
 from salad.studies.study import Study
 from salad.studies.tune import split
-from salad.studies.tune.findings import CONTROL, DEFAULTS, TUNED, Findings, Trial, describe
+from salad.studies.tune.findings import (
+    CONTROL,
+    DEFAULTS,
+    TUNED,
+    Findings,
+    Trial,
+    describe,
+    recorded,
+)
 from salad.studies.tune.space import dimensions
 
 _COSTS = re.compile("false_|delay|latency|seconds|retrain|^alarms$")
-_MEASURES = {"vus_pr": ranking_metrics, "vus_roc": ranking_metrics, "top1": answer_metrics}
+_RANKING = ("vus_pr", "vus_roc")
 
 
 class Tune(Study):
@@ -44,7 +52,7 @@ class Tune(Study):
         detector: str | Config,
         datasets: Entries,
         space: Any = None,
-        metric: str = "event_f1",
+        metric: str = "alert_f1",
         minimize: bool | None = None,
         held_out: float | Entries = 0.33,
         by: str | None = None,
@@ -217,7 +225,7 @@ class Tune(Study):
 
     def _tell(self, asked: Any, trial: Trial, result: Result) -> None:
         if result.ok:
-            trial.value = result.metrics[self.metric]
+            trial.value, trial.figures = result.metrics[self.metric], result.metrics
             self._search.tell(asked, trial.value)
         else:  # the sampler would ignore a failed trial, and come back to its settings
             self._search.tell(asked, state=self._optuna.trial.TrialState.PRUNED)
@@ -245,9 +253,11 @@ def score(
     recipe: Config,
     metric: str,
     budget_seconds: float | None,
+    controls: bool = True,
 ) -> dict[str, float]:
-    """One series, with the quickest measure that gives ``metric``."""
-    measure = _MEASURES.get(metric, verdict_metrics)
+    """One series. Without ``controls``, it takes the quickest measure that gives ``metric``."""
+    measure = answer_metrics if metric == "top1" else verdict_metrics
+    measure = ranking_metrics if metric in _RANKING and not controls else measure
     return score_cell(folder, series, recipe, budget_seconds, points=False, measure=measure)
 
 
@@ -255,9 +265,9 @@ def score_all(
     folder: Path, runs: list[list[Any]], metric: str, budget_seconds: float | None
 ) -> dict[str, float]:
     """A trial: the mean over its series. It must have a figure on each, or means would differ."""
-    values = []
+    figures = []
     for series, recipe in runs:
-        values.append(score(folder, series, recipe, metric, budget_seconds)[metric])
-        if not math.isfinite(values[-1]):
+        figures.append(score(folder, series, recipe, metric, budget_seconds, controls=False))
+        if not math.isfinite(figures[-1][metric]):
             raise SaladError(f"{metric} is not defined on {series.name}")
-    return {metric: float(np.mean(values))}
+    return {key: float(np.mean([each[key] for each in figures])) for key in recorded(metric)}
