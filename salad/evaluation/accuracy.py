@@ -41,6 +41,11 @@ def control_key(metric: str) -> str:
     return "control_f1" if metric == "paper_f1" else f"control_{metric}"
 
 
+def perfect(metric: str) -> float:
+    """The highest figure that there is."""
+    return 100.0 if metric in NAB_METRICS else 1.0
+
+
 def accuracy(
     scores: Floats | None,
     alarms: Bools | None,

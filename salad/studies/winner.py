@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Mapping
 import pandas as pd
 
 from salad.config import Config
-from salad.evaluation.accuracy import TITLES, control_key
+from salad.evaluation.accuracy import TITLES, control_key, perfect
 from salad.evaluation.standing import Standing, standing
 from salad.studies.cells import Cells
 from salad.studies.entries import DetectorEntry
@@ -37,13 +37,11 @@ def standings(cells: Cells, metric: str, groups: Mapping[str, str]) -> dict[str,
     keys = (plain, control_key(plain), f"luck_{plain}")
     tables = [cells.table(prefix + key).loc[list(groups)] for key in keys]
     scored = tables[0].dropna(how="all").index
-    figures, controls, lucks = (table.loc[scored].fillna(0) for table in tables)
-    names, perfect = [groups[label] for label in scored], 100 if plain == "nab_standard" else 1
+    figures, names = [t.loc[scored].fillna(0) for t in tables], [groups[label] for label in scored]
+    columns = {d: [table[d].to_numpy() for table in figures] for d in cells.detectors}
     return {
-        d: standing(
-            figures[d].to_numpy(), controls[d].to_numpy(), lucks[d].to_numpy(), names, perfect
-        )
-        for d in cells.detectors
+        d: standing(own, control, luck, names, perfect(plain))
+        for d, (own, control, luck) in columns.items()
     }
 
 

@@ -122,7 +122,7 @@ def test_repad_must_detect_and_lead_beyond_chance():
     ("f", "alert_f", "word"),
     [(0.9, 0.5, "holds"), (0.9, 0.2, FAILS), (0.6, 0.5, NO_BETTER), (0.9, 0.3, NO_BETTER)],
 )
-def test_held_out_wins_count_only_above_the_controls(f, event_f, word):
+def test_held_out_wins_count_only_above_the_controls(f, alert_f, word):
     def cell(dataset, detector, f, alert_f):
         metrics = {"events": 1, "paper_f1": f, "control_f1": 0.6, "event_f1": 1 - alert_f}
         metrics |= {"alert_f1": alert_f, "control_alert_f1": 0.3}

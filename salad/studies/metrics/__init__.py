@@ -1,0 +1,1 @@
+"""The study that attacks every metric with cheats."""
