@@ -21,6 +21,7 @@ notes:
     A cheat never looks at the values, so whatever it scores is no sign of skill. The detectors are
     there for scale, each with and without `alerts=episodes`. They are plain ones at their defaults:
     a stronger detector would leave the cheats further behind, but a cheat's own figure would stay.
+    By the NAB score they gain much from a longer `alerts.calm`, which the `nab` study lets them choose.
   - >-
     A verdict speaks only of these cheats on these series. A metric that passes may still ask the
     wrong question for your use, so see what each one measures.

@@ -26,7 +26,7 @@ OF_ALARMS = {
     "point_f1": "point F",
     "range_f1": "range F",
     "affiliation_f1": "affiliation F",
-    "nab_standard": "NAB",
+    "nab_standard": "NAB score",
 }
 OF_SCORES = {"vus_pr": "VUS-PR", "vus_roc": "VUS-ROC", "auc_pr": "AUC-PR", "auc_roc": "AUC-ROC"}
 TITLES = OF_ALARMS | OF_SCORES
@@ -39,6 +39,11 @@ def control_key(metric: str) -> str:
     ('control_alert_f1', 'control_f1')
     """
     return "control_f1" if metric == "paper_f1" else f"control_{metric}"
+
+
+def with_controls(metric: str) -> tuple[str, str, str]:
+    """The keys of a metric, of its best control, and of what luck reaches."""
+    return metric, control_key(metric), f"luck_{metric}"
 
 
 def perfect(metric: str) -> float:
@@ -124,12 +129,12 @@ def score_figures(scores: Floats, spans: Ints, max_buffer: int, period: int) -> 
 
 
 def _beside_controls(own: dict[str, Floats], blind: list[dict[str, Floats]]) -> dict[str, float]:
-    figures = {}
+    figures: dict[str, float] = {}
     for metric, figure in own.items():
         placed = [each[metric] for each in blind if len(each[metric])]
-        figures[metric] = _mean(figure)
-        figures[control_key(metric)] = max(map(_mean, placed), default=math.nan)
-        figures[f"luck_{metric}"] = max(map(controls.luck, placed), default=math.nan)
+        control = max(map(_mean, placed), default=math.nan)
+        luck = max(map(controls.luck, placed), default=math.nan)
+        figures |= dict(zip(with_controls(metric), (_mean(figure), control, luck), strict=True))
     return figures
 
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Mapping
 import pandas as pd
 
 from salad.config import Config
-from salad.evaluation.accuracy import TITLES, control_key, perfect
+from salad.evaluation.accuracy import TITLES, perfect, with_controls
 from salad.evaluation.standing import Standing, standing
 from salad.studies.cells import Cells
 from salad.studies.entries import DetectorEntry
@@ -34,8 +34,7 @@ def standings(cells: Cells, metric: str, groups: Mapping[str, str]) -> dict[str,
     A cell that did not finish counts as 0. A series on which none has a figure takes no part.
     """
     prefix, plain = judged_by(metric)
-    keys = (plain, control_key(plain), f"luck_{plain}")
-    tables = [cells.table(prefix + key).loc[list(groups)] for key in keys]
+    tables = [cells.table(prefix + key).loc[list(groups)] for key in with_controls(plain)]
     scored = tables[0].dropna(how="all").index
     figures, names = [t.loc[scored].fillna(0) for t in tables], [groups[label] for label in scored]
     columns = {d: [table[d].to_numpy() for table in figures] for d in cells.detectors}

@@ -33,9 +33,9 @@ def test_it_exposes_the_weak_metrics_without_any_download(cli, tmp_path):
 
     trust = pd.read_csv(tmp_path / "out/tables/trust.csv").set_index("key")
     assert trust.loc[["alert_f1", "event_f1", "auc_roc"], "verdict"].tolist() == [
-        "can be trusted",
+        "cheats stay low",
         "a cheat wins",
-        "needs its control",
+        "cheats score high",
     ]
     assert trust.loc["event_f1", "cheats clear of their controls"] == "0 of 11"
 

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from salad.config import Config
 from salad.core.errors import SaladError, number, whole
-from salad.evaluation.accuracy import TITLES, control_key, perfect
+from salad.evaluation.accuracy import TITLES, perfect, with_controls
 from salad.evaluation.standing import LEAST_LEAD, RULE, standing
 from salad.folder.result import Result
 from salad.jobs.job import Job
@@ -24,8 +24,8 @@ from salad.text import printable
 
 DETECTOR = "detector"
 #: The verdicts on a metric, best first.
-TRUSTED, FLATTERED, FOOLED = "can be trusted", "needs its control", "a cheat wins"
-_FLATTERING = 0.5  # the share of the best detector's figure from which a cheat looks respectable
+TRUSTED, FLATTERED, FOOLED = "cheats stay low", "cheats score high", "a cheat wins"
+_HIGH = 0.5  # the share of a perfect figure from which a cheat's figure looks like skill
 _ASKS = {
     "alert_f1": "Was each event alerted, with few false alerts?",
     "event_f1": "The same, but a run of false alarms counts once",
@@ -118,12 +118,13 @@ class MetricsStudy(GridStudy):
         report.figure("cheats", _figure(means, list(trust["key"])), caption, lead=True)
         report.heading("Which metric can be trusted")
         caption = (
-            "Each row shows the set on which a cheat comes nearest to the best detector. A cheat "
-            f"wins if it comes within {LEAST_LEAD:.0%} of a perfect figure of that detector, or "
-            f"passes it. A metric needs its control if a cheat gets {_FLATTERING:.0%} of that "
-            "detector's figure. Peeking is the highest figure, on any set, of one alarm in each "
-            "event among random ones. The last column counts the cheats, over all sets, that the "
-            f"reports' rule would let win. {RULE}"
+            f"A cheat wins if, on some set, it comes within {LEAST_LEAD:.0%} of a perfect figure "
+            f"of the best detector, or passes it. Cheats score high if one gets {_HIGH:.0%} of a "
+            "perfect figure. A row shows the highest cheat, on a set where one wins if there is "
+            "any. Outscored counts the detectors' figures, over all sets, that the set's best "
+            "cheat passes. Peeking is the highest figure of one alarm in each event among random "
+            "ones. The last column counts the cheats, over all sets, that a report could name as "
+            f"its winner. {RULE}"
         )
         report.table("trust", trust, caption, headline=True, hide=["key", "asks"])
         report.table("questions", trust[["metric", "key", "asks"]], "What each metric measures.")
@@ -141,7 +142,7 @@ class MetricsStudy(GridStudy):
 
     def _rows(self, cells: Cells) -> pd.DataFrame:
         """A row for each series and each cheat or detector, with every metric and its controls."""
-        keys = [key for m in TITLES for key in (m, control_key(m), f"luck_{m}")]
+        keys = [key for m in TITLES for key in with_controls(m)]
         tables = []
         for entry in self.datasets:
             cheated: list[Result] = cells.finished(entry.label, "cheats")
@@ -174,35 +175,26 @@ def _has_events(entry: DatasetEntry) -> bool:
 
 def _judge(metric: str, means: pd.Series, rows: pd.DataFrame) -> Config:
     """``means`` has the metric by set, kind and name."""
-    margin, findings = LEAST_LEAD * perfect(metric), []
-    for name, own in means.groupby("set", sort=False):
-        cheats, detectors = (
-            own.xs(kind, level="kind").droplevel("set") for kind in (CHEAT, DETECTOR)
-        )
-        share = cheats.max() / max(detectors.max(), margin)
-        fooled = cheats.max() > max(detectors.max() - margin, margin)
-        findings.append(
-            {
-                "verdict": FOOLED if fooled else FLATTERED if share >= _FLATTERING else TRUSTED,
-                "set": name,
-                "best cheat": cheats.idxmax(),
-                "it scores": cheats.max(),
-                "best detector": detectors.max(),
-                "nearness": (fooled, share),
-            }
-        )
-    worst = max(findings, key=lambda finding: finding["nearness"])
-    del worst["nearness"]
-    keys = (metric, control_key(metric), f"luck_{metric}")
-    passed = [
-        standing(*(own[key].to_numpy() for key in keys), list(own["group"]), perfect(metric)).clear
-        for _, own in rows[rows["kind"] == CHEAT].groupby(["set", "name"])
-    ]
+    cheats, detectors = (means.xs(kind, level="kind") for kind in (CHEAT, DETECTOR))
+    margin, best = LEAST_LEAD * perfect(metric), detectors.groupby("set").max()
+    winning = cheats[(cheats.sub(best, level="set") > -margin) & (cheats > margin)]
+    where, name = (winning if len(winning) else cheats).idxmax()
+    high = cheats.max() >= _HIGH * perfect(metric)
+    outscored = detectors.sub(cheats.groupby("set").max(), level="set") < 0
+    passed = []
+    for _, own in rows[rows["kind"] == CHEAT].groupby(["set", "name"]):
+        figure, control, luck = (own[key].to_numpy() for key in with_controls(metric))
+        passed.append(standing(figure, control, luck, list(own["group"]), perfect(metric)).clear)
     return {
         "metric": TITLES[metric],
         "key": metric,
         "asks": _ASKS[metric],
-        **worst,
+        "verdict": FOOLED if len(winning) else FLATTERED if high else TRUSTED,
+        "set": where,
+        "cheat": name,
+        "it scores": cheats[where, name],
+        "best detector": best[where],
+        "outscored": f"{outscored.sum()} of {len(outscored)}",
         "peeking": means.xs(PEEK, level="kind").max(),
         "cheats clear of their controls": f"{sum(passed)} of {len(passed)}",
     }
@@ -210,14 +202,14 @@ def _judge(metric: str, means: pd.Series, rows: pd.DataFrame) -> Config:
 
 def _conclusion(trust: pd.DataFrame, rows: pd.DataFrame) -> str:
     phrases = {
-        TRUSTED: "no cheat gets half the best detector's figure by",
-        FLATTERED: "Cheats stay behind but look respectable by",
-        FOOLED: "A cheat matches or beats every detector by",
+        TRUSTED: "Cheats stay low, and behind the best detector, by {}. Prefer these.",
+        FLATTERED: "Cheats stay behind but score high by {}. Such a figure needs its control.",
+        FOOLED: "A cheat matches or beats every detector by {}. Never rank by these alone.",
     }
     names = trust.groupby("verdict")["metric"].agg(", ".join)
-    found = ". ".join(f"{text} {names.get(v, 'no metric')}" for v, text in phrases.items())
+    found = [text.format(names[verdict]) for verdict, text in phrases.items() if verdict in names]
     sets = ", ".join(rows["set"].unique())
-    return f"On {rows['series'].nunique():,} series ({sets}), {found}."
+    return " ".join([f"The cheats ran on {rows['series'].nunique():,} series ({sets}).", *found])
 
 
 def _figure(means: pd.DataFrame, metrics: list[str]) -> Figure:
