@@ -37,7 +37,7 @@ def measure(short: int = 1_000_000, long: int = 10_000_000) -> list[Row]:
         seconds = min(_time_to_a_ready_verdict(name) for _ in range(3))
         what = f"`salad stream detector={name}`, start to first ready verdict"
         rows.append(within(what, seconds, IMPORTS, imports, 0.75))
-    return [*rows, _reading(short), *_flatness(short, long), *many_keys()]
+    return [*rows, _reading(short), *_flatness(short, long), *many_keys(), silence()]
 
 
 def _lines(count: int, rng: np.random.Generator) -> bytes:
@@ -140,6 +140,17 @@ def many_keys(keys: int = 10_000, each: int = 100, detector: str = "salad_plus")
         megabytes(f"{what}: peak memory", peak, 1000),
         within(f"{what}: CPU time per point", many, "one key", one, 2),
     ]
+
+
+def silence(keys: int = 10_000, each: int = 60) -> Row:
+    """What it costs to watch many keys for silence."""
+    with ThreadPoolExecutor(2) as pool:  # side by side, so that the machine's load hits both
+        watched, unwatched = pool.map(
+            lambda options: _cost_of(_keyed(keys, each), *options)[0] / (keys * each),
+            [(), ("silent_after=never",)],
+        )
+    what = f"`salad stream` with SALAD+, {keys:,} keys watched for silence: CPU time per point"
+    return within(what, watched, "not watched", unwatched, 1.1)
 
 
 def _within_a_tenth(what: str, ours: str, reference: str, ratio: float) -> Row:

@@ -61,6 +61,7 @@ def detect(
     resample: Any = None,
     aggregate: Any = None,
     absent: Any = None,
+    silent_after: Any = None,
     **overrides: Any,
 ) -> "pd.DataFrame":
     """Run a detector over a pandas Series, or one over each series in a DataFrame, in row order.
@@ -76,10 +77,14 @@ def detect(
     ``resample="1h"`` judges the ``aggregate`` of each hour's rows, ``aggregate="count"`` counts the
     rows of a log, and ``absent="zero"`` counts a step with no row as 0. With any of these, the
     result has a row for each step, and for each key.
+
+    A series of a DataFrame that stops while the others go on gets a warning, and an entry in
+    ``result.attrs["silences"]``. ``silent_after="2h"`` says how long it may pause.
     """
     from salad.feed.frames import detect_frame
 
     columns = {"time_column": time_column, "value_column": value_column, "key_column": key_column}
     steps = {"resample": resample, "aggregate": aggregate, "absent": absent}
+    steps["silent_after"] = silent_after
     reading = {"missing": missing, "counter": counter, **columns, **steps}
     return detect_frame(series, detector, overrides, reading)

@@ -10,6 +10,7 @@ label_column: null  # 0/1 labels; also none
 events: null  # or labels as a file of spans, with the columns start and end
 key_column: null  # in a table of several series, the column or columns that tell them apart
 key: null  # and the series to take, or all
+silent_after: null  # with all: a series with no value for this long, such as 2h, is silent; or never
 
 # Values
 missing: null  # further cells that stand for no reading, such as [-9999,ERR]

@@ -14,10 +14,11 @@ from salad.core.errors import SaladError
 from salad.core.period import estimate_period
 from salad.data.series import Series
 from salad.feed.loop import Batch, point_table, run_recipe_untimed
+from salad.read.file.silences import find_silences
 from salad.read.frame import FrameOptions, read_frame, read_series
 
 #: Arguments that ``salad.detect`` once passed on. A detector with a key of that name still gets it.
-_LATER = ("resample", "aggregate", "absent")
+_LATER = ("resample", "aggregate", "absent", "silent_after")
 
 
 def detect_frame(data: Any, name: str, overrides: Config, reading: Config) -> pd.DataFrame:
@@ -64,14 +65,20 @@ def detect_frame(data: Any, name: str, overrides: Config, reading: Config) -> pd
         warnings.warn(str(refusal), stacklevel=3)
     whole = {column: pd.concat(parts) for column, parts in tables.items()}
     result = pd.concat(whole, axis="columns")
-    return result if on_steps else result.sort_index().set_axis(data.index)
+    result = result if on_steps else result.sort_index().set_axis(data.index)
+    result.attrs["silences"] = []
+    for silent in find_silences({piece.series.name: piece.series for piece in pieces}, options):
+        warnings.warn(f"{silent.series}: {silent.describe()}", stacklevel=3)
+        ends = {"start": str(silent.start), "end": str(silent.end)}  # attrs are saved as JSON
+        result.attrs["silences"].append(silent._asdict() | ends)
+    return result
 
 
 def _steps_of(key: Hashable, series: Series) -> pd.Index:
     times = pd.DatetimeIndex(series.timestamps, name="timestamp")
-    return (
-        times if key is None else pd.MultiIndex.from_product([pd.Index([key], name="key"), times])
-    )
+    if key is None:
+        return times
+    return pd.MultiIndex.from_product([pd.Index([key], name="key"), times])
 
 
 def _not_ready(count: int) -> Batch:

@@ -1,11 +1,14 @@
 """The alerts of several series as one table, and the series in the order to look at them."""
 
+from collections import Counter
+
 import numpy as np
 import pandas as pd
 
 from salad.data.series import Series
 from salad.folder.tables import strength
 from salad.read.file.ordering import seconds
+from salad.read.file.silences import Silent
 
 _COLUMNS = ["series", "start", "end", "peak_score", "points", "value"]
 _NAMED = 10  # other series in a cell
@@ -67,6 +70,26 @@ def ranking(alerts: pd.DataFrame, runs: pd.DataFrame) -> pd.DataFrame:
     table = table.sort_values("strength", ascending=False, kind="stable", ignore_index=True)
     table.insert(0, "rank", np.arange(1, len(table) + 1))
     return table
+
+
+def with_silences(
+    alerts: pd.DataFrame, summary: pd.DataFrame, silences: list[Silent]
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Each silence is an alert of its own kind and incident. The ranking stays the detector's."""
+    names = summary["series"]
+    lasting = {each.series: str(each.start) for each in silences if not each.came_back}
+    counts = Counter(each.series for each in silences)
+    summary = summary.assign(silences=names.map(counts), silent_since=names.map(lasting))
+    if not silences:
+        return alerts, summary
+    rows = pd.DataFrame([[*map(str, each[:3])] for each in silences], columns=_COLUMNS[:3])
+    incidents = alerts["incident"].nunique() + 1 + np.arange(len(rows))
+    rows = rows.assign(points=0, kind="silent", incident=incidents, together=1)
+    if "hindsight" in alerts:
+        rows["hindsight"] = False
+    table = pd.concat([alerts, rows], ignore_index=True)
+    starts = pd.to_datetime(table["start"], format="ISO8601", utc=True)
+    return table.loc[starts.sort_values(kind="stable").index], summary
 
 
 def _commonest(cells: pd.Series) -> str:

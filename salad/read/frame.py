@@ -48,6 +48,7 @@ class Piece(NamedTuple):
 
 def read_series(data: pd.Series, options: FrameOptions) -> Series:
     options.refuse("to a Series; pass a DataFrame", "time_column", "value_column", "key_column")
+    options.refuse("to a single series", "silent_after")
     name = "the series" if data.name is None else str(data.name)
     times = _index_times(data.index)
     if options.counts_rows and data.dtype.kind == "M":

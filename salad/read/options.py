@@ -53,6 +53,7 @@ class ReadOptions:
     resample: str | bool | None = None
     aggregate: str | None = None
     absent: str | None = None
+    silent_after: str | None = None
 
     def __post_init__(self) -> None:
         self.absent = "zero" if str(self.absent) == "0" else self.absent
@@ -89,9 +90,11 @@ class ReadOptions:
         elif not self.resample:
             self.refuse(f"without {self.prefix}resample", "aggregate")
         if self.fills_zeros:
-            self.refuse("where a step with no row counts as 0", "counter")
+            self.refuse("where a step with no row counts as 0", "counter", "silent_after")
         if self.resample not in (None, False, True, "auto"):
             read_duration(self.resample, f"{self.prefix}resample", "auto or a step")
+        if self.silent_after not in (None, "never"):
+            read_duration(self.silent_after, f"{self.prefix}silent_after", "never or a time")
 
     @property
     def counts_rows(self) -> bool:
@@ -112,6 +115,16 @@ class ReadOptions:
         """The seconds that ``resample`` gives, if it gives any."""
         given = self.resample not in (None, False, True, "auto")
         return read_duration(self.resample, "resample") if given else None
+
+    @property
+    def watches_for_silence(self) -> bool:
+        return self.silent_after != "never" and not self.fills_zeros
+
+    @property
+    def patience(self) -> float | None:
+        """The seconds that ``silent_after`` gives, if it gives any."""
+        given = self.silent_after not in (None, "never")
+        return read_duration(self.silent_after, "silent_after") if given else None
 
     def setting(self, name: str, value: object) -> str:
         """An option with a value, as the user would type it."""

@@ -10,13 +10,15 @@ from salad.config import instantiate, locate, resolve
 from salad.config.command_line import Composed
 from salad.core.errors import SaladError
 from salad.data.series import Series
-from salad.folder.coincidence import joint_alerts, ranking
+from salad.folder.coincidence import joint_alerts, ranking, with_silences
 from salad.folder.result import FAILED, Result
 from salad.folder.sweep import SUMMARY, SweepIndex
 from salad.jobs.job import Job, refuse
 from salad.jobs.provenance import stamp
 from salad.paths import make_folder
 from salad.read.file.loader import load_every, load_file
+from salad.read.file.options import Options
+from salad.read.file.silences import Silent, find_silences
 from salad.read.wording import counted, listed
 from salad.runner import console, runs
 from salad.text import printable, write_csv
@@ -31,7 +33,8 @@ def run(plan: Composed) -> bool:
     if "key" not in plan.config["dataset"] or not target or locate(target) is not load_file:
         return False
     dataset = runs.dataset_config(plan)
-    found = load_every(**{key: value for key, value in dataset.items() if key != "_target_"})
+    keys = {key: value for key, value in dataset.items() if key not in ("_target_", "path")}
+    found = load_every(dataset["path"], **keys)
     if found is None:
         return False
     series = {name: each for name, each in found.items() if isinstance(each, Series)}
@@ -60,10 +63,11 @@ def run(plan: Composed) -> bool:
         arrived[index] = result
         tracker.log(result)
     results = {name: arrived[index] for index, name in enumerate(found)}
-    alerts, summary = _write_tables(results, series, folder)
+    silences = find_silences(series, Options(**keys))
+    alerts, summary = _write_tables(results, series, silences, folder)
     print(f"{printable(str(dataset['path']))}: {len(found):,} series · {plan.choices['detector']}")
     notes = _merged({name: each.notes for name, each in series.items()})
-    rows = [("assumed", note) for note in notes] + _findings(alerts, summary)
+    rows = [("assumed", note) for note in notes] + _findings(alerts, summary) + _silent(silences)
     console.print_rows(rows + console.where_rows(folder, tracker))
     tracker.warn(folder)
     # A series that is too short, or holds no numbers, has its row. A crash is another matter.
@@ -81,8 +85,9 @@ def _job(plan: Composed, name: str, series: Series | SaladError) -> Job:
 
 
 def _write_tables(
-    results: dict[str, Result], series: dict[str, Series], folder: Path
+    results: dict[str, Result], series: dict[str, Series], silences: list[Silent], folder: Path
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Returns the detector's own alerts and ranking."""
     own = {name: pd.read_csv(r.folder / "alerts.csv") for name, r in results.items() if r.ok}
     alerts = joint_alerts(own, series)
     facts = pd.DataFrame(
@@ -92,8 +97,9 @@ def _write_tables(
     )
     counts = {name: "Int64" for name in ("points", "alarms") if name in facts}
     summary = ranking(alerts, facts.astype(counts))
-    write_csv(alerts, folder / "alerts.csv")
-    write_csv(summary, folder / SUMMARY)
+    tables = with_silences(alerts, summary, silences)
+    for table, name in zip(tables, ("alerts.csv", SUMMARY), strict=True):
+        write_csv(table, folder / name)
     return alerts, summary
 
 
@@ -113,6 +119,14 @@ def _merged(messages: dict[str, list[str]]) -> list[str]:
     if more := len(owners) - len(lines):
         lines.append(f"{more:,} more like these: see each run's series.json")
     return lines
+
+
+def _silent(silences: list[Silent]) -> list[tuple[str, str]]:
+    shown = sorted(silences, key=lambda each: each.came_back)[:_SHOWN]
+    rows = [("silent", f"{each.series}: {each.describe()}") for each in shown]
+    if len(silences) > _SHOWN:
+        rows.append(("silent", f"and {len(silences) - _SHOWN:,} more; see alerts.csv"))
+    return rows
 
 
 def _findings(alerts: pd.DataFrame, summary: pd.DataFrame) -> list[tuple[str, str]]:

@@ -7,7 +7,8 @@ import select
 from typing import Any
 
 from salad.core.detector import Verdict
-from salad.read.stream.points import Point
+from salad.read.silence import Silence
+from salad.read.stream.points import Point, parts_of
 
 _encode = json.JSONEncoder(allow_nan=False).encode
 
@@ -29,6 +30,16 @@ def verdict_line(row: int, point: Point, value: float, verdict: Verdict) -> byte
     except (TypeError, ValueError):
         text = _encode({name: _plain(item) for name, item in record.items()})
     return (text + "\n").encode()
+
+
+def silence_line(silence: Silence) -> bytes:
+    """An alarm with a verdict's fields. It is no point, and so has no row."""
+    record = {"row": None, "timestamp": silence.since}
+    parts = zip(("key", "column"), parts_of(silence.series), strict=True)
+    record |= {field: name for field, name in parts if name is not None}
+    record |= {"value": None, "score": None, "alarm": True, "ready": True, "kind": "silent"}
+    record["silent_seconds"] = round(silence.seconds, 3)
+    return (_encode({name: _plain(item) for name, item in record.items()}) + "\n").encode()
 
 
 def _plain(item: Any) -> Any:

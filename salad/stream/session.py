@@ -5,7 +5,6 @@ repeat verdicts, with the same ``row``, but never leaves one out.
 """
 
 import math
-import time
 from collections.abc import Iterable
 
 from salad.config import Config
@@ -20,6 +19,7 @@ from salad.read.stream.points import Point
 from salad.read.wording import counted, quoted
 from salad.recipe import build_streaming
 from salad.stream.hints import Hints
+from salad.stream.lookout import Lookout, Wait
 from salad.stream.messages import say
 from salad.stream.output import Output, verdict_line
 from salad.stream.resume import Resume, advance
@@ -27,8 +27,6 @@ from salad.stream.settings import MAX_KEYS, Settings
 from salad.stream.signals import Stalled, Stop
 from salad.stream.steps import Steps
 from salad.stream.store import State, Store
-
-_LEAST_WAIT = 3.0  # seconds with no input, before they count as time that has passed
 
 
 class _Unreadable(SaladError):
@@ -45,18 +43,21 @@ class Session:
         self.faults, self.hints = Faults(say, settings.max_bad_lines), Hints(settings)
         self.parser = Parser(settings, self.faults, self.state, None not in self.state.detectors)
         self.resume = Resume(self.state, settings.resume)
-        self._taken, self._late, self._begun = 0, 0, False
+        self._late, self._begun = 0, False
+        self._busy = False  # with new points, since it last waited
         self._first_row = self.state.rows
         self._saved = self._progress
-        self._heard = math.nan  # when the last new point came, on the process' own clock
-        self._waited = 0.0  # and the seconds that the stream has waited since
+        self.wait, self.lookout = Wait(), None
+        if settings.watches_for_silence:
+            self.lookout = Lookout(self.state.watch, settings, output)
         if settings.resample or settings.fills_zeros:
             self.state.steps = self.state.steps or Steps()
             self.state.steps.configure(settings)
 
     @property
-    def _progress(self) -> tuple[int, int, str]:
-        return self.state.rows, self.state.points, self.state.unsent
+    def _progress(self) -> tuple[int, int, int, str]:
+        state = self.state
+        return state.rows, state.points, state.watch.reports, state.unsent
 
     def run(self, batches: Iterable[list[str] | None]) -> None:
         """To the end of the input, a signal, or a reader that has gone."""
@@ -84,7 +85,6 @@ class Session:
     def _read(self, batches: Iterable[list[str] | None]) -> bool:
         """Whether the input came to its end. A batch of None is a pause."""
         for lines in batches:
-            taken = self._taken
             for line in lines or ():
                 if self.stop.signal:
                     return False
@@ -94,31 +94,43 @@ class Session:
                     raise _Unreadable(str(error)) from None
                 for point in points:
                     self._take(point)
-                if points and not self.resume.active:
-                    self._pass_time()
             if lines is None:
                 self._pause()
-            elif self._taken > taken:
-                self._heard = time.monotonic()
+            elif self._busy:
+                self._pass_time()
+                self._rest()
             if self.stop.signal or self.output.is_closed():
                 return False
             if self.store and self.store.is_due():
                 self._save()
         return True
 
-    def _pause(self) -> None:
-        for point in self.parser.points.release():
-            self._take(point)
-        if (waited := time.monotonic() - self._heard) >= _LEAST_WAIT:
-            self._waited = waited
-            self._pass_time()
+    def _rest(self) -> None:
+        self._busy = False
+        self.wait.begin()
 
-    def _pass_time(self) -> None:
-        """Deal with the series that the other series, or the wait for input, have left behind."""
-        if self.state.steps:
-            self._judge_steps(self.state.steps.overdue(self._waited))
+    def _pause(self) -> None:
+        if held := self.parser.points.release():
+            for point in held:
+                self._take(point)
+            self._rest()
+        if self.wait.pause():
+            self._pass_time(self.wait.seconds)
+            if self.lookout:
+                self.lookout.listen(self.wait)
+
+    def _pass_time(self, waited: float = 0.0) -> None:
+        """Between two lines: the series that the others, or the wait, have left behind."""
+        state = self.state
+        if state.steps:
+            self._judge_steps(state.steps.overdue(waited))
+        if self.lookout and state.watch.may_be_overdue:
+            self.lookout.look()
 
     def _end(self) -> None:
+        self._pass_time()
+        if self.lookout:
+            self.lookout.look(last=True)
         if self.state.steps and self.store is None:
             self._judge_steps(self.state.steps.rest(self.faults))
         elif self.state.steps and self.settings.resample:
@@ -133,11 +145,15 @@ class Session:
             self.faults.quiet = resume.replaying  # the first run has reported its bad lines
             if covered:
                 return
+        waited = 0.0
+        if not self._busy:
+            self._busy, waited = True, self.wait.end()
+        if point.line:
+            self._pass_time()
         detector = state.detectors.get(series) or self._new_detector(point)
         if state.steps and detector:
             # Before the point counts as read, so that a restart in between finishes these steps.
-            self._judge_steps(state.steps.before(point, self._waited))
-        self._taken, self._waited = self._taken + 1, 0.0
+            self._judge_steps(state.steps.before(point, waited))
         if self.store:
             advance(state, point.line)
         if detector is None:
@@ -146,6 +162,8 @@ class Session:
             state.latest[series] = point.moment
         elif not (math.isnan(point.moment) or self.settings.resample):
             self._note_late(point)
+        if self.lookout:
+            self.lookout.see(point)
         self.hints.see(series, point.value)
         value = self._rate(point) if self.settings.counter else point.value
         if state.steps is None or state.steps.add(point, value, self.faults):

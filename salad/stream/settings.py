@@ -46,6 +46,9 @@ Input:
 
 Output:
   alerts_only=false         true writes only the verdicts with an alarm
+  silent_after=             a series with no value for this long, such as 10min, gets a warning;
+                            if not given, about five of its own steps; never for no warning
+  silence_alarms=false      true also writes such a silence among the verdicts, as an alarm
 
 Checkpoints:
   checkpoint=FILE           saved at intervals and on exit; a restart continues from it
@@ -67,11 +70,12 @@ MAX_KEYS = 10_000
 class Settings(ReadOptions):
     choices = ReadOptions.choices | {"resume": ("auto", "replay", "live", "after")}
     least = ReadOptions.least | {"max_keys": 1, "max_bad_lines": 0, "checkpoint_points": 1}
-    flags = (*ReadOptions.flags, "alerts_only")
+    flags = (*ReadOptions.flags, "alerts_only", "silence_alarms")
 
     max_keys: int | None = None
     max_bad_lines: int = MAX_BAD_LINES
     alerts_only: bool = False
+    silence_alarms: bool = False
     checkpoint: str | None = None
     checkpoint_seconds: float = 2.0
     checkpoint_points: int | None = None
@@ -80,6 +84,8 @@ class Settings(ReadOptions):
     def __post_init__(self) -> None:
         super().__post_init__()
         number("checkpoint_seconds", self.checkpoint_seconds)
+        if not self.watches_for_silence:
+            self.refuse("where silence is not reported", "silence_alarms")
         if self.resample and not self.step:
             raise SaladError("a stream cannot look ahead to choose a step; set one, as resample=1h")
         if self.aggregate == "median":

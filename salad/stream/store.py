@@ -15,6 +15,7 @@ from salad.core.errors import SaladError
 from salad.core.state import decode
 from salad.read.counter import Rate
 from salad.read.options import Learnt
+from salad.read.silence import Watch
 from salad.recipe import build_streaming
 from salad.stream.messages import say
 from salad.stream.settings import Settings
@@ -35,6 +36,7 @@ class State(Learnt):
     latest: dict[Hashable, float] = field(default_factory=dict)  #: each series' newest time
     rates: dict[Hashable, Rate] = field(default_factory=dict)  #: with ``counter=true``
     steps: Steps | None = None  #: with ``resample`` or ``absent=zero``
+    watch: Watch = field(default_factory=Watch)
     rows: int = 0  #: verdicts so far, over all runs
     #: Points read from the current input, their lines' CRC-32, and that at each power of two.
     points: int = 0

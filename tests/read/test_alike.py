@@ -117,6 +117,11 @@ def test_corners(read, text, options):
     assert_alike(read(text, **options), streamed(text, **options)[0])
 
 
+def test_a_duplicate_does_not_start_the_second_hour(read):
+    series = read("".join(f"2024-11-03 {time},1\n" for time in NIGHT), timezone="America/New_York")
+    assert series.timestamps.strftime("%Z").tolist() == ["EDT"] * 5 + ["EST"] * 3
+
+
 def test_both_speak_of_a_time_that_the_clocks_skip(read):
     text, zone = "2024-03-10 02:30,1\n", {"timezone": "America/New_York"}
     with pytest.raises(SaladError, match="does not exist.*written_in"):

@@ -41,6 +41,32 @@ def test_each_key_is_ranked_and_alerts_that_coincide_are_shown(cli, tmp_path, wi
     )
 
 
+@pytest.mark.parametrize("detector", ["seasonal_naive", "never"])
+def test_a_silent_series_is_reported_and_changes_no_other_figure(cli, tmp_path, wide, detector):
+    wide.iloc[100:130, 0] = wide.iloc[250:, 2] = np.nan
+    wide.melt(var_name="host", ignore_index=False).dropna().to_csv(tmp_path / "my.csv")
+
+    def run(out, *more):
+        dataset = ("dataset=csv", "dataset.path=my.csv", "dataset.key=all")
+        done = cli(*dataset, f"detector={detector}", *NAIVE[1:3], f"output_dir={out}", *more)
+        return done.out, *(pd.read_csv(f"{out}/{name}.csv") for name in ("summary", "alerts"))
+
+    said, summary, alerts = run("on")
+    assert f"c: silent for 2.083 d after {TIMES[249]}, to the end" in said
+    by_name = summary.set_index("series")
+    assert by_name["silences"].to_dict() == {"a": 1, "b": 0, "c": 1}
+    assert by_name["silent_since"].dropna().to_dict() == {"c": str(TIMES[249])}
+    silent = alerts[alerts["kind"] == "silent"]
+    assert silent[["series", "start", "end"]].to_numpy().tolist() == [
+        ["a", str(TIMES[99]), str(TIMES[130])],
+        ["c", str(TIMES[249]), str(TIMES[-1])],
+    ]
+    _, plain_summary, plain = run("off", "dataset.silent_after=never")
+    pd.testing.assert_frame_equal(summary.iloc[:, :-2], plain_summary.iloc[:, :-2])
+    others = alerts.drop(silent.index)[plain.columns].reset_index(drop=True)
+    pd.testing.assert_frame_equal(others, plain, check_dtype=False)
+
+
 def test_one_series_cannot_be_all_of_them(tmp_path, wide):
     wide.to_csv(tmp_path / "my.csv")
     with pytest.raises(salad.SaladError, match="name one with"):

@@ -39,6 +39,7 @@ def load_file(path: str | None, *, keep_normal: bool = False, **keys: Any) -> Se
             f"{path}: several series at once need a run of their own, with no -m and no study; "
             "here, name one with dataset.key and dataset.value_column"
         )
+    options.refuse("to a single series; set dataset.key=all", "silent_after")
     with naming(str(path)):
         series = _load(parts.pop(), _stem(str(path)), options, keep_normal)
     pa.default_memory_pool().release_unused()  # or Arrow keeps the cells' memory all run

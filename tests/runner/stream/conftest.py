@@ -28,7 +28,7 @@ def stream(tmp_path, capsys, monkeypatch):
     """
     monkeypatch.chdir(tmp_path)
     clock = SimpleNamespace(now=0.0)
-    monkeypatch.setattr("salad.stream.session.time", SimpleNamespace(monotonic=lambda: clock.now))
+    monkeypatch.setattr("salad.stream.lookout.time", SimpleNamespace(monotonic=lambda: clock.now))
 
     def batches(content):
         splitter = Splitter()
