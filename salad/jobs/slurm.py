@@ -109,9 +109,8 @@ class SlurmLauncher(Launcher):
                 ended = self._ended(list(running.values()), queue)
                 for batch in [batch for batch, task in running.items() if task.job_id in ended]:
                     task = running.pop(batch)
-                    found = _results(task) or [
-                        _lost(task, ended[task.job_id], self._remedies)
-                    ] * len(batch)
+                    state = ended[task.job_id]
+                    found = _results(task) or [_lost(task, state, self._remedies)] * len(batch)
                     yield from zip(batch, found, strict=True)
         finally:
             with signals.postponed():

@@ -8,6 +8,7 @@ import salad
 from salad.data.nab import series_names
 from salad.evaluation import nab
 from salad.evaluation.vus import vus
+from tests.promise.kept import assert_tables_kept
 from tests.support import feed, seasonal
 
 
@@ -26,6 +27,7 @@ def test_salad_paper(cli, tmp_path, public):
     public("nab", "taipei-mrt")
     detectors = "experiment.detectors=[salad,adv,never]"
     tables = run(cli, tmp_path, "experiment=salad_paper", "experiment.seeds=1", detectors)
+    assert_tables_kept("salad_paper", "out/tables")
     nyc = tables["table_IV"].set_index("detector")
     assert nyc.loc["adv (offline)", "our F"] == pytest.approx(0.74, abs=0.005)  # the R package's
     assert nyc.loc["adv (offline)", "verdict"].startswith("not reproduced")
@@ -41,6 +43,7 @@ def test_repad_paper(cli, tmp_path, public):
     public("nab")
     arguments = ["experiment.seeds=1", "experiment.detectors=[repad]"]
     tables = run(cli, tmp_path, "experiment=repad_paper", *arguments)
+    assert_tables_kept("repad_paper", "out/tables")
     series = salad.load_dataset("mtsf")
     alarms = feed(salad.load_detector("repad"), series.values[:4000])[1]
     leads = [
@@ -57,6 +60,7 @@ def test_nab(cli, tmp_path, public):
     datasets = ",".join(f"{{name:nab,series:{name}}}" for name in names)
     detectors = "experiment.detectors=[seasonal_naive,never,random]"
     tables = run(cli, tmp_path, "experiment=nab", f"experiment.datasets=[{datasets}]", detectors)
+    assert_tables_kept("nab", "out/tables")
     loaded = [salad.load_dataset("nab", series=name) for name in names]
     alarms = [feed(salad.load_detector("random"), series.values)[1] for series in loaded]
     board = tables["scoreboard"].set_index("detector")
@@ -83,6 +87,7 @@ def test_salad_ablation_reports_held_out_series_apart(cli, tmp_path, public):
     arguments += [f"experiment.{key}detectors=[salad,never]" for key in ("", "held_out.")]
     arguments += ["experiment.held_out.datasets=[{name:nab,series:speed_7578}]"]
     tables = run(cli, tmp_path, "experiment=salad_ablation", *arguments)
+    assert_tables_kept("salad_ablation", "out/tables")
     series = salad.load_dataset("nab", series="speed_7578")
     alarms = feed(salad.load_detector("salad", b=series.b), series.values)[1]
     assert tables["held_out"]["alarms"].tolist() == [alarms.sum(), 0] != [0, 0]
@@ -97,6 +102,8 @@ def test_runtime_efficacy(cli, tmp_path, public):
     arguments = [f"experiment.datasets=[{datasets}]", "experiment.change_seeds=2"]
     arguments += ["experiment.detectors=[med_mad,sdar,dbstream]"]
     tables = run(cli, tmp_path, "experiment=runtime_efficacy", *arguments)
+    absent = ["table_6_nab-iot", "table_6_nab-twt", "table_7_claims"]  # other groups, and iforest
+    assert_tables_kept("runtime_efficacy", "out/tables", without=absent)
     found = raised = 0
     for name in series_names("realAdExchange/*"):
         series = salad.load_dataset("nab", series=name, labels="points")
