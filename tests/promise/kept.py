@@ -9,11 +9,12 @@ RELEASES = {
     file.stem: json.loads(file.read_text("utf-8"))
     for file in sorted(Path(__file__).parent.glob("*.json"))
 }
-#: Tables with a column for each detector, source or target in the study. A small run has only the
+#: Tables with a column for each detector, source or kind of data. A small run has only the
 #: first column for certain, so the others are checked on the full study's tables in results/.
 BY_THE_DATA = {
     "nab": ("vus_pr_by_series",),
     "salad_paper": ("nyc_events",),
+    "runtime_efficacy": ("changes",),
     "salad_ablation": ("network",),
     "atad_paper": ("never-queried",),
     "tsb_ad": ("by_source_treated", "by_source_untreated"),

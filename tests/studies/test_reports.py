@@ -102,7 +102,9 @@ def test_runtime_efficacy(cli, tmp_path, public):
     arguments = [f"experiment.datasets=[{datasets}]", "experiment.change_seeds=2"]
     arguments += ["experiment.detectors=[med_mad,sdar,dbstream]"]
     tables = run(cli, tmp_path, "experiment=runtime_efficacy", *arguments)
-    absent = ["table_6_nab-iot", "table_6_nab-twt", "table_7_claims"]  # other groups, and iforest
+    # These need more groups, or more than three detectors; results/ has them.
+    absent = ["table_6_nab-iot", "table_6_nab-twt", "table_7_claims"]
+    absent += ["reproduced", "near, control", "correlation", "correlation, control", "luck"]
     assert_tables_kept("runtime_efficacy", "out/tables", without=absent)
     found = raised = 0
     for name in series_names("realAdExchange/*"):
