@@ -11,7 +11,7 @@ What an input means is decided here, once, with no table library, so that a stre
 ``roles``, ``time_roles``, ``keys``    which columns hold the values, the time and the series
 ``values``                             a series' decimal mark and unit
 ``dates``                              the form of its times, and the hour that comes twice
-``steps``                              even steps of time
+``steps``, ``silence``                 even steps of time; a series that stops
 ``counter``, ``suspects``              a total as a rate; values that are not what they seem
 ====================================== =======================================================
 

@@ -12,6 +12,8 @@ from salad.read.cells.times import epoch_unit
 from salad.read.wording import JOINT, quoted
 
 Record = dict[str, Any]
+#: A line around JSON that is no part of it: a comment, or the fence of a block in Markdown.
+AROUND = r"[ \t]*(?://|#|```).*"
 _DEEPEST = 12
 #: Fields beside a series' points that name it.
 _NAME = re.compile(
@@ -69,23 +71,26 @@ def _listed(items: list[Any], depth: int, axis: list[Any] | None) -> list[Record
         return [{"value": item} for item in items]
     if all(isinstance(item, list) and len(item) == 2 and _is_cell(item[0]) for item in items):
         return _timed(items)
-    records: list[Record] = []
-    holders, parts = [], []
-    entity: Record = {}  # Home Assistant may name it in the first record only
+    holders, parts, others = [], [], []
     for item in items:
         if not _is_plain_record(item) and (found := _rows(item, depth + 1, axis)):
             holders.append(item)
             parts.append(found)
-        elif isinstance(item, dict) and not _is_empty_series(item, depth):
+        elif isinstance(item, dict):
+            others.append(item)
+    records: list[Record] = []
+    entity: Record = {}  # Home Assistant may name it in the first record only
+    for item in others:
+        if not _is_empty_series(item, depth, bool(parts)):
             entity = {"entity_id": item["entity_id"]} if "entity_id" in item else entity
             records.append(entity | _flat(item.get("_source", item)))
     return _together(_titles(holders, parts), parts) + records
 
 
-def _is_empty_series(item: Record, depth: int) -> bool:
+def _is_empty_series(item: Record, depth: int, among_series: bool) -> bool:
     if [] not in item.values() and {} not in item.values():
         return False
-    return _series(item, depth) is not None or (bool(_name(item)) and _time_field(item) is None)
+    return (among_series and _time_field(item) is None) or _series(item, depth) is not None
 
 
 def _titles(holders: list[Any], parts: list[list[Record]]) -> list[str]:

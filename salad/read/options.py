@@ -9,6 +9,7 @@ from salad.core.errors import SaladError, choice, flag, whole
 from salad.read.cells import times
 from salad.read.cells.numbers import MARKS, Missing
 from salad.read.delimiters import DELIMITERS
+from salad.read.encodings import require_encoding
 from salad.read.steps import read_duration
 from salad.read.wording import list_option
 
@@ -44,6 +45,7 @@ class ReadOptions:
     counter: bool = False
     table: int | None = None
     header_row: int | None = None
+    encoding: str | None = None
     delimiter: str | None = None
     decimal: str | None = None
     date_order: str | None = None
@@ -69,6 +71,8 @@ class ReadOptions:
                 whole(option, value, self.least[name])
             elif name in ("timezone", "written_in"):
                 times.read_zone(value, option)
+            elif name == "encoding":
+                require_encoding(value, option)
             elif name == "time_format":
                 times.require_time_format(value, option)
             elif isinstance(value, dict) or (name.endswith("_column") and value == []):

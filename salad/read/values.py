@@ -15,6 +15,10 @@ from salad.read.options import Learnt, ReadOptions
 from salad.read.wording import quoted
 
 OTHER_UNIT = "has another unit than the other cells"
+TWO_READINGS = "may hold a decimal mark or a thousands separator"
+#: The delimiters of tables that programs write, where a point is decimal. None is JSON's.
+OF_PROGRAMS = ("comma", "typed", None)
+_DOUBTS = 5  # cells such as 1.234, with none that shows the mark, before a stream warns
 #: The decimal mark of a number such as 1,234, where its table's delimiter suggests one.
 _MARK_BY_DELIMITER = {"comma": "point", "semicolon": "comma"}
 
@@ -29,6 +33,8 @@ class ValueReader:
     def __init__(self, options: ReadOptions, learnt: Learnt, delimiter: str | None = None) -> None:
         self.options, self.learnt, self.delimiter = options, learnt, delimiter
         self.remarks: dict[str, str] = {}  #: notes for the user, by their subject
+        self.warning = ""  #: about a mark that stays in doubt
+        self._doubts = 0
         self.has_numbers = False  #: whether the column has shown that it holds some
         self._missing, self._counts_rows = options.no_reading, options.counts_rows
         self._assumed: str | None = None  # the mark that a cell such as 1,234 was read with
@@ -100,12 +106,20 @@ class ValueReader:
                 f"a decimal {self._assumed}; {self.settle_mark}"
             )
         self._assumed = mark
+        self._doubts += len(found) == 2 and ("," in cell or self.delimiter not in OF_PROGRAMS)
+        if self._doubts == _DOUBTS and len(found) == 2:
+            self.warning = f"the value {quoted(cell)} {self.doubt(numbers.MARKS[mark] in cell)}"
         self.learnt.decimal = mark if len(found) == 1 else None
         return mark
 
     def likely_mark(self, cell: str) -> str | None:
         """For a cell such as 1,234 or 1.234, while no other shows the mark."""
         return _MARK_BY_DELIMITER.get(self.delimiter or "") if "," in cell else "point"
+
+    def doubt(self, decimals: bool) -> str:
+        """What to say after a cell that was read with the likely mark."""
+        reading = "decimals" if decimals else "thousands"
+        return f"{TWO_READINGS}; read as {reading}; to be sure, {self.settle_mark}"
 
     @property
     def _as_missing(self) -> str:

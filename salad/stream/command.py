@@ -4,7 +4,7 @@ import signal
 import sys
 
 from salad.core.state import encode
-from salad.read.stream.lines import read_lines
+from salad.read.stream.lines import Splitter, read_lines
 from salad.recipe import build_streaming
 from salad.stream.messages import say
 from salad.stream.output import Output
@@ -30,6 +30,6 @@ def main(argv: list[str]) -> None:
             session = Session(recipe, settings, store, output, stop)
             if sys.stdin and sys.stdin.isatty():
                 say("note", "type one point a line, such as 12.5; Ctrl-D ends the stream")
-            session.run(read_lines(_STDIN))
+            session.run(read_lines(_STDIN, Splitter(settings.encoding, say)))
     if stop.signal == signal.SIGINT:
         raise KeyboardInterrupt

@@ -43,6 +43,7 @@ Input:
   time_format=              s, ms, us, ns, excel, or a strptime pattern
   decimal=                  point or comma
   delimiter=                comma, semicolon, tab, pipe, space or none
+  encoding=                 such as cp1251; UTF-8 and UTF-16 need none
 
 Output:
   alerts_only=false         true writes only the verdicts with an alarm

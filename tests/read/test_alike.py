@@ -117,6 +117,36 @@ def test_corners(read, text, options):
     assert_alike(read(text, **options), streamed(text, **options)[0])
 
 
+RECORDS = '{"time": "2024-01-13", "value": 1}\n{"time": "2024-01-14", "value": 2}\n'
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        f"```json\n{RECORDS}```\n",
+        f"// exported, 2024\n{RECORDS}# the end\n",
+        "```\ntime,value\n2024-01-13,1\n2024-01-14,2\n```\n",
+        "time,host,value\n2024-01-13,a,1\n2024-01-14,a,2\nTotal,,3\n",
+    ],
+)
+def test_lines_around_the_data_are_no_faults(read, text):
+    points, said = streamed(text)
+    assert read(text).values.tolist() == [point.value for point in points] == [1, 2]
+    assert "skipped:" not in said
+
+
+def test_both_warn_of_a_mark_in_doubt(read):
+    text = "time;value\n" + "".join(f"2024-01-1{n};1.23{n}\n" for n in range(8))
+    assert "read as decimals" in read(text).warnings[0]
+    assert streamed(text)[1].count("read as decimals") == 1
+    assert "read as" not in streamed(text.replace(";", ","))[1]
+
+
+def test_a_stray_byte_garbles_no_other_name(read):
+    text = "host,value\n" + "Zürich,1\nGenève,2\n" * 9
+    assert len(read(text.encode() + b"a\xff,3\n", key="Zürich")) == 9
+
+
 def test_a_duplicate_does_not_start_the_second_hour(read):
     series = read("".join(f"2024-11-03 {time},1\n" for time in NIGHT), timezone="America/New_York")
     assert series.timestamps.strftime("%Z").tolist() == ["EDT"] * 5 + ["EST"] * 3

@@ -90,8 +90,9 @@ ROWS = records(SERIES["heat"])
         {"2025-01-06": ROWS[:3], "2025-01-07": ROWS[3:]},
         {"name": "heat", "data": ROWS, "links": [{"rel": "next"}]},
         [row | {"name": "heat", "tags": []} for row in ROWS],
+        [{"name": "heat", "level": row["value"], "tags": []} for row in ROWS],
     ],
-    ids=["pages", "days", "one name", "records"],
+    ids=["pages", "days", "one name", "records", "records with no time"],
 )
 def test_one_series_in_parts_stays_one(read, document):
     assert read(json.dumps(document)).values.tolist() == SERIES["heat"]

@@ -1,13 +1,16 @@
 """JSON and JSON Lines."""
 
 import json
+import re
 from collections.abc import Iterator
 from typing import Any
 
 from salad.core.errors import SaladError
 from salad.read.file.column import Grid, from_rows
-from salad.read.json_rows import Record, rows_of
+from salad.read.json_rows import AROUND, Record, rows_of
 from salad.read.limits import require_shape
+
+_BETWEEN = re.compile(rf"\s+|{AROUND}")
 
 
 def read_json(text: str) -> Grid:
@@ -37,8 +40,8 @@ def _records(text: str) -> Iterator[Record]:
 def _documents(text: str) -> Iterator[Any]:
     decoder, at = json.JSONDecoder(), 0
     while True:
-        while text[at : at + 1].isspace():
-            at += 1
+        while skipped := _BETWEEN.match(text, at):
+            at = skipped.end()
         if at == len(text):
             return
         try:

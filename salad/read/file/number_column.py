@@ -12,11 +12,10 @@ from salad.read.cells import numbers
 from salad.read.errors import BadValue
 from salad.read.file.column import Column
 from salad.read.options import Learnt, ReadOptions, Report, as_list
-from salad.read.values import OTHER_UNIT, ValueReader
+from salad.read.values import OF_PROGRAMS, OTHER_UNIT, TWO_READINGS, ValueReader
 from salad.read.wording import counted, listed, quoted
 
 _WORDS = 0.9  # past this share of them, words are no gaps in a column of numbers
-_OF_PROGRAMS = ("comma", "typed")  # the delimiters of tables in which a point is decimal
 
 
 def read_values(column: Column, delimiter: str, options: ReadOptions, report: Report) -> Floats:
@@ -44,7 +43,7 @@ def read_counts(column: Column, options: ReadOptions) -> Floats:
 def read_numbers(column: Column, delimiter: str, options: ReadOptions, report: Report) -> Floats:
     present = ~column.missing(options.no_reading.words)
     column = column.take(present)
-    found = _read_plain(column, options) if delimiter in _OF_PROGRAMS else None
+    found = _read_plain(column, options) if delimiter in OF_PROGRAMS else None
     if found is None:
         found = _read_written(column, ValueReader(options, Learnt(), delimiter), report)
     values = np.full(len(present), np.nan)
@@ -123,16 +122,15 @@ def _mark(text: Column, fits: dict[str, Bools], reader: ValueReader, report: Rep
         if shown == "comma":
             report.notes.append(f"a decimal comma, as in {text.cite(int(only[shown].argmax()))}")
         return shown
-    if not text.matches("," if reader.delimiter in _OF_PROGRAMS else "[.,]").any():
+    if not text.matches("," if reader.delimiter in OF_PROGRAMS else "[.,]").any():
         return "point"
     first = int(text.matches("[.,]").argmax())
-    doubt = f"{text.cite(first)} may hold a decimal mark or a thousands separator"
     mark = reader.likely_mark(text[first])
     decimals = text.matches(f"[{numbers.MARKS[mark or 'point']}]")
     if mark is None or decimals.any() != decimals.all():  # a wrong choice would scale only some
+        doubt = f"{text.cite(first)} {TWO_READINGS}"
         raise SaladError(f"{doubt}, and no cell tells which; {reader.settle_mark}")
-    reading = "decimals" if decimals.any() else "thousands"
-    report.warnings.append(f"{doubt}; read as {reading}; to be sure, {reader.settle_mark}")
+    report.warnings.append(f"{text.cite(first)} {reader.doubt(bool(decimals.any()))}")
     return mark
 
 

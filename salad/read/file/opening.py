@@ -17,10 +17,11 @@ from salad.read.file.from_text import read_delimited
 from salad.read.file.from_workbook import read_workbook
 from salad.read.file.options import Options
 from salad.read.file.unpacking import open_text, read_bytes
+from salad.read.json_rows import AROUND
 from salad.read.options import Report
 
 _OF_SHEETS = ("delimiter", "header_row", "table", "blank_rows", "sheet")
-_JSON = re.compile(r'\{\s*["}]|\[\s*([{\[\]]|-?[0-9.]+\s*,)')
+_JSON = re.compile(rf"(?:{AROUND}\n+)*\s*" + r'(\{\s*["}]|\[\s*([{\[\]]|-?[0-9.]+\s*,))')
 
 
 def load_table(path: StrPath, options: Options, report: Report) -> Grid:

@@ -25,7 +25,6 @@ class Options(ReadOptions):
     label_column: Name = None
     events: str | None = None
     sheet: Name = None
-    encoding: str | None = None
     blank_rows: str | None = None
     order: str | None = None
     repeats: str | None = None

@@ -23,7 +23,7 @@ class TimeReader:
         self.learnt.date_order = options.date_order or self.learnt.date_order
         self.format, self.missing = options.time_format, options.no_reading.words
         self.zones = dates.Zones(options)
-        self.doubt = ""  #: about the first time that the clocks skip
+        self.warning = ""  #: about the first time that the clocks skip
         self._dated: bool | None = None  # or a counter, as the first time has it
         self._spans = False
         self._forms: dict[int, str | None] = {}  # of numbers, by how many digits they have
@@ -64,7 +64,7 @@ class TimeReader:
         if first.utcoffset() == second.utcoffset():
             return first
         if (shift := moment_of(second) - moment_of(first)) < 0:
-            self.doubt = self.doubt or f"the time {wall} {self.zones.skipped}"
+            self.warning = self.warning or f"the time {wall} {self.zones.skipped}"
             return first
         return second if self.zones.is_second(moment_of(wall), shift, key) else first
 

@@ -55,7 +55,8 @@ class Layout:
         options, time = self.options, [self.first[at] for at in self.roles.time.columns]
         counts = bool(time) and not dated and time[0].kind == "number"
         if counts or not (time or dated):
-            options.refuse("as the input has no dates", *NEED_DATES)
+            hint = "; if its numbers are dates, set time_format=s or excel" * counts
+            options.refuse(f"as the input has no dates{hint}", *NEED_DATES)
         if not self.keys and options.key not in EVERY:
             options.refuse("as no column holds keys; name one as key_column", "key")
         if counts and time[0].numbers.max(initial=0) > 1:

@@ -6,11 +6,11 @@ import queue
 import threading
 import time
 from collections.abc import Iterator
-from typing import Any
 
 from salad.core.errors import SaladError
-from salad.read.encodings import marked_encoding
+from salad.read.encodings import AS_LATIN_1, marked_encoding, not_utf_8
 from salad.read.limits import LIMITS
+from salad.read.stream.faults import Say
 
 LONGEST = LIMITS["characters in a line"]
 _BLOCK = 1 << 16
@@ -18,20 +18,11 @@ _PAUSE = 0.1  # seconds
 _NOT_TEXT = (b"\x1f\x8b", b"PK\x03\x04", b"PAR1")
 
 
-def _as_latin_1(error: Any) -> tuple[str, int]:
-    """Bytes that are not UTF-8 stay distinct, so two keys in a legacy code page stay apart."""
-    return error.object[error.start : error.end].decode("latin-1"), error.end
-
-
-codecs.register_error("salad-latin-1", _as_latin_1)
-
-
-def read_lines(descriptor: int) -> Iterator[list[str] | None]:
+def read_lines(descriptor: int, splitter: "Splitter") -> Iterator[list[str] | None]:
     """Yield the lines that have arrived, and None whenever none comes for a moment."""
     blocks: queue.Queue[bytes | OSError] = queue.Queue(1)
     # A thread, because not every system can wait on a pipe with a time limit.
     threading.Thread(target=_pump, args=(descriptor, blocks), daemon=True).start()
-    splitter = Splitter()
     while True:
         try:
             block = blocks.get(timeout=_PAUSE)
@@ -68,7 +59,9 @@ class Splitter:
     (['1', '2'], [], ['3'])
     """
 
-    def __init__(self) -> None:
+    def __init__(self, encoding: str | None = None, say: Say | None = None) -> None:
+        self._encoding, self._say = encoding, None if encoding else say
+        self._strict = codecs.getincrementaldecoder("utf-8")()
         self._decoder: codecs.IncrementalDecoder | None = None
         self._start = b""
         self._rest = ""
@@ -96,7 +89,14 @@ class Splitter:
             block = self._start
             if block.startswith(_NOT_TEXT):
                 raise SaladError("the input is not text; unpack it first, or use dataset=csv")
-            encoding = marked_encoding(block)
-            errors = "replace" if encoding and encoding != "utf-8-sig" else "salad-latin-1"
+            encoding = self._encoding or marked_encoding(block)
+            errors = "replace" if encoding and encoding != "utf-8-sig" else AS_LATIN_1
+            self._say = self._say if errors == AS_LATIN_1 else None
             self._decoder = codecs.getincrementaldecoder(encoding or "utf-8")(errors)
+        if self._say:
+            try:
+                self._strict.decode(block)
+            except UnicodeError:
+                self._say("note", not_utf_8("Latin-1 where it is not", "encoding"))
+                self._say = None
         return self._decoder.decode(block, final)

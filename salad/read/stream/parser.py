@@ -1,12 +1,13 @@
 """Lines of CSV or JSON as points."""
 
 import json
+import re
 from typing import Any
 
 from salad.core.errors import SaladError
 from salad.read import delimiters, header
 from salad.read.errors import BadLine
-from salad.read.json_rows import Record, rows_of
+from salad.read.json_rows import AROUND, Record, rows_of
 from salad.read.limits import LIMITS
 from salad.read.options import Learnt, ReadOptions
 from salad.read.stream.faults import Faults
@@ -17,6 +18,7 @@ from salad.read.stream.preamble import Preamble
 from salad.read.wording import counted, quoted
 
 _UNVOUCHED = "{} has neither a time nor a field called value; if it is a point, set value_column"
+_INDENTED = re.compile(r'\s+("[^"]*":|\{$)')
 _SHAPE = "set delimiter, header_row or table"
 _ONE_FORM = (
     "a stream is CSV, or JSON with a whole record on each line; dataset=csv reads other JSON"
@@ -38,6 +40,7 @@ class Parser:
         self._preamble, self._tables = Preamble(options), header.Tables()
         self.points = PointReader(options, faults, learnt)
         self._delimiter: str | None = None  # stays None for JSON
+        self._opened = False  # whether the last line only opened a JSON document
         self._mark = ""  # at which the fast path splits a line; empty while that is closed
 
     def parse(self, line: str) -> list[Point]:
@@ -62,9 +65,20 @@ class Parser:
             if len(row) == len(layout.header) and row[layout.roles.values[0]].strip():
                 return self.points.read(row, line, layout)
         text = line.strip(" \ufeff\x1a")
+        is_json = self.layout is not None and self._delimiter is None
+        if re.match(AROUND, text) and (is_json or self._is_remark(text)):
+            return []
+        if self.layout is None:
+            if self._opened and _INDENTED.match(line):
+                raise SaladError(f"the JSON is spread over several lines; {_ONE_FORM}")
+            self._opened = text in ("{", "[")
         if text.lstrip().startswith(("{", "[{", "[[")):
             return self._from_json(text, line)
         return self._from_csv(text, line)
+
+    def _is_remark(self, text: str) -> bool:
+        """In CSV, a line with ``#`` may be the header, and one with ``//`` a path as its key."""
+        return text.startswith("```") or (self.layout is None and text.startswith("// "))
 
     def finish(self) -> None:
         """At the end of the input."""

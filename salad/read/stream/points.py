@@ -46,7 +46,8 @@ class PointReader:
         self.held: list[Point] = []
         self._chosen: str | None = None  # the key that the option has picked
         self._dated = 0  # rows so far, or -1 once one had no time
-        self._watching, self._doubted = True, False
+        self._watching = True
+        self._warned = {""}
 
     def release(self) -> list[Point]:
         """The points that were held back. Call it when the input goes on, or pauses."""
@@ -100,9 +101,8 @@ class PointReader:
             if remark:
                 self.faults.say("note", remark)
                 self.values.remarks[subject] = ""
-        if self._times.doubt and not self._doubted:
-            self._doubted = True
-            self.faults.say("warning", f"line {self.faults.line}: {self._times.doubt}")
+        if self.values.warning or self._times.warning:
+            self._warn()
         self.count += len(points)
         self.faults.started = True
         if self._dated < 0 or first.moment == first.moment:
@@ -113,6 +113,12 @@ class PointReader:
             self.held = points
             return []
         return points
+
+    def _warn(self) -> None:
+        for warning in (self.values.warning, self._times.warning):
+            if warning not in self._warned:
+                self._warned.add(warning)
+                self.faults.say("warning", f"line {self.faults.line}: {warning}")
 
     def _is_wanted(self, key: str, wanted: str) -> bool:
         if key != self._chosen and keys.fitting([key], wanted):
@@ -125,7 +131,7 @@ class PointReader:
         """The header again, as in files that were joined, or a total."""
         cells = [*map(text_of, row)]
         what = "the header again" if cells == layout.header else None
-        if len(cells) > 1 and header.total_word(cells[:1]) and not layout.keys:
+        if len(cells) > 1 and header.total_word(cells[:1]) and 0 not in layout.keys:
             what = "a total"
         if what and not self.faults.quiet:
             self.faults.say("note", f"line {self.faults.line} is {what}, and is skipped")

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import pytest
 
 from salad.read.stream.lines import Splitter
+from salad.stream.messages import say
 from salad.stream.output import Output
 from salad.stream.session import Session
 from salad.stream.settings import read_arguments
@@ -30,8 +31,7 @@ def stream(tmp_path, capsys, monkeypatch):
     clock = SimpleNamespace(now=0.0)
     monkeypatch.setattr("salad.stream.lookout.time", SimpleNamespace(monotonic=lambda: clock.now))
 
-    def batches(content):
-        splitter = Splitter()
+    def batches(content, splitter):
         for part in content if isinstance(content, list) else [content]:
             if isinstance(part, str | bytes):
                 yield splitter.feed(part if isinstance(part, bytes) else part.encode())
@@ -44,7 +44,7 @@ def stream(tmp_path, capsys, monkeypatch):
         recipe, settings = read_arguments(["detector=never", *arguments])
         with (tmp_path / "out").open("wb") as file, open_store(recipe, settings) as store:
             session = Session(recipe, settings, store, Output(file.fileno()), Stop())
-            session.run(batches(content))
+            session.run(batches(content, Splitter(settings.encoding, say)))
         lines = (tmp_path / "out").read_text().splitlines()
         verdicts = [json.loads(line, parse_constant=pytest.fail) for line in lines]
         return Run(verdicts, capsys.readouterr().err)

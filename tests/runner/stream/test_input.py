@@ -78,6 +78,13 @@ def test_a_bad_first_line_does_not_set_the_layout(stream, first, good):
     assert "line 1 skipped" in run.messages
 
 
+def test_another_encoding_is_noted_and_can_be_named(stream):
+    content = "key,value\nМосква,1\n".encode("cp1251")
+    assert "set encoding" in stream(content).messages
+    run = stream(content, "encoding=cp1251")
+    assert run.field("key") == ["Москва"] and not run.messages
+
+
 def test_a_title_above_one_column_adds_no_point(stream):
     assert stream('Load report\n""\nvalue\n7\n').field("value") == [7]
 
@@ -158,6 +165,8 @@ def test_times(cell, options, expected):
         (f"time,a,b\n{A},1,2", "seed=0", "set value_column"),
         ("01/02/2024,5", "seed=0", "date_order=dmy or date_order=mdy"),
         ("some\nprose\nonly", "seed=0", "no line of the input holds a point"),
+        ('{\n  "time": [\n    "2024-01-13",', "seed=0", "several lines.*dataset=csv"),
+        ("1", "encoding=hex", "not a known text encoding"),
         (b"\x1f\x8b\x08\x00", "seed=0", "unpack it"),
     ],
 )
