@@ -145,7 +145,7 @@ def _name(holder: Any) -> str:
     fields = holder.items() if isinstance(holder, dict) else ()
     found = [item for name, item in fields if item != "" and names.means(_NAME, name)]
     labels = [item for item in found if isinstance(item, dict) and item == _flat(item) != {}]
-    words = JOINT.join(str(item) for item in found if type(item) in (str, int))
+    words = JOINT.join(dict.fromkeys(str(item) for item in found if type(item) in (str, int)))
     return _selector({"__name__": words, **labels[0]}) if labels else words
 
 

@@ -5,7 +5,6 @@ import re
 import numpy as np
 
 from salad.core.state import Floats
-from salad.evaluation.fscores import runs
 from salad.read.options import ReadOptions, Report
 
 _FEWEST = 20  # values to tell by
@@ -64,7 +63,8 @@ def _repeated_extremes(values: Floats) -> dict[float, int]:
 
 def _may_be_an_incident(values: Floats, level: float, coded: bool) -> bool:
     """An outage or a pinned gauge repeats one value too, but in runs that are few or long."""
-    lengths = np.diff(runs(values == level)) + 1
+    edges = np.flatnonzero(np.diff(values == level, prepend=False, append=False))
+    lengths = edges[1::2] - edges[::2]
     if coded:
         return len(lengths) == 1 and bool(_CEILING.fullmatch(f"{level:.10g}"))
     return len(lengths) < _DROPOUTS or bool(np.median(lengths) > _BRIEF)
