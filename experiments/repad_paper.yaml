@@ -10,7 +10,7 @@ detectors:
   - random
 seeds: 10
 timed: true
-metrics: [alarms, false_alarms, events_found, event_f1, nab_standard]
+metrics: [alarms, false_alarms, events_found, alert_f1, event_f1, nab_standard]
 notes:
   - >-
     The labelled points and their windows are Numenta's. `random` is a control, and so is

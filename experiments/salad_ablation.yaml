@@ -23,7 +23,7 @@ detectors:
   - {name: salad, label: b = 96, b: 96}
 seeds: 5
 timed: false  # true shows latencies, and keeps MLflow off the cores until the last cell is done
-metrics: [paper_f1, chance_f1, blind_f1, shifted_f1, event_f1, events_found, alarms, retrains]
+metrics: [paper_f1, chance_f1, blind_f1, shifted_f1, alert_f1, event_f1, events_found, alarms, retrains]
 held_out:  # NAB's four groups of short series, with its windows; null leaves this out
   datasets:
     - {name: nab, series: "realAdExchange/*"}

@@ -15,5 +15,6 @@ twins: {matrix_profile: MatrixProfile}
 fitted:
   salad_plus: >-
     On 151 sealed files of this benchmark, `salad_plus` of release 0.2.0 has a mean VUS-PR of 0.618.
-    That is level with the best published method, which has 0.598 there. It was fitted on the open
+    That is level with the best published method, which has 0.598 there. On the 38 whose sources its
+    fit never saw, they have 0.685 and 0.686. It was fitted on the open
     files, so its figure in the tables below is a tuned one.

@@ -9,7 +9,14 @@ from sklearn.metrics import average_precision_score, roc_auc_score
 
 import salad
 from salad.data.nab import load_nab
-from salad.evaluation.accuracy import OF_ALARMS, OF_SCORES, TITLES, control_key
+from salad.evaluation.accuracy import (
+    OF_ALARMS,
+    OF_SCORES,
+    TITLES,
+    control_key,
+    perfect,
+    with_controls,
+)
 from salad.evaluation.fscores import runs, span_mask
 from salad.evaluation.standing import standing
 from salad.evaluation.vus import vus
@@ -109,9 +116,8 @@ def test_the_control_of_a_score_is_the_best_of_shuffled_shifted_and_the_row_numb
 
 
 def clear(figures, metric):
-    keys = metric, control_key(metric), f"luck_{metric}"
-    perfect = 100 if metric == "nab_standard" else 1
-    return standing(*(np.array([figures[key]]) for key in keys), ["one"], perfect).clear
+    own = (np.array([figures[key]]) for key in with_controls(metric))
+    return standing(*own, ["one"], perfect(metric)).clear
 
 
 @pytest.mark.parametrize("metric", TITLES)

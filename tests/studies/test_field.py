@@ -12,12 +12,15 @@ from salad import recipe
 from salad.core.detector import Verdicts
 from salad.data.collections import Member, published
 from salad.data.series import Series
+from salad.evaluation.standing import Standing
 from salad.evaluation.vus import vus
 from salad.jobs.job import perform
 from salad.jobs.local import LocalLauncher
 from salad.studies.deferred import Deferred, arrived
+from salad.studies.entries import DetectorEntry
 from salad.studies.field.measures import answer_metrics
 from salad.studies.scoring import score_cell
+from salad.studies.winner import Contest
 from tests.promise.kept import assert_tables_kept
 from tests.support import seasonal, write
 
@@ -279,6 +282,13 @@ def test_a_cheat_that_tops_a_weak_metric_is_passed_over(study, cheated):
     found = study("experiment=recommend", *keys)
     assert found["ranking"]["detector"].tolist() == ["clock", "echo"]
     assert "take echo" in found["out"] and "but is no better than its controls" in found["out"]
+
+
+def test_a_control_that_was_lucky_does_not_win():
+    stands = {"dice": Standing(0.9, 0.1, True), "mine": Standing(0.5, 0.1, True)}
+    entries = [DetectorEntry("random", "dice", {}), DetectorEntry("echo", "mine", {})]
+    contest = Contest(pd.Series({"dice": 0.9, "mine": 0.5}), stands, entries)
+    assert contest.winner == "mine" and "is itself a control" in contest.conclusion("Here", str)
 
 
 def test_a_tuned_figure_stays_out_of_the_conclusion(study, cheated):
