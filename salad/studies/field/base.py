@@ -81,7 +81,7 @@ class FieldStudy(GridStudy):
 
     def jobs(self) -> list[Job]:
         self.configs = [config | self.overrides for config in self._chosen()]
-        if self.collection and not any("collection" in config for config in self.configs):
+        if self.collection and not any(config.get("collection") for config in self.configs):
             self.fitted = {}  # these are the user's own series
         if "path" in self.overrides and len(self.configs) > 1:
             raise SaladError(

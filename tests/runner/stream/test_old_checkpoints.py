@@ -1,4 +1,4 @@
-"""A checkpoint of version 1 lacks the settings that came later, and was made with their defaults."""
+"""A checkpoint of version 1 lacks the settings that came later, and means their defaults."""
 
 import shutil
 
