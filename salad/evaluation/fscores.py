@@ -166,8 +166,11 @@ def _tally(placements: Ints, events: Ints, tolerance: int) -> Ints:
                 last_stray = row
                 if row - last_alert >= ALERT_ROWS:
                     alerts, last_alert = alerts + 1, row
-        counts[0, line] = earned, stray, sizes - earned
-        counts[1, line] = inside, placements.shape[1] - inside, anomalous - inside
-        counts[2, line] = found, bursts, len(events) - found
-        counts[3, line] = found, alerts, len(events) - found
+        missed, wrong = len(events) - found, placements.shape[1] - inside
+        paper, point = (earned, stray, sizes - earned), (inside, wrong, anomalous - inside)
+        for rule, own in enumerate(
+            (paper, point, (found, bursts, missed), (found, alerts, missed))
+        ):
+            for column in range(3):  # assigning a whole line takes seconds to compile
+                counts[rule, line, column] = own[column]
     return counts

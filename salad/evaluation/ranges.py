@@ -22,7 +22,9 @@ def range_f1(placements: Ints, spans: Ints) -> Floats:
     >>> range_f1(np.array([[10, 11, 12, 13], [10, 11, 50, 51]]), np.array([[10, 13]])).round(3)
     array([1.   , 0.545])
     """
-    return _range_f1(placements, spans) if len(spans) else np.full(len(placements), np.nan)
+    if not len(spans):
+        return np.full(len(placements), np.nan)
+    return _range_f1(placements, spans[:, 0].copy(), spans[:, 1] + 1)
 
 
 def affiliation_f1(placements: Ints, spans: Ints, length: int) -> Floats:
@@ -78,15 +80,14 @@ def _covered(firsts: Ints, stops: Ints, other_firsts: Ints, other_stops: Ints) -
 
 
 @exact_kernel
-def _range_f1(placements: Ints, spans: Ints) -> Floats:
+def _range_f1(placements: Ints, starts: Ints, ends: Ints) -> Floats:
     scores = np.zeros(len(placements))
-    starts, ends = spans[:, 0].copy(), spans[:, 1] + 1
     firsts, stops = np.empty(placements.shape[1], np.int64), np.empty(placements.shape[1], np.int64)
     for line in range(len(placements)):
         count = _run_ends(placements[line], firsts, stops)
         if count:
             found, overlap = _covered(starts, ends, firsts[:count], stops[:count])
-            recall = (_EXISTENCE * found + (1 - _EXISTENCE) * overlap) / len(spans)
+            recall = (_EXISTENCE * found + (1 - _EXISTENCE) * overlap) / len(starts)
             _, precise = _covered(firsts[:count], stops[:count], starts, ends)
             scores[line] = _harmonic(precise / count, recall)
     return scores

@@ -74,7 +74,7 @@ class Curves:
             level = _levels(line, thresholds)
             partial, whole_labels = _labels(level, *self._distances, buffers)
             found = _share_found(level, self._spans, places, buffers, len(ordered))
-            figures.append(_volumes(partial, whole_labels, found, alarms))
+            figures.append(_volumes(partial, whole_labels, found, alarms, int(whole_labels.sum())))
         return np.reshape(figures, (-1, 2))
 
 
@@ -93,8 +93,8 @@ def _areas(positives: Floats, ordered: Floats) -> Floats:
             # A normal row with the same score counts half.
             areas[line, 0] += (found - before) * (above - before + alarms - found) / 2
             areas[line, 1] += (found - before) * found / alarms
-    areas[:, 0] = 1 - areas[:, 0] / (count * (len(ordered) - count))
-    areas[:, 1] /= count
+        areas[line, 0] = 1 - areas[line, 0] / (count * (len(ordered) - count))
+        areas[line, 1] /= count
     return areas
 
 
@@ -167,7 +167,9 @@ def _share_found(level: Ints, spans: Ints, places: Ints, buffers: Ints, length: 
     """
     shares, first = np.zeros((len(buffers), _THRESHOLDS)), np.empty(len(spans), np.int64)
     for event in range(len(spans)):
-        first[event] = level[places[event, 0] : places[event, 1] + 1].min()
+        first[event] = _THRESHOLDS
+        for place in range(places[event, 0], places[event, 1] + 1):
+            first[event] = min(first[event], level[place])
     widened = 0
     for index in range(len(buffers)):
         reach, joint, count = buffers[index] // 2, _THRESHOLDS, 0
@@ -181,16 +183,19 @@ def _share_found(level: Ints, spans: Ints, places: Ints, buffers: Ints, length: 
             if event + 1 == len(spans) or end + reach < spans[event + 1, 0] - reach:
                 shares[index, joint] += 1
                 joint, count = _THRESHOLDS, count + 1
-        shares[index] /= count
+        for threshold in range(_THRESHOLDS):
+            shares[index, threshold] /= count
         widened = reach
     return shares
 
 
 @exact_kernel
-def _volumes(partial: Floats, labels: Ints, found: Floats, alarms: Ints) -> tuple[float, float]:
+def _volumes(
+    partial: Floats, labels: Ints, found: Floats, alarms: Ints, anomalous: int
+) -> tuple[float, float]:
     """The mean areas of the buffers' curves, from what each falling threshold adds."""
     roc = pr = 0.0
-    anomalous, length = labels.sum(), alarms[-1]
+    length = alarms[-1]
     for buffer in range(len(partial)):
         whole_hits = partial_hits = share = recall = fallout = 0.0
         for threshold in range(_THRESHOLDS):
