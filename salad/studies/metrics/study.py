@@ -28,7 +28,7 @@ TRUSTED, FLATTERED, FOOLED = "cheats stay low", "cheats score high", "a cheat wi
 _HIGH = 0.5  # the share of a perfect figure from which a cheat's figure looks like skill
 _ASKS = {
     "alert_f1": "Was each event alerted, with few false alerts?",
-    "event_f1": "The same, but a run of false alarms counts once",
+    "event_f1": "Was each event alerted, with few runs of false alarms, however long?",
     "paper_f1": "Was each event hit? One hit earns all its rows",
     "point_f1": "Is every anomalous row alarmed, and no other?",
     "range_f1": "Is each event covered by one run of alarms?",
