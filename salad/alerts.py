@@ -1,6 +1,6 @@
 """The alerts stage, which any detector can take: one alarm per episode, and a score that fades.
 
-It reads only a verdict's score and alarm, so every detector gets the same treatment. What the
+Every detector gets the same treatment. What the
 detector itself said stays in the traces ``raw_score`` and ``raw_alarm``.
 """
 
@@ -18,7 +18,7 @@ from salad.core.state import Bools, Floats, Stateful
 CALM, ESCALATION, HALF_LIFE = 3, 3.0, 32.0
 _LONGEST_EXTRA = 60  # points by which a long episode prolongs the calm that ends it
 _RAW = ("raw_score", "raw_alarm")
-_CALM, _ESCALATION, _KEPT, _SINCE, _LENGTH, _PEAK, _FADED = range(7)
+_CALM, _ESCALATION, _KEPT, _SINCE, _LENGTH, _PEAK, _FADED, _RISE, _DROP = range(9)
 
 
 class Episodes(Stateful):
@@ -27,8 +27,9 @@ class Episodes(Stateful):
     Args:
         calm: How many points in a row without an alarm end an episode. A longer episode needs
             half its length more, up to 60, so that an incident that flickers stays one.
-        escalation: Within an episode, a score this many times its highest so far alarms again.
-            The trace ``surprise`` stands in for the score where a detector alarms on that.
+        escalation: Within an episode, an alarm stands again if its ``change`` is on a new side, or
+            over this many times that side's largest so far. Without that trace, the score is
+            compared instead, or the trace ``surprise`` where a detector alarms on that.
         half_life: A score rises at once, and then fades half way to the present score in this
             many points, so that a lasting event ranks high throughout. 0 is no fading.
 
@@ -38,13 +39,15 @@ class Episodes(Stateful):
     ([False, True, False, False, False, True], [0.0, 4.0, 6.0, 3.0, 2.0, 4.0])
     """
 
+    state_version = 2
+
     def __init__(
         self, calm: int = CALM, escalation: float = ESCALATION, half_life: float = HALF_LIFE
     ) -> None:
         half_life = number("half_life", half_life, closed=True)
         kept = 0.5 ** (1 / half_life) if half_life else 0.0
         settings = whole("calm", calm, 0), number("escalation", escalation, 1), kept
-        self.state = np.array([*settings, math.inf, 0.0, 0.0, -math.inf])
+        self.state = np.array([*settings, math.inf, 0.0, 0.0, -math.inf, 0.0, 0.0])
 
     def treat(self, verdict: Verdict) -> Verdict:
         """The next verdict. One that has had this treatment already does not get it twice."""
@@ -53,19 +56,35 @@ class Episodes(Stateful):
         traces = {"raw_score": verdict.score, "raw_alarm": bool(verdict.alarm), **verdict.traces}
         raw = float(traces["raw_score"])
         size = float(traces.get("surprise", raw))
-        return Verdict(*self.step(raw, traces["raw_alarm"], size), True, traces)
+        change = float(traces["change"]) if "change" in traces else None
+        return Verdict(*self.step(raw, traces["raw_alarm"], size, change), True, traces)
 
-    def step(self, score: float, alarm: bool, size: float) -> tuple[float, bool]:
-        """The faded score, and whether an alarm stands. ``size`` is what escalation compares."""
-        return _treat(self.state, score, alarm, size)
+    def step(
+        self, score: float, alarm: bool, size: float, change: float | None = None
+    ) -> tuple[float, bool]:
+        """The faded score, and whether an alarm stands.
+
+        ``change`` is the signed departure from what was expected, and NaN where the row shows
+        none. Escalation compares ``size`` only if no change is given, not even NaN.
+        """
+        if change is None:
+            return _treat(self.state, score, alarm, size, math.nan)
+        return _treat(self.state, score, alarm, 0.0, change)
 
     def treat_many(self, verdicts: Verdicts) -> Verdicts:
         """The same as :meth:`treat` on each verdict."""
         score, alarm, ready, traces = untreated(verdicts)
         score, alarm = np.asarray(score, float), np.asarray(alarm, bool)
         size = np.asarray(traces.get("surprise", score), float)
-        treated = _treat_many(self.state, score, alarm, size, np.asarray(ready, bool))
+        change = np.full(len(score), math.nan)
+        if "change" in traces:
+            size, change = np.zeros(len(score)), np.asarray(traces["change"], float)
+        treated = _treat_many(self.state, score, alarm, size, change, np.asarray(ready, bool))
         return Verdicts(*treated, ready, {"raw_score": score, "raw_alarm": alarm, **traces})
+
+    def _migrate(self, fields: dict[str, Any], version: int) -> dict[str, Any]:
+        """Version 1 kept no sides, so an episode that is open has had neither."""
+        return fields | {"state": np.append(fields["state"], [0.0, 0.0])}
 
 
 def untreated(verdicts: Verdicts) -> Verdicts:
@@ -120,12 +139,20 @@ class _OfflineTreated(OfflineDetector):
 
 
 @exact_kernel
-def _treat(state: Floats, score: float, alarm: bool, size: float) -> tuple[float, bool]:
+def _treat(
+    state: Floats, score: float, alarm: bool, size: float, change: float
+) -> tuple[float, bool]:
     raised = False
     if alarm:
         begins = state[_SINCE] >= state[_CALM] + min(state[_LENGTH] // 2, _LONGEST_EXTRA)
         raised = begins or size > state[_ESCALATION] * state[_PEAK] > 0
         state[_PEAK] = size if begins else max(state[_PEAK], size)
+        if begins:
+            state[_RISE] = state[_DROP] = 0.0
+        if abs(change) > 0:
+            side = _RISE if change > 0 else _DROP
+            raised |= state[side] == 0 or abs(change) > state[_ESCALATION] * state[side]
+            state[side] = max(state[side], abs(change))
         state[_LENGTH] = 1 if begins else state[_LENGTH] + state[_SINCE] + 1
     state[_SINCE] = 0.0 if alarm else state[_SINCE] + 1
     if not math.isfinite(score):
@@ -138,10 +165,12 @@ def _treat(state: Floats, score: float, alarm: bool, size: float) -> tuple[float
 
 @exact_kernel
 def _treat_many(
-    state: Floats, scores: Floats, alarms: Bools, sizes: Floats, ready: Bools
+    state: Floats, scores: Floats, alarms: Bools, sizes: Floats, changes: Floats, ready: Bools
 ) -> tuple[Floats, Bools]:
     faded, raised = scores.copy(), alarms.copy()
     for row in range(len(scores)):
         if ready[row] and (alarms[row] or not math.isnan(scores[row])):
-            faded[row], raised[row] = _treat(state, scores[row], alarms[row], sizes[row])
+            faded[row], raised[row] = _treat(
+                state, scores[row], alarms[row], sizes[row], changes[row]
+            )
     return faded, raised

@@ -72,3 +72,16 @@ def test_a_run_and_a_stream_take_it(cli, tmp_path):
 def test_a_bad_option_is_named(key):
     with pytest.raises(salad.SaladError, match=key):
         salad.load_detector("sdar", alerts="episodes", **{f"alerts.{key}": -1})
+
+
+def test_an_alarm_stands_again_on_a_new_side_or_at_a_far_larger_change():
+    change = [5, 6, np.nan, 17, 52, -1, 50, -2, -7, 0, *[np.nan] * 9, 1, -1]
+    scores = [4, 400, 4000, *[4] * 7, *[0] * 9, 4, 4]  # their growth counts for nothing
+    verdicts = raw(scores)._replace(traces={"change": np.array(change)})
+    found = Episodes().treat_many(verdicts)
+    assert np.flatnonzero(found.alarm).tolist() == [0, 4, 5, 8, 19, 20]
+    stepped, treated = Episodes(), Episodes()
+    for row, (s, c) in enumerate(zip(map(float, scores), map(float, change), strict=True)):
+        verdict = treated.treat(salad.Verdict(s, s > 3, True, {"change": c}))
+        assert stepped.step(s, s > 3, s, c) == verdict[:2] == (found.score[row], found.alarm[row])
+    np.testing.assert_array_equal(Episodes().treat_many(found).alarm, found.alarm)
