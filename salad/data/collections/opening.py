@@ -26,6 +26,7 @@ _TABLE = re.compile(
 )
 _PAPERWORK = re.compile(r"(readme|licen[cs]e|notice|groups)(\..*)?", re.I)
 _COMMON_KEYS = ("period", "b", "tolerance")
+_MULTIVARIATE = "TSB-AD-M"  # its files are named as those of TSB-AD-U are, and may lie beside them
 
 
 def open_collection(
@@ -150,6 +151,8 @@ def _grouped(found: Collection, tables: list[File], collection: str | None) -> C
 
 def _tsb_ad(file: File, keys: Config) -> Member | None:
     """Names do not tell which series overlap, so a whole source is one group."""
+    if any(Path(part).stem == _MULTIVARIATE for part in (file.root.name, *file.inner.parts)):
+        return None
     if match := formats.TSB_AD_NAME.fullmatch(file.inner.name):
         read = partial(formats.read_tsb_ad, file, **keys)
         return Member(file.inner.stem, match["source"], match["source"], read)
