@@ -1,0 +1,1 @@
+"""Generated series, whose anomalies are known because they were put there."""
