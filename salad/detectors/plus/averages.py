@@ -1,4 +1,8 @@
-"""The views that are exponential averages: of the value, its moves, and its seasonal error."""
+"""The views that are exponential averages: of the value, its moves, and its seasonal error.
+
+A *move* is the difference between neighbouring values, and a *deviation* is the distance from an
+average of them. The *offset* is how far the series has lately run above its season.
+"""
 
 import numpy as np
 
@@ -22,32 +26,45 @@ from salad.detectors.plus.layout import (
     Singles,
 )
 
-_LEVELS, _MOVES, _DEVIATIONS, _ERRORS, _REST = range(5)  # the rows of the state
-_COUNT, _LAST, _BIAS, _OFFSET = range(4)  # the places in its last row
-_SCALE = 0  # and in one more
+# The state's first four rows have an average for each of the spans. The rest are single numbers.
+_LEVELS, _MOVES, _DEVIATIONS, _ERRORS = range(4)
+_OVER_4, _OVER_16, _OVER_64, _OVER_256 = map(SPANS.index, (4, 16, 64, 256))
+_COUNT, _LAST, _BIAS, _OFFSET = ((4, place) for place in range(4))
+_USUAL_ERROR = (5, 0)  # of the season plus the offset
+_ROWS = 6
+
+#: Tuned: the bias averages the signed seasonal error over 64 points, and the offset over 32.
+_BIAS_RATE, _OFFSET_RATE = 2 / (64 + 1), 2 / (32 + 1)
+#: Tuned: how fast the usual error follows the errors.
+_USUAL_RATE = 1 / 128
+#: Principled: an error counts as at most this many usual ones, so a spike leaves the offset alone.
+_LARGEST_PULL = 3
+#: Tuned: the season is the plainer explanation, so it gives the expected value unless it errs this
+#: many times as much as the autoregression.
+_SEASON_PREFERRED = 2
 
 
 class Averages(Stateful):
     def __init__(self) -> None:
-        self.state = np.zeros((_REST + 2, len(SPANS)))
+        self.state = np.zeros((_ROWS, len(SPANS)))
 
 
 @kernel
 def read_averages(state: Floats, rows: Floats, readings: Singles) -> None:
     for row in range(len(rows)):
         x, season = rows[row, VALUE], rows[row, SEASONAL]
-        count = state[_REST, _COUNT] = state[_REST, _COUNT] + 1
-        move, local = abs(x - state[_REST, _LAST]), abs(x - state[_LEVELS, 2])
-        error = x - (season if season == season else state[_LEVELS, 3])
-        offset, scale = state[_REST, _OFFSET], state[_REST + 1, _SCALE]
-        readings[row, LEVEL], readings[row, MOVE], readings[row, DEVIATION] = x, move, local
+        count = state[_COUNT] = state[_COUNT] + 1
+        move, deviation = abs(x - state[_LAST]), abs(x - state[_LEVELS, _OVER_64])
+        error = x - (season if season == season else state[_LEVELS, _OVER_256])
+        offset, usual = state[_OFFSET], state[_USUAL_ERROR]
+        readings[row, LEVEL], readings[row, MOVE], readings[row, DEVIATION] = x, move, deviation
         readings[row, OFF_SEASON], readings[row, OFFSET] = abs(error), abs(error - offset)
-        if readings[row, ENVELOPE] != readings[row, ENVELOPE]:
-            readings[row, ENVELOPE] = local
-        if season == season and scale < 2 * rows[row, USUAL_ERROR]:  # the plainer explanation
-            rows[row, EXPECTED], rows[row, USUAL_ERROR] = season + offset, scale
+        if readings[row, ENVELOPE] != readings[row, ENVELOPE]:  # no two cycles have been seen
+            readings[row, ENVELOPE] = deviation
+        if season == season and usual < _SEASON_PREFERRED * rows[row, USUAL_ERROR]:
+            rows[row, EXPECTED], rows[row, USUAL_ERROR] = season + offset, usual
 
-        for i in range(len(SPANS)):
+        for i in range(len(SPANS)):  # each view's averages follow its reading of one point
             rate, distance = max(2 / (SPANS[i] + 1), 1 / count), x - state[_LEVELS, i]
             state[_LEVELS, i] += rate * distance
             state[_MOVES, i] += rate * (move - state[_MOVES, i])
@@ -57,10 +74,12 @@ def read_averages(state: Floats, rows: Floats, readings: Singles) -> None:
             readings[row, MOVE + 1 + i] = state[_MOVES, i]
             readings[row, DEVIATION + 1 + i] = state[_DEVIATIONS, i]
             readings[row, OFF_SEASON + 1 + i] = state[_ERRORS, i]
-        state[_REST, _BIAS] += 2 / 65 * (error - state[_REST, _BIAS])
-        readings[row, STEP] = state[_LEVELS, 0] - state[_LEVELS, 2]
-        readings[row, SHIFT] = state[_LEVELS, 1] - state[_LEVELS, 3]
-        readings[row, BIAS] = state[_REST, _BIAS]
-        scale += max(1 / 128, 1 / count) * (abs(error - offset) - scale)
-        state[_REST, _OFFSET] += 2 / 33 * max(-3 * scale, min(error - offset, 3 * scale))
-        state[_REST + 1, _SCALE], state[_REST, _LAST] = scale, x
+        state[_BIAS] += _BIAS_RATE * (error - state[_BIAS])
+        readings[row, STEP] = state[_LEVELS, _OVER_4] - state[_LEVELS, _OVER_64]
+        readings[row, SHIFT] = state[_LEVELS, _OVER_16] - state[_LEVELS, _OVER_256]
+        readings[row, BIAS] = state[_BIAS]
+
+        usual += max(_USUAL_RATE, 1 / count) * (abs(error - offset) - usual)
+        pull = max(-_LARGEST_PULL * usual, min(error - offset, _LARGEST_PULL * usual))
+        state[_OFFSET] += _OFFSET_RATE * pull
+        state[_USUAL_ERROR], state[_LAST] = usual, x

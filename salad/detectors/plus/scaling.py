@@ -7,9 +7,18 @@ from salad.core.state import Floats, Stateful
 from salad.detectors.plus.layout import COLUMNS, ORIGIN, UNIT, VALUE
 
 _UNIT, _LEVEL, _FARTHEST = range(1, 4)  # in the state, after the origin
-_GLITCH = 30.0  # a value counts as at most this many times the farthest that values have strayed
+
+#: Tuned: a value counts as at most this many times the farthest that values have strayed.
+_GLITCH = 30.0
+#: Tuned: what each point leaves of that farthest distance.
 _FORGETS = 1 - 1 / 4096
-_LARGEST, _LARGEST_SCALED = 1e300, 1e15  # squares must stay finite in single precision
+#: Tuned: how fast the level, from which they stray, follows the values.
+_LEVEL_RATE = 1 / 32
+#: Principled: at first they are taken to stray this many units, which is two Gaussian deviations.
+_FIRST_FARTHEST = 3.0
+#: Principled: differences must stay finite in double precision, and squares in single precision.
+_LARGEST, _LARGEST_SCALED = 1e300, 1e15
+#: Principled: a difference below this share of a value may be rounding.
 _ROUNDING = 1e-12
 
 
@@ -26,7 +35,7 @@ class Scaling(Stateful):
         distances = sorted(abs(value - origin) for value in values)
         unit = distances[len(values) // 2]
         unit = unit if unit > _ROUNDING * abs(origin) else 0.0
-        self.state = np.array([origin, unit, 0.0, 3.0 if unit else 0.0])
+        self.state = np.array([origin, unit, 0.0, _FIRST_FARTHEST if unit else 0.0])
 
     def scaled(self, value: float) -> float:
         """``value`` as :func:`scale` would give it, without learning from it."""
@@ -46,7 +55,7 @@ def scale(state: Floats, values: Floats, rows: Floats) -> None:
         if farthest > _ROUNDING * max(abs(level), 1.0):
             x = max(level - _GLITCH * farthest, min(x, level + _GLITCH * farthest))
         farthest = max(farthest * _FORGETS, abs(x - level))
-        level += (x - level) / 32
+        level += _LEVEL_RATE * (x - level)
         rows[row, VALUE] = x
         rows[row, ORIGIN], rows[row, UNIT] = origin, unit
     state[_UNIT], state[_LEVEL], state[_FARTHEST] = unit, level, farthest

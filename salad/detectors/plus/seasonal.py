@@ -9,11 +9,36 @@ from salad.core.period import DAY, estimate_seasons, season_within
 from salad.core.state import Floats, Stateful
 from salad.detectors.plus.layout import ENVELOPE, SEASONAL, VALUE, Singles
 
-STEPS = 24_576  #: how far back seasons are remembered: over two weeks of minutes
 VALUES, ERRORS = 0, 1  #: the rows of ``Seasons.slots``
-_CYCLES = 7  # a forecast is the median of this many
-_FIRST_LOOK, _LOOK_EVERY = 28, (16, 8192)
-_PATIENCE = 3  # looks that find nothing before a season is given up
+
+#: Principled: how far back seasons are remembered. It is over two weeks of minutes.
+STEPS = 24_576
+#: Principled: the days in a week.
+WEEK = 7
+#: Principled: a forecast is the median of this many cycles, which for days is one of each weekday.
+CYCLES = WEEK
+#: Tuned: where values are missing, they are sought this many times as far back.
+_REACH = 3
+
+#: Principled: the first look for a season comes after four weeks of daily values.
+_FIRST_LOOK = 4 * WEEK
+#: Tuned: the next comes when the stream has grown by a fifth, or by half if the season stayed.
+_LOOK_PARTS, _SETTLED_LOOK_PARTS = 5, 2
+#: Tuned: but it comes within these many points.
+_SOONEST_LOOK, _LATEST_LOOK = 16, 8192
+#: Tuned: the looks that find nothing before a season is given up.
+_PATIENCE = 3
+
+#: Tuned: the bulk of the values is all but this share on either side.
+_EXTREMES = 0.02
+#: Tuned: a spike is this many widths of the bulk from the median.
+_SPIKE = 3
+#: Tuned: spikes whose heights differ by more than this share from cycle to cycle are no routine.
+_UNEVEN = 0.1
+
+#: Tuned: the envelope lets a cycle be early or late by this part of it (half an hour of a day),
+#: and by at most this many steps.
+_LATENESS_PARTS, _MOST_LATENESS = 48, 3
 
 
 class Seasons(Stateful):
@@ -52,8 +77,9 @@ class Seasons(Stateful):
         before = self.longest
         if search:
             self._estimate(self.history(), step_seconds or None)
-        interval = count // (2 if before and before == self.longest else 5)
-        self.next_look = count + min(max(interval, _LOOK_EVERY[0]), _LOOK_EVERY[1])
+        settled = before and before == self.longest
+        interval = count // (_SETTLED_LOOK_PARTS if settled else _LOOK_PARTS)
+        self.next_look = count + min(max(interval, _SOONEST_LOOK), _LATEST_LOOK)
 
     def _estimate(self, history: Floats, step_seconds: float | None) -> None:
         self.day = round(min(DAY / step_seconds, STEPS)) if step_seconds else 0
@@ -74,10 +100,10 @@ def _without_spikes(history: Floats, period: int) -> Floats:
 
     Those are incidents that recur, and no part of the routine. Otherwise the result is empty.
     """
-    low, middle, high = np.nanquantile(history, [0.02, 0.5, 0.98])
+    low, middle, high = np.nanquantile(history, [_EXTREMES, 0.5, 1 - _EXTREMES])
     now, before = history[period:] - middle, history[:-period] - middle
-    spikes = (np.abs(now) > 3 * (high - low)) & ~np.isnan(before)
-    if spikes.any() and np.mean(np.abs(1 - before[spikes] / now[spikes]).clip(max=1)) > 0.1:
+    spikes = (np.abs(now) > _SPIKE * (high - low)) & ~np.isnan(before)
+    if spikes.any() and np.mean(np.abs(1 - before[spikes] / now[spikes]).clip(max=1)) > _UNEVEN:
         return history.clip(low, high)
     return history[:0]
 
@@ -86,7 +112,7 @@ def _without_spikes(history: Floats, period: int) -> Floats:
 def in_phase(slots: Singles, now: int, period: int, falling: Floats) -> int:
     """Fill ``falling`` with the latest values at the phase of ``now``, and return their number."""
     count, lag = 0, period
-    while count < len(falling) and lag <= min(now, STEPS - 1, 3 * len(falling) * period):
+    while count < len(falling) and lag <= min(now, STEPS - 1, _REACH * len(falling) * period):
         value = slots[(now - lag) % STEPS]
         if not math.isnan(value):
             place, count = count, count + 1
@@ -113,7 +139,7 @@ def forecast(slots: Singles, now: int, period: int, scratch: Floats) -> float:
 def read_seasons(
     slots: Singles, now: int, period: int, cycle: int, rows: Floats, readings: Singles
 ) -> None:
-    scratch = np.empty(_CYCLES)
+    scratch = np.empty(CYCLES)
     for row in range(len(rows)):
         x = rows[row, VALUE]
         rows[row, SEASONAL] = forecast(slots, now + row, period, scratch)
@@ -127,13 +153,13 @@ def _beyond_envelope(slots: Singles, now: int, cycle: int, x: float) -> float:
 
     So a nightly job is no anomaly on its third night, even if it starts a little late.
     """
-    width = min(cycle // 48, 3)
-    cycles = min((min(now, STEPS - 1) - width) // cycle, _CYCLES) if cycle else 0
+    lateness = min(cycle // _LATENESS_PARTS, _MOST_LATENESS)
+    cycles = min((min(now, STEPS - 1) - lateness) // cycle, CYCLES) if cycle else 0
     highest = second_highest = -math.inf
     lowest = second_lowest = math.inf
     for back in range(1, cycles + 1):
         high, low = -math.inf, math.inf
-        for step in range(now - back * cycle - width, now - back * cycle + width + 1):
+        for step in range(now - back * cycle - lateness, now - back * cycle + lateness + 1):
             value = np.float64(slots[np.uint64(step) % np.uint64(STEPS)])
             high, low = value if value > high else high, value if value < low else low
         second_highest, highest = max(second_highest, min(highest, high)), max(highest, high)
