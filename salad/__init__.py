@@ -9,13 +9,16 @@ False
 from salad.api import detect, load, load_dataset, load_detector
 from salad.core.detector import Detector, OfflineDetector, OfflineResult, Verdict, Verdicts
 from salad.core.errors import SaladError
+from salad.core.joint import JointDetector, OfflineJointDetector
 from salad.core.state import Stateful
 from salad.evaluation.given import evaluate
 
 __version__ = "0.2.0"
 __all__ = [
     "Detector",
+    "JointDetector",
     "OfflineDetector",
+    "OfflineJointDetector",
     "OfflineResult",
     "SaladError",
     "Stateful",

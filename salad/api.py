@@ -18,10 +18,15 @@ def load_detector(name: str, **overrides: Any) -> Any:
 
     ``seed``, ``backend`` and ``filter`` are taken too. A ``period`` or ``b`` that the detector
     needs and you do not give is estimated from the start of the stream.
+
+    With ``channels``, a list of names, the detector judges rows: one value for each channel.
     """
     from salad import recipe
 
-    return recipe.build(recipe.compose(name, overrides))
+    channels = None
+    if "channels" in overrides and not recipe.owns(name, "channels"):
+        channels = overrides.pop("channels")
+    return recipe.build(recipe.on_channels(recipe.compose(name, overrides), channels))
 
 
 def load_dataset(name: str, **overrides: Any) -> "Series":

@@ -3,9 +3,11 @@
 ::
 
     {"name": "gesd", "detector": {"_target_": ..., "period": 48}, "filter": None, "alerts": None}
+
+A recipe for rows also has ``channels``, the list of their names.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from functools import partial
 from typing import Any
@@ -21,13 +23,16 @@ from salad.config import (
     resolve,
     targets,
 )
+from salad.core.channels import Channels
 from salad.core.detector import Detector, OfflineDetector
 from salad.core.errors import SaladError, whole
+from salad.core.joint import JointDetector, OfflineJointDetector
 
 AUTO = "auto"
 PARTS = ("detector", "filter", "alerts")
 _BESIDE = ("backend", "filter", "alerts")
 _SEED = {"seed": "${seed}"}
+_ALONE = ("value",)  # the channels of a joint detector that is given single numbers
 _probed: set[str] = set()
 
 
@@ -84,6 +89,17 @@ def _compose(name: str, changes: Config, dataset: Config) -> Config:
     return assemble(name, config | override(parts, changes, "") | {"dataset": dataset})
 
 
+def on_channels(recipe: Config, channels: Iterable[str] | None) -> Config:
+    """The recipe for rows of these channels; None leaves it as it is."""
+    return recipe if channels is None else recipe | {"channels": list(Channels(channels))}
+
+
+def owns(name: str, key: str) -> bool:
+    """Whether a detector has a key of its own that is called like one of our later arguments."""
+    config = compose(name)["detector"]
+    return key in config and not (key == "channels" and _is_joint(config))
+
+
 def require_backend(name: str, detector: Config) -> None:
     if "backend" not in detector and "${backend" not in repr(detector):
         raise SaladError(f"backend does not apply to {name}, which has no LSTM")
@@ -99,16 +115,7 @@ def assemble(name: str, parts: Config, **context: Any) -> Config:
 
 def build(recipe: Config) -> Detector | OfflineDetector:
     """A new detector. With ``auto`` for a period or b, it first estimates that from the stream."""
-    if any((recipe.get(part) or {}).get(key) == AUTO for part in PARTS for key in ("period", "b")):
-        from salad.detectors.auto_period import AutoPeriod
-
-        if repr(recipe) not in _probed:  # a bad option fails now, not mid-stream
-            if isinstance(_build_for(recipe, AutoPeriod.FALLBACK), OfflineDetector):
-                raise SaladError(f"{recipe['name']} is offline and needs its period: give period=N")
-            _probed.add(repr(recipe))
-        detector: Detector | OfflineDetector = AutoPeriod(partial(_build_for, recipe))
-    else:
-        detector = _build(recipe)
+    detector = _build_on_channels(recipe) if "channels" in recipe else _build_patiently(recipe)
     if recipe.get("alerts"):  # recipes stored by 0.1.0 have no such part
         detector = instantiate(recipe["alerts"], detector)
     if isinstance(detector, Detector):
@@ -141,7 +148,51 @@ def require_known_classes(recipe: Config, source: str) -> None:
             raise SaladError(f"{source} names {target}, which no file in conf/ names")
 
 
+def _build_on_channels(recipe: Config) -> Detector | OfflineDetector:
+    """The detector's joint form if it has one, and otherwise a copy for each channel."""
+    from salad.detectors.auto_period import AutoPeriod
+    from salad.detectors.per_channel import OfflinePerChannel, PerChannel
+
+    config, channels = recipe["detector"], Channels(recipe["channels"])
+    if _is_joint(config):
+        return _build_patiently(recipe)
+    if "on_channels" in getattr(locate(config.get("_target_", "")), "__dict__", ()):
+        joint = recipe | {"detector": config | {"_target_": f"{config['_target_']}.on_channels"}}
+        probe = _with_period(joint, AutoPeriod.FALLBACK)["detector"]
+        if instantiate(probe, channels=channels) is not None:
+            return _build_patiently(joint)
+    make: Any = partial(_build_patiently, {k: v for k, v in recipe.items() if k != "channels"})
+    wrapper = OfflinePerChannel if isinstance(make(), OfflineDetector) else PerChannel
+    return wrapper(channels, make)
+
+
+def _is_joint(config: Config) -> bool:
+    target = locate(config["_target_"]) if "_target_" in config else None
+    return isinstance(target, type) and issubclass(target, JointDetector | OfflineJointDetector)
+
+
+def _build_patiently(recipe: Config) -> Detector | OfflineDetector:
+    """The detector and its filter, at once or when the stream has shown its period."""
+    parts = (recipe.get(part) or {} for part in PARTS)
+    if not any(part.get(key) == AUTO for part in parts for key in ("period", "b")):
+        return _build(recipe)
+    from salad.detectors.auto_period import AutoPeriod, JointAutoPeriod
+
+    if repr(recipe) not in _probed:  # a bad option fails now, not mid-stream
+        if isinstance(_build_for(recipe, AutoPeriod.FALLBACK), OfflineDetector):
+            raise SaladError(f"{recipe['name']} is offline and needs its period: give period=N")
+        _probed.add(repr(recipe))
+    factory = partial(_build_for, recipe)
+    if "channels" in recipe:
+        return JointAutoPeriod(recipe["channels"], factory)
+    return AutoPeriod(factory)
+
+
 def _build_for(recipe: Config, period: int) -> Any:
+    return _build(_with_period(recipe, period))
+
+
+def _with_period(recipe: Config, period: int) -> Config:
     from salad.core.period import window_for
 
     found = {"period": period, "b": window_for(period)}
@@ -150,16 +201,22 @@ def _build_for(recipe: Config, period: int) -> Any:
         for part in PARTS
         if recipe.get(part)
     }
-    return _build(recipe | filled)
+    return recipe | filled
 
 
 def _build(recipe: Config) -> Detector | OfflineDetector:
-    detector = instantiate(recipe["detector"])
+    takes_rows = "channels" in recipe or _is_joint(recipe["detector"])
+    given = {"channels": Channels(recipe.get("channels", _ALONE))} if takes_rows else {}
+    detector = instantiate(recipe["detector"], **given)
     if not isinstance(detector, Detector | OfflineDetector):
         raise SaladError(f"{type(detector).__name__} must be a subclass of salad.Detector")
     if not recipe["filter"]:
         return detector
     if isinstance(detector, OfflineDetector):
         raise SaladError(f"a filter wraps a streaming detector, and {recipe['name']} is offline")
+    if "channels" in recipe and isinstance(detector, JointDetector):
+        from salad.detectors.per_channel import FilteredJoint
+
+        return FilteredJoint(detector, partial(instantiate, recipe["filter"]))
     wrapped: Detector = instantiate(recipe["filter"], detector)
     return wrapped

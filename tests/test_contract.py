@@ -19,6 +19,7 @@ from salad.core.state import _CLASSES, encode
 from tests.support import ROOT, feed, seasonal
 
 PERIOD, B, N = 24, 48, 640
+ROWS, DROP = 430, 410  # of the table of channels
 NAMES = list(paths.yaml_files("conf/detector"))
 BLIND = {"never", "random"}  # the controls that ignore the values
 
@@ -241,6 +242,59 @@ def test_seasons_keep_their_phase_over_gaps_and_clock_changes(name, case):
     broken = feed(make(name), shape[times.hour] + noise, times)
     unbroken = feed(make(name), shape[np.arange(N) % PERIOD] + noise)
     assert broken[1][450:].sum() <= 1.5 * unbroken[1][450:].sum() + 4
+
+
+CHANNELS = ["load", "flow", "late"]
+
+
+def rows():
+    """A drop in one channel, missing cells and rows, and a channel that starts late."""
+    table = np.column_stack([seasonal(ROWS, period=12, seed=seed) for seed in range(3)])
+    table[DROP, 1] = 1
+    table[:40, 2] = table[380:384, 0] = table[390] = np.nan
+    return table
+
+
+def on_rows(name, channels=CHANNELS, **overrides):
+    plan = recipe.compose(name, overrides, period=12, b=24)
+    return recipe.build(recipe.on_channels(plan, channels))
+
+
+@cache
+def row_reference(name):
+    return singly(on_rows(name), rows())
+
+
+def test_rows_are_judged_with_missing_cells_and_each_channel_has_a_score(name):
+    scores, alarms, ready, traces = row_reference(name)
+    warmup, present = on_rows(name).warmup, np.isfinite(rows())
+    assert not ready[:warmup].any() and not alarms[~ready].any() and ready[380:].all()
+    assert np.isfinite(scores[380:]).tolist() == present[380:].any(axis=1).tolist()
+    own = np.column_stack([traces[f"score:{channel}"] for channel in CHANNELS])
+    assert np.isnan(own[~present]).all() and np.isfinite(own[DROP:]).all()
+    if name not in BLIND:
+        assert own[DROP:, 1].max() > own[380:DROP, 1][present[380:DROP, 1]].max()
+
+
+def test_batches_and_restored_checkpoints_give_the_verdicts_of_single_rows(name, tmp_path):
+    detector = on_rows(name)
+    for span in (slice(0, 0), slice(0, 7), slice(7, 382), slice(382, ROWS)):
+        assert_same(detector.update_many(rows()[span]), row_reference(name), span)
+        if span.stop == 382 and not make(name).unsavable:
+            detector.save(tmp_path / "state.ckpt")
+            detector = salad.load(tmp_path / "state.ckpt")
+
+
+@every_detector
+def test_the_order_and_units_of_channels_change_no_alarm(any_name):
+    order, units = [2, 0, 1], np.array([1e-9, 1.0, 1e8])
+    other, changed = on_rows(any_name, [CHANNELS[at] for at in order]), (rows() * units)[:, order]
+    if any_name in OFFLINE:
+        expected, found = on_rows(any_name).detect(rows(), 7200), other.detect(changed, 7200)
+        assert np.isfinite(found.scores).tolist() == np.isfinite(rows()).any(axis=1).tolist()
+        np.testing.assert_array_equal(found.alarms, expected.alarms)
+    else:
+        np.testing.assert_array_equal(other.update_many(changed).alarm, row_reference(any_name)[1])
 
 
 @every_detector

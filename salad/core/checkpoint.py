@@ -5,6 +5,7 @@ from itertools import chain, islice
 from typing import Any
 
 from salad.core import container
+from salad.core.channels import require_same_channels
 from salad.core.container import StrPath
 from salad.core.errors import SaladError
 from salad.core.state import decode, encode
@@ -47,6 +48,8 @@ def restore(path: StrPath, config: dict[str, Any], target: Any) -> Any:
 def require_same_config(path: StrPath, stored: Any, current: Any, key: str = "") -> None:
     """Refuse a checkpoint of another config. Keys that a later release added do not count."""
     if isinstance(stored, dict) and isinstance(current, dict):
+        if not key:
+            require_same_channels(path, stored.get("channels", ()), current.get("channels", ()))
         for name, value in stored.items():
             if _CHANGED_DEFAULTS.get((stored.get("_target_", ""), name)) == (
                 value,

@@ -17,6 +17,7 @@ from typing import Any, ClassVar, NamedTuple, Self
 import numpy as np
 
 from salad.core import checkpoint
+from salad.core.channels import RowTraces, own_traces
 from salad.core.clock import Clock, Timestamp
 from salad.core.container import StrPath
 from salad.core.errors import SaladError
@@ -46,11 +47,19 @@ class Verdicts(NamedTuple):
     def collect(cls, verdicts: Iterable[Verdict], count: int) -> Self:
         """Gather ``count`` verdicts, a batch at a time, so that few objects live at once."""
         found = cls(np.empty(count), np.empty(count, bool), np.empty(count, bool), {})
-        stream = iter(verdicts)
+        stream, of_channels = iter(verdicts), None
         for first in range(0, count, _BATCH):
             rows = slice(first, first + _BATCH)
             score, alarm, ready, traces = zip(*islice(stream, _BATCH), strict=True)
             found.score[rows], found.alarm[rows], found.ready[rows] = score, alarm, ready
+            if RowTraces in map(type, traces):
+                for row, own in enumerate(traces, first):
+                    if isinstance(own, RowTraces):
+                        if of_channels is None:
+                            of_channels = np.full((len(own.channels), count), math.nan).T
+                            columns = own.channels.columns(of_channels)
+                        of_channels[row] = own.scores
+                traces = tuple(map(own_traces, traces))
             for name, blank, column in _columns(traces):
                 if name not in found.traces:
                     found.traces[name] = np.full(count, blank, object if blank == "" else None)
@@ -58,6 +67,8 @@ class Verdicts(NamedTuple):
                     found.traces[name][rows] = column
                 except (TypeError, ValueError):
                     found.traces[name] = _widened(name, found.traces[name], rows, column)
+        if of_channels is not None:
+            found.traces.update(columns)
         return found
 
 
@@ -93,6 +104,11 @@ def _blank(value: Any) -> Any:
     return False if isinstance(value, bool | np.bool_) else math.nan
 
 
+def blank_like(column: np.ndarray) -> Any:
+    """What a trace holds at a point that lacks it."""
+    return {"b": False, "O": "", "U": ""}.get(column.dtype.kind, math.nan)
+
+
 def read_points(values: Any, timestamps: Any = None) -> tuple[Floats, Any]:
     """The arguments of :meth:`Detector.update_many`, checked before any point is learnt.
 
@@ -106,13 +122,19 @@ def read_points(values: Any, timestamps: Any = None) -> tuple[Floats, Any]:
     except (TypeError, ValueError, OverflowError) as error:
         raise SaladError(f"the values must be numbers: {error}") from None
     if numbers.ndim != 1:
-        raise SaladError(f"the values must be one series, not of the shape {numbers.shape}")
+        hint = "; for rows, give the detector its channels" * (numbers.ndim == 2)
+        raise SaladError(f"the values must be one series, not of the shape {numbers.shape}{hint}")
     numbers[np.isinf(numbers)] = np.nan
+    return numbers, read_timestamps(timestamps, len(numbers))
+
+
+def read_timestamps(timestamps: Any, count: int) -> Any:
+    """None, or one timestamp for each of ``count`` points."""
     if timestamps is not None and not hasattr(timestamps, "__len__"):
         timestamps = list(timestamps)
-    if timestamps is not None and len(timestamps) != len(numbers):
-        raise SaladError(f"there are {len(numbers)} values and {len(timestamps)} timestamps")
-    return numbers, timestamps
+    if timestamps is not None and len(timestamps) != count:
+        raise SaladError(f"there are {count} values and {len(timestamps)} timestamps")
+    return timestamps
 
 
 _BATCH = 512
@@ -124,6 +146,10 @@ class Detector(Stateful, ABC):
     """A streaming detector. A subclass writes ``_step``; a seasonal one also ``_skip``.
 
     Missing values, timestamps and checkpoints are handled here, alike for every detector.
+
+    On channels, each gets its own copy. A class that can judge them together says so with a class
+    method ``on_channels(channels, **options)``. It gets the constructor's options, and returns a
+    :class:`~salad.core.joint.JointDetector`, or None for the copies. It is not inherited.
     """
 
     transient: ClassVar[tuple[str, ...]] = ("config",)

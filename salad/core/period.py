@@ -7,6 +7,7 @@ Where bursts drown that dip, a rank test may still find the day.
 """
 
 import math
+from collections import Counter
 
 import numpy as np
 
@@ -35,12 +36,17 @@ def estimate_period(values: Floats, step_seconds: float | None = None) -> int | 
     """The shortest main season of evenly spaced values (NaN for gaps); None if they do not recur.
 
     It takes about two seasons. With ``step_seconds``, a season near a day or a week snaps to it.
+    Of rows of channels, it is the season that most channels have, and the shortest in a tie.
 
     >>> estimate_period(np.arange(100) % 7 + 0.1 * np.arange(100))
     7
     >>> estimate_period(np.random.default_rng(0).standard_normal(500)) is None
     True
     """
+    if np.ndim(values) == 2:
+        each = (estimate_period(column, step_seconds) for column in np.transpose(values))
+        votes = Counter(sorted(period for period in each if period))
+        return votes.most_common(1)[0][0] if votes else None
     seasons = estimate_seasons(values, step_seconds)
     return seasons[0] if seasons else None
 

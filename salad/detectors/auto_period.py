@@ -1,7 +1,7 @@
 """``period=auto`` and ``b=auto``: find the season at the start of a stream, then hand over."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from datetime import datetime, timedelta, timezone
 from itertools import repeat
 from typing import Any
@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 
 from salad.core.clock import Clock, Timestamp, local_seconds
-from salad.core.detector import WARMING_UP, Detector, Verdict, Verdicts, read_points
+from salad.core.detector import WARMING_UP, Detector, Verdict, Verdicts, blank_like, read_points
 from salad.core.errors import SaladError
+from salad.core.joint import JointDetector
 from salad.core.period import DAY, estimate_period
 
 _EPOCH = datetime(1970, 1, 1)
@@ -37,8 +38,8 @@ class AutoPeriod(Detector):
         self.warmup = _PATIENCE[0]  # until the period is known
         self.warmup_hint = "give period or b"
         self._clock = Clock()
-        self._held: list[tuple[float, float | None, float | None]] = []  # value, time, UTC offset
-        self._spaced: list[float] = []  # the same values on an even grid
+        self._held: list[tuple[Any, float | None, float | None]] = []  # value, time, UTC offset
+        self._spaced: list[Any] = []  # the same values on an even grid
         self._count = 0
         self._next_look = _FIRST_LOOK
         self._guess: int | None = None
@@ -57,7 +58,7 @@ class AutoPeriod(Detector):
 
     def update_many(self, values: Any, timestamps: Any = None) -> Verdicts:
         """Point by point until the period is known; the rest goes to the detector at once."""
-        numbers, timestamps = read_points(values, timestamps)
+        numbers, timestamps = self._read_many(values, timestamps)
         times = repeat(None) if timestamps is None else iter(timestamps)
         early: list[Verdict] = []
         while self.inner is None and len(early) < len(numbers):
@@ -74,13 +75,20 @@ class AutoPeriod(Detector):
     def _step(self, value: float) -> Verdict:
         return self.update(value)
 
-    def _hold(self, value: float | None, timestamp: Timestamp | None) -> None:
+    def _read(self, value: Any) -> Any:
         try:
-            x = math.nan if value is None else float(value)
+            return math.nan if value is None else float(value)
         except (TypeError, ValueError, OverflowError):
             raise SaladError(f"the value {value!r} is not a number") from None
+
+    def _read_many(self, values: Any, timestamps: Any) -> tuple[Any, Any]:
+        return read_points(values, timestamps)
+
+    def _hold(self, value: float | None, timestamp: Timestamp | None) -> None:
+        x = self._read(value)
+        present = bool(np.isfinite(x).any())
         seconds = None if timestamp is None else local_seconds(timestamp)
-        if not self._count and not math.isfinite(x):
+        if not self._count and not present:
             return
         steps = 1 if timestamp is None else self._clock.advance(timestamp)
         dated = timestamp == timestamp  # pandas' NaT is a datetime too
@@ -88,9 +96,9 @@ class AutoPeriod(Detector):
         self._held.append((x, seconds, None if offset is None else offset.total_seconds()))
         if steps < 1:
             del self._spaced[steps - 1 :]
-        self._spaced += [math.nan] * min(steps - 1, _PATIENCE[1]) + [x]
+        self._spaced += [self._read(None)] * min(steps - 1, _PATIENCE[1]) + [x]
         del self._spaced[: -4 * _PATIENCE[1]]
-        self._count += math.isfinite(x)
+        self._count += present
 
     def _decide(self) -> int | None:
         step = self._clock.step or None
@@ -121,12 +129,27 @@ class AutoPeriod(Detector):
         super()._restore(fields)
 
 
+class JointAutoPeriod(AutoPeriod, JointDetector):  # type: ignore[misc]
+    """The same for a joint detector, which gets the period that most channels have."""
+
+    def __init__(self, channels: Iterable[str], factory: Callable[[int], Detector]) -> None:
+        JointDetector.__init__(self, channels)
+        AutoPeriod.__init__(self, factory)
+
+    def _read(self, value: Any) -> Any:
+        return self.channels.read_row(value)
+
+    def _read_many(self, values: Any, timestamps: Any) -> tuple[Any, Any]:
+        return self.read_rows(values, timestamps)
+
+
 def joined(parts: list[Verdicts]) -> Verdicts:
     """Batches end to end. A trace that one lacks is NaN, false or empty text there."""
 
     def trace(part: Verdicts, name: str, like: np.ndarray) -> np.ndarray:
-        blank = {"b": False, "O": "", "U": ""}.get(like.dtype.kind, math.nan)
-        return part.traces.get(name, np.full(len(part.score), blank))
+        if name in part.traces:
+            return part.traces[name]
+        return np.full(len(part.score), blank_like(like))
 
     known = {name: np.asarray(column) for part in parts for name, column in part.traces.items()}
     traces = {k: np.concatenate([trace(part, k, v) for part in parts]) for k, v in known.items()}

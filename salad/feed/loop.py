@@ -15,12 +15,13 @@ from numba.core import entrypoints, event
 from tqdm import tqdm
 
 from salad.config import Config
+from salad.core.channels import VALUE
 from salad.core.detector import Detector, OfflineDetector, Verdict, Verdicts
 from salad.core.errors import SaladError
 from salad.core.state import Floats
 from salad.data.series import Series
 from salad.detectors.auto_period import joined
-from salad.recipe import build
+from salad.recipe import build, on_channels
 
 _CHUNK = 1024  # points between updates of the progress bar
 _BATCHES = (16, 1 << 15)  # the first and the largest batch of an untimed run
@@ -144,8 +145,8 @@ def run_recipe_untimed(recipe: Config, series: Series, **options: Any) -> Batch:
 
 
 def _built_for(recipe: Config, series: Series) -> Detector | OfflineDetector:
-    detector = build(recipe)
-    if not np.isfinite(series.values).any():
+    detector = build(on_channels(recipe, series.channels))
+    if not series.present.any():
         raise SaladError(f"{series.name} holds no value")
     return detector
 
@@ -154,10 +155,11 @@ def _require_ready(
     ready: bool, detector: Detector | OfflineDetector, recipe: Config, series: Series
 ) -> None:
     if isinstance(detector, Detector) and not ready:
-        present = int(np.isfinite(series.values).sum())
+        present = int(series.present.sum())
+        what = "values" if series.channels is None else "rows"
         hint = f"; to need fewer, {detector.warmup_hint}" if detector.warmup_hint else ""
         raise SaladError(
-            f"{series.name} is too short for {recipe['name']}: it has {present} values, and the "
+            f"{series.name} is too short for {recipe['name']}: it has {present} {what}, and the "
             f"minimum is {max(detector.warmup, present) + 1}{hint}"
         )
 
@@ -203,7 +205,9 @@ def _run_streaming(
         nonlocal spent
         for first in range(0, len(series), _CHUNK):
             rows, verdicts, took = slice(first, first + _CHUNK), [], []
-            points = zip(series.values[rows].tolist(), series.stream_times(rows), strict=True)
+            values = series.values[rows]
+            cells = values.tolist() if series.channels is None else list(values.copy())
+            points = zip(cells, series.stream_times(rows), strict=True)
             began = clock() - compilation.nanoseconds - spent
             for value, stamp in points:
                 compiled, start = compilation.nanoseconds, clock()
@@ -244,12 +248,16 @@ def point_table(series: Series, run: Batch) -> pd.DataFrame:
 
 def _table(series: Series, verdicts: Verdicts, latency_us: Floats) -> pd.DataFrame:
     scores, alarms, ready, traces = verdicts
-    if clash := _OWN_COLUMNS & traces.keys():
+    values = {"value": series.values.copy()}
+    if series.channels is not None:
+        names = (VALUE + name for name in series.channels)
+        values = dict(zip(names, series.values.T.copy(), strict=True))
+    if clash := (_OWN_COLUMNS | values.keys()) & traces.keys():
         raise SaladError(f"a detector's trace may not be called {', '.join(sorted(clash))}")
     return pd.DataFrame(
         {
             "timestamp": np.arange(len(series)) if series.timestamps is None else series.timestamps,
-            "value": series.values.copy(),
+            **values,
             "score": np.asarray(scores, float),
             "alarm": np.asarray(alarms, bool),
             "ready": np.asarray(ready, bool),

@@ -1,14 +1,17 @@
-"""One univariate series, with all that a run needs to know about it."""
+"""One series, of single values or of rows, with all that a run needs to know about it."""
 
 import hashlib
-from dataclasses import dataclass, field
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 
 import numpy as np
 import pandas as pd
 
+from salad.core.channels import Channels
 from salad.core.errors import SaladError, whole
-from salad.core.state import Floats, Ints
+from salad.core.state import Bools, Floats, Ints
 
 _TOLERANCE_SECONDS = 3 * 3600  # the SALAD paper's rule
 
@@ -18,7 +21,7 @@ class Series:
     """Values in stream order. Spans have the shape (k, 2): first and last row, both included."""
 
     name: str
-    values: Floats  #: NaN where a value is missing
+    values: Floats  #: NaN where missing; with channels, of the shape (rows, channels)
     timestamps: pd.DatetimeIndex | None = None
     events: Ints | None = None  #: the labelled anomalies; None if the series is unlabelled
     windows: Ints | None = None  #: wider spans for the NAB score and VUS, where the source has them
@@ -32,16 +35,37 @@ class Series:
     vus_buffer: int = 100  #: the longest buffer of VUS
     train_rows: int = 0  #: a benchmark's training prefix; metrics may know it, detectors never
     hindsight: bool = False  #: a run judges the warm-up rows afterwards; for unlabelled files
+    channels: Sequence[str] | None = None  #: the names of a row's values; None for single values
+    #: For each event, the channels that are at fault, or none where that is not known.
+    faulty_channels: Sequence[Sequence[str]] | None = None
 
     def __post_init__(self) -> None:
-        self.values = np.array(self.values, dtype=np.float64)
+        self.values = np.array(self.values, dtype=np.float64, order="C")
         self.values[np.isinf(self.values)] = np.nan
         self.period = whole("dataset.period", self.period, 1)
         self.b = whole("dataset.b", self.b, 1)
         self.tolerance = whole("dataset.tolerance", self.tolerance, 0)
         if self.timestamps is not None and len(self.timestamps) != len(self):
             raise SaladError(f"{self.name} has {len(self)} values and {len(self.timestamps)} times")
+        self._check_channels()
         self.events, self.windows = self._spans(self.events), self._spans(self.windows)
+
+    def _check_channels(self) -> None:
+        channels = self.channels = None if self.channels is None else Channels(self.channels)
+        if self.values.shape[1:] != (() if channels is None else (len(channels),)):
+            raise SaladError(
+                f"{self.name} has values of the shape {self.values.shape}, and names for "
+                f"{len(channels or ())} channels"
+            )
+        if (faulty := self.faulty_channels) is None:
+            return
+        starts = np.reshape([] if self.events is None else self.events, (-1, 2))[:, 0]
+        if channels is None or len(faulty) != len(starts):
+            raise SaladError(f"faulty_channels of {self.name} need channels, and one list an event")
+        self.faulty_channels = [
+            tuple(channels[channels.place(name)] for name in faulty[at])
+            for at in np.argsort(starts, kind="stable")  # as the events are sorted
+        ]
 
     def _spans(self, rows: Ints | None) -> Ints | None:
         if rows is None:
@@ -55,19 +79,34 @@ class Series:
         return len(self.values)
 
     @property
+    def present(self) -> Bools:
+        """The rows that have a value, in any channel."""
+        finite = np.isfinite(self.values)
+        return finite if self.channels is None else np.asarray(finite.any(axis=1))
+
+    def channel(self, name: str) -> "Series":
+        """One channel as a series of its own, with the labels of the whole."""
+        values = self.values[:, Channels(self.channels or ()).place(name)]
+        return replace(
+            self, name=f"{self.name} {name}", values=values, channels=None, faulty_channels=None
+        )
+
+    @property
     def step_seconds(self) -> float | None:
         """The usual time from one point to the next."""
         return None if self.timestamps is None else usual_step(self.timestamps)
 
     @property
     def checksum(self) -> str:
-        """SHA-256 of the values, times and labels."""
+        """SHA-256 of the values, times and labels, and of the channels' names."""
         digest = hashlib.sha256(self.values.tobytes())
         if self.timestamps is not None:
             digest.update(self.timestamps.as_unit("us").to_numpy("int64").tobytes())
             digest.update(str(self.timestamps.tz).encode())
         for spans in (self.events, self.windows):
             digest.update(b"none" if spans is None else spans.tobytes() + b";")
+        if self.channels is not None:
+            digest.update(json.dumps([self.channels, self.faulty_channels]).encode())
         return digest.hexdigest()
 
     def stream_times(self, rows: slice = slice(None)) -> list[datetime] | list[None]:
