@@ -1,5 +1,5 @@
 # A generated seasonal series that changes for good at its midpoint: dataset.kind=...
-_target_: salad.data.changes.load_change
+_target_: salad.data.generated.examples.load_change
 kind: level_shift  # or variance_change, seasonal_drift, seasonal_level_shift, jitter, none
 period: 48
 b: 96

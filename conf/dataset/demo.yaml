@@ -1,5 +1,5 @@
 # Six generated weeks of recurrent demand with four known anomalies; needs no download
-_target_: salad.data.demo.load_demo
+_target_: salad.data.generated.examples.load_demo
 period: 48
 b: 96
 tolerance: 6

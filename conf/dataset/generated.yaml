@@ -1,4 +1,4 @@
 # Generated series of six families, each with four known anomalies: dataset.kind=...
-_target_: salad.data.families.load_generated
+_target_: salad.data.generated.families.load_generated
 kind: traffic  # or trend, walk, counts, beats, machine
 seed: 0

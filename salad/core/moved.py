@@ -11,6 +11,9 @@ from importlib.util import find_spec
 from types import ModuleType
 
 MOVED = {
+    "salad.data.changes": "salad.data.generated.examples",
+    "salad.data.demo": "salad.data.generated.examples",
+    "salad.data.families": "salad.data.generated.families",
     "salad.data.files": "salad.read.file",
     "salad.data.files.cells": "salad.read.cells",
     "salad.data.files.columns": "salad.read.roles",
@@ -33,6 +36,8 @@ MOVED = {
     "salad.data.files.times": "salad.read.file.time_column",
     "salad.data.files.typed": "salad.read.file.from_workbook",
     "salad.data.files.zones": "salad.read.file.zones",
+    "salad.data.inject": "salad.data.generated.planting",
+    "salad.data.mixed": "salad.data.generated.mixed",
     "salad.detectors.plus.episodes": "salad.detectors.plus_v1.episodes",
     "salad.detectors.plus.records": "salad.detectors.plus_v1.records",
     "salad.detectors.plus.routine": "salad.detectors.plus_v1.routine",

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from salad.core.errors import choice, number, whole
-from salad.data.inject import KINDS, inject
+from salad.data.generated.planting import KINDS, inject
 from salad.evaluation.accuracy import TITLES, control_key
 from salad.evaluation.standing import RULE
 from salad.jobs.job import Job

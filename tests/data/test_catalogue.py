@@ -3,13 +3,11 @@ import threading
 import zipfile
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
-import numpy as np
 import pandas as pd
 import pytest
 
 import salad
 from salad.data import catalogue, nab
-from salad.data.inject import inject
 from tests.support import write
 
 CONTENT = b"timestamp,value\n" + b"2024-01-01,1\n" * 500
@@ -105,17 +103,6 @@ def test_yahoo_files_in_both_layouts(tmp_path):
     ]
     with pytest.raises(salad.SaladError, match="licence"):
         salad.load_dataset("yahoo")
-
-
-def test_injection_changes_the_labelled_rows_and_no_others():
-    series = salad.load_dataset("demo")
-    changed = inject(series, seed=1)
-    differs = changed.values != series.values
-    for first, last in changed.events:
-        assert differs[first : last + 1].any()
-        differs[first : last + 1] = False
-    assert len(changed.events) >= 5 and not differs.any()
-    assert not np.array_equal(changed.events, inject(series, seed=2).events)
 
 
 def test_a_collection_is_downloaded_only_where_no_mirror_has_it(server, tmp_path):

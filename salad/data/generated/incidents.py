@@ -1,7 +1,8 @@
 """What can happen to a metric. Each incident is drawn large enough to be plain to the eye.
 
 Plain means :data:`PLAIN` standard errors of the metric's own noise, over the rows that the incident
-lasts. Where no such incident fits between the metric's bounds, :class:`NotPlain` is raised.
+lasts. Where no such incident fits between the metric's bounds, :class:`NotPlain` is raised. The
+numbers in each incident bound its random draws.
 """
 
 import copy
@@ -11,7 +12,8 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from salad.core.state import Floats
-from salad.data.generated.metrics import Metric, Random, between
+from salad.data.generated.metrics import Metric
+from salad.data.generated.parts import Random, between
 from salad.evaluation.fscores import runs
 
 PLAIN = 7.5
@@ -19,6 +21,19 @@ _PAST_BLIPS = 2.5  # a short incident is this many times the highest that noise 
 _TELLING_ROWS = 16  # a change of level is plain within this many rows
 _SHIFT_ROWS = 24  # in which a lasting shift must be found
 _LEAST_SHARE = 0.05  # a change of less than this share of the level concerns nobody
+_BUSY = 0.9  # the quantile of a season that this level is taken from
+_SHORT_ROWS = 4  # an incident of fewer rows must stand out in each of them
+_SKEWED = 6  # noise that reaches this many deviations has blips
+_BULK = 0.99  # the quantile of the noise's size beyond which it is a blip
+_PER_MEDIAN = 1.5  # Gaussian noise's deviation is about this many times its median size
+_WANDERS = 0.9  # noise with more memory than this has no level to return to
+_PAST_MOVES = 1.5  # there, a change is this much more than plain among the ordinary moves
+_PAST_JUMPS = 1.3  # a change is this many times the jumps that are part of the course
+_MOST_SCALED = 10  # a change of more than this many times the level is added, not multiplied
+_SHOWN = 0.99  # the share of the least change that must be left within the bounds
+_SPARSE_TOTAL, _SPARSE_LEAST = 12, 3  # the least change of sparse counts: in one row, and in any
+_ROUGHER = 2.5  # louder noise has moves this many times the usual ones
+_LONGEST_PARTS = 40  # an incident lasts at most one part in this many of the series
 
 
 class NotPlain(Exception):
@@ -48,6 +63,7 @@ class Course:
         return other
 
     def values(self) -> Floats:
+        """The series as it stands. Its noise is the same at each call."""
         metric = self.metric
         values = metric.draw(self.mean.clip(metric.floor), self.loudness)
         values = np.where(np.isnan(self.fixed), values, self.fixed)
@@ -57,43 +73,45 @@ class Course:
 
     def least_change(self, row: int, rows: int) -> float:
         """The smallest change of level that is plain if it lasts that many rows."""
-        return max(self._beyond_noise(row, rows), 1.3 * self.metric.unforeseen)
+        return max(self._beyond_noise(row, rows), _PAST_JUMPS * self.metric.unforeseen)
 
     def _beyond_noise(self, row: int, rows: int) -> float:
         count, memory = len(self.mean), self.metric.memory
         noise = self.metric.draw(np.full(count, self.mean[row : row + rows].max()), np.ones(count))
         noise -= np.median(noise)
-        reach = np.quantile(np.abs(noise), 0.99)
+        reach = np.quantile(np.abs(noise), _BULK)
         deviation, rows = noise.clip(-reach, reach).std(), min(rows, _TELLING_ROWS)
-        if memory > 0.9:  # what tells is the first step
-            return float(PLAIN * np.diff(noise).std() * 1.5)
+        if memory > _WANDERS:  # what tells is the first move
+            return float(PLAIN * np.diff(noise).std() * _PAST_MOVES)
         independent = max(rows * (1 - memory) / (1 + memory), 1)
-        typical = 1.5 * np.median(np.abs(noise)) or max(deviation, np.abs(noise).max() / 4)
-        if rows < 4:
-            skewed = np.abs(noise).max() > 6 * noise.std()
+        typical = _PER_MEDIAN * np.median(np.abs(noise)) or max(deviation, np.abs(noise).max() / 4)
+        if rows < _SHORT_ROWS:
+            skewed = np.abs(noise).max() > _SKEWED * noise.std()
             return float(max(PLAIN * deviation, skewed * _PAST_BLIPS * np.abs(noise).max()))
         return float(PLAIN * max(typical, min(deviation, 2 * typical)) / np.sqrt(independent))
 
     def change(self, row: int, rows: int, amount: float, lasting: bool = False) -> None:
-        """Move the level by ``amount`` at ``row``, and by the same share of it in later rows."""
+        """Change the level by ``amount`` at ``row``, and by the same share of it in later rows."""
         span, metric = slice(row, None if lasting else row + rows), self.metric
         level = self.mean[row]
-        if self.is_scaled(row) and abs(amount) < 10 * level:
-            moved = self.mean[span] * (1 + amount / level)
+        if self.is_scaled(row) and abs(amount) < _MOST_SCALED * level:
+            changed = self.mean[span] * (1 + amount / level)
         else:
-            moved = self.mean[span] + amount
+            changed = self.mean[span] + amount
         self.mark(row, rows)
-        shown = moved[:rows].clip(metric.floor, metric.ceiling) - self.mean[row : row + rows]
-        hidden = np.abs(shown).mean() < 0.99 * self.least_change(row, rows)
-        if hidden or (lasting and not metric.floor < moved.min() <= moved.max() <= metric.ceiling):
+        shown = changed[:rows].clip(metric.floor, metric.ceiling) - self.mean[row : row + rows]
+        hidden = np.abs(shown).mean() < _SHOWN * self.least_change(row, rows)
+        within = metric.floor < changed.min() and changed.max() <= metric.ceiling
+        if hidden or (lasting and not within):
             raise NotPlain
-        self.mean[span] = moved
+        self.mean[span] = changed
 
     def is_scaled(self, row: int) -> bool:
         """Whether a change multiplies the course, as with traffic, or adds to it."""
         return self.metric.floor == 0 and self.mean[row] > 0
 
     def mark(self, row: int, rows: int, telling: int = _TELLING_ROWS) -> None:
+        """Record an event, which is plain after at most ``telling`` of its rows."""
         if row + rows > len(self.mean):
             raise NotPlain
         self.events.append(Event(row, row + rows - 1, row + min(rows, telling) - 1))
@@ -104,18 +122,22 @@ class Course:
         if self.only_falls:
             return least * between(rng, 2, 30) + between(rng, 0.05, 3)
         if level < 1 and self.metric.draw(self.mean, self.loudness).min() == 0:  # sparse counts
-            least = max(least, 12 / np.sqrt(rows), 3)
-        peak = np.quantile(
-            self.mean[max(row - self.metric.period, 0) : row + 1], 0.9
-        ) * self.is_scaled(row)
+            least = max(least, _SPARSE_TOTAL / np.sqrt(rows), _SPARSE_LEAST)
+        peak = self._peak(row) if self.is_scaled(row) else 0.0
         if rng.random() < 0.4:
             return max(least * between(rng, 1, 3), _LEAST_SHARE * peak)
         return max(least, level * between(rng, *shares), _LEAST_SHARE * peak)
 
+    def _peak(self, row: int) -> float:
+        """The busy level of the last season, which an earlier incident in it does not raise."""
+        ordinary = self.metric.mean
+        peak = np.quantile(ordinary[max(row - self.metric.period, 0) : row + 1], _BUSY)
+        return float(peak * (self.mean[row] / ordinary[row] if ordinary[row] > 0 else 1))
+
 
 def _rows(rng: Random, course: Course, least: int, most: int) -> int:
     """A duration, which leaves most of a short series ordinary."""
-    return int(between(rng, least, np.clip(len(course.mean) // 40, least, most) + 1))
+    return int(between(rng, least, np.clip(len(course.mean) // _LONGEST_PARTS, least, most) + 1))
 
 
 def _spike(course: Course, rng: Random, row: int) -> None:
@@ -159,7 +181,7 @@ def _holiday(course: Course, rng: Random, row: int) -> None:
 def _outage(course: Course, rng: Random, row: int) -> None:
     rows = _rows(rng, course, 1, 120)
     course.mark(row, rows)
-    if np.abs(course.mean[row : row + rows]).min() < course.least_change(row, rows):
+    if np.abs(course.mean[row : row + rows]).min() <= course.least_change(row, rows):
         raise NotPlain
     course.fixed[row : row + rows] = 0.0
 
@@ -181,9 +203,8 @@ def _worsening(course: Course, rng: Random, row: int) -> None:
     course.change(row, mild, amount)
     if row + mild + severe >= len(before):
         raise NotPlain
-    worse = before[row + mild] + (course.mean - before)[row : row + mild].mean() * between(
-        rng, 5, 12
-    )
+    rise = (course.mean - before)[row : row + mild].mean()
+    worse = before[row + mild] + rise * between(rng, 5, 12)
     if not course.metric.floor <= worse <= course.metric.ceiling:
         raise NotPlain
     course.change(row + mild, severe, worse - before[row + mild])
@@ -199,7 +220,7 @@ def _reversal(course: Course, rng: Random, row: int) -> None:
 def _drift(course: Course, rng: Random, row: int) -> None:
     """A leak: the level leaves its course slowly, and ends far from it."""
     count = len(course.mean)
-    if course.metric.memory > 0.9 or count - row < _SHIFT_ROWS:
+    if course.metric.memory > _WANDERS or count - row < _SHIFT_ROWS:
         raise NotPlain
     recent = course.metric.mean[max(row - 2 * (count - row), 0) :]
     amount = max(course.amount(rng, row, 1, (0.3, 1.5)), np.ptp(recent) * rng.uniform(0.7, 2))
@@ -226,7 +247,7 @@ def _noise(course: Course, rng: Random, row: int) -> None:
     rows, before = _rows(rng, course, 24, 300), course.values()
     course.loudness[row : row + rows] = between(rng, 3.5, 8)
     usual, louder = (np.diff(x[row : row + rows]) for x in (before, course.values()))
-    if not np.nanstd(louder) > 2.5 * np.nanstd(usual):
+    if not louder.std() > _ROUGHER * usual.std():  # also in a gap, where they are NaN
         raise NotPlain
     course.mark(row, rows, 3 * _TELLING_ROWS)
 

@@ -8,15 +8,19 @@ from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
-from scipy.signal import lfilter
 
 from salad.core.period import DAY
 from salad.core.state import Bools, Floats
+from salad.data.generated.parts import Random, between, drifting
 
-Random = np.random.Generator
 #: A routine may alert this many times before it must be known: a job, a weekend, a reset.
 LESSONS = 3
+#: A real series' course is the median of this many rows.
 _COURSE_ROWS = 101
+#: Its noise is taken to have this much memory, which errs towards large incidents.
+_REAL_MEMORY = 0.7
+#: Its season is part of the course if this many cycles have been seen.
+_FEWEST_CYCLES = 5
 
 
 @dataclass
@@ -34,16 +38,6 @@ class Metric:
     unlearnt: Bools = field(default_factory=lambda: np.zeros(0, bool))
     job: Floats | None = None  #: the part of ``mean`` that a scheduled job adds
     unforeseen: float = 0.0  #: how far its ordinary course may jump at no fixed time
-
-
-def between(rng: Random, low: float, high: float) -> float:
-    """A draw that is uniform in the logarithm."""
-    return float(np.exp(rng.uniform(np.log(low), np.log(high))))
-
-
-def drifting(rng: Random, count: int, memory: float) -> Floats:
-    """AR(1) noise of unit variance."""
-    return lfilter([np.sqrt(1 - memory**2)], [1, -memory], rng.standard_normal(count))
 
 
 def _rows_a_day(times: pd.DatetimeIndex) -> int:
@@ -249,17 +243,29 @@ def _jobs(rng: Random, times: pd.DatetimeIndex) -> Metric:
     )
 
 
-def from_values(values: Floats, period: int) -> Metric:
-    """A real series as a metric: its course is a running median, and the rest is noise."""
-    mean = (
-        pd.Series(values).rolling(_COURSE_ROWS, 1, center=True).median().ffill().bfill().to_numpy()
-    )
-    noise, scaled = np.nan_to_num(values - mean), np.nanmin(values) >= 0 and mean.min() > 0
+def from_values(values: Floats, period: int, seasonal: bool = False) -> Metric:
+    """A real series as a metric: its course is a running median, and the rest is noise.
+
+    With ``seasonal`` the course has the season too, so that a smaller incident is plain. Missing
+    values are drawn on the course. Rows that no incident touches keep their values exactly.
+    """
+    floor = 0 if np.nanmin(values) >= 0 else -np.inf
+    season = np.zeros(len(values))
+    if seasonal and len(values) >= _FEWEST_CYCLES * period:
+        swing = pd.Series(values - _running_median(values, max(period, _COURSE_ROWS)))
+        season = swing.groupby(swing.index % period).transform("median").fillna(0).to_numpy()
+    mean = (_running_median(values - season, _COURSE_ROWS) + season).clip(floor)
+    filled = np.where(np.isnan(values), mean, values)
+    noise, scaled = filled - mean, floor == 0 and mean.min() > 0
 
     def draw(course: Floats, loudness: Floats) -> Floats:
-        return course + loudness * noise * (course / mean if scaled else 1)
+        return filled + (course - mean) + noise * (loudness * (course / mean if scaled else 1) - 1)
 
-    return Metric(mean, draw, period, 0.7, 0 if np.nanmin(values) >= 0 else -np.inf)
+    return Metric(mean, draw, period, _REAL_MEMORY, floor)
+
+
+def _running_median(values: Floats, rows: int) -> Floats:
+    return np.asarray(pd.Series(values).rolling(rows, 1, center=True).median().ffill().bfill())
 
 
 KINDS: dict[str, Callable[[Random, pd.DatetimeIndex], Metric]] = {

@@ -8,13 +8,21 @@ import numpy as np
 import pandas as pd
 
 from salad.core.errors import SaladError, choice, whole
-from salad.core.period import window_for
+from salad.core.period import DAY
 from salad.core.state import Bools
 from salad.data.generated.incidents import EARLIER, INCIDENTS, Course, NotPlain
-from salad.data.generated.metrics import KINDS, Random, between
+from salad.data.generated.metrics import KINDS
+from salad.data.generated.parts import START, Random, as_series, between
 from salad.data.series import Series
+from salad.evaluation.judging import GRACE_ROWS
 
-HISTORIES = ("clean", *EARLIER, "same", "many", "busy")
+#: A plain history has at most one earlier event. A crowded one has up to nineteen: "many" of the
+#: same incident, or a "busy" mix.
+PLAIN_HISTORIES, CROWDED_HISTORIES = ("clean", *EARLIER, "same"), ("many", "busy")
+HISTORIES = (*PLAIN_HISTORIES, *CROWDED_HISTORIES)
+#: Fits draw from this seed on, and studies below it.
+FIRST_FITTED_SEED = 1000
+AGES = ("young", "old")
 #: For each sampling step, the range of a young series' length in days, and of an old one's.
 _DAYS = {
     "1min": ((1.5, 3), (5, 9)),
@@ -23,6 +31,8 @@ _DAYS = {
     "1h": ((6, 14), (35, 84)),
     "1D": ((35, 70), (150, 730)),
 }
+STEPS = tuple(_DAYS)
+_STEP_CHANCES, _OLD_CHANCE = (0.1, 0.3, 0.15, 0.25, 0.2), 0.7
 _LOUD = {"freeze", "noise"}
 _IMPOSSIBLE = {
     "errors": {"dip", "outage", "reversal", *_LOUD},
@@ -34,7 +44,8 @@ _ASSORTED = ("spike", "spike", "surge", "dip", "outage", "shift", "noise", "free
 _ONSET = (0.7, 0.93)  # the range of the incident's place, as a share of the series
 _DRIFT_ONSET = (0.55, 0.75)
 _MANY, _RARE_ROWS = 19, 130  # "many" is up to this many before, at least this far apart
-_FEWEST_ROWS = 24
+_FEWEST_ROWS = 24  # of ordinary values before any event
+_LEAD, _LESSON_ROWS = 3, 12  # rows before and after an onset that must be free of other news
 _TRIES, _HISTORY_TRIES = 200, 3
 
 
@@ -67,9 +78,9 @@ def situation(kind: str, incident: str, history: str, seed: int = 0) -> Situatio
     >>> situation("traffic", "outage", "shift", seed=1).series.events.shape
     (2, 2)
     """
-    names = {"kind": KINDS, "incident": INCIDENTS, "history": HISTORIES}
-    for (key, known), name in zip(names.items(), (kind, incident, history), strict=True):
-        choice(f"dataset.{key}", name, known)
+    choice("dataset.kind", kind, KINDS)
+    choice("dataset.incident", incident, INCIDENTS)
+    choice("dataset.history", history, HISTORIES)
     if not applies(kind, incident, history):
         raise SaladError(f"{kind} has no {incident} with the history {history}")
     entropy = [whole("dataset.seed", seed, 0), zlib.crc32(f"{kind} {incident}".encode())]
@@ -79,28 +90,47 @@ def situation(kind: str, incident: str, history: str, seed: int = 0) -> Situatio
             break
     else:
         raise SaladError(f"no plain {incident} was found for {kind} with seed {seed}")
-    period, unlearnt = course.metric.period, np.zeros(len(times), bool)
+    name, events = f"{kind}-{incident}-{history}-{seed}", [event[:2] for event in course.events]
+    series = as_series(name, course.values(), times, events, course.metric.period)
+    return situation_of(series, course, earlier)
+
+
+def situation_of(series: Series, course: Course, earlier: int) -> Situation:
+    """``series`` has the values and the events of ``course``."""
+    unlearnt = np.zeros(len(series), bool)
     unlearnt[: len(course.metric.unlearnt)] = course.metric.unlearnt
-    series = Series(
-        f"{kind}-{incident}-{history}-{seed}",
-        course.values(),
-        times,
-        np.array([event[:2] for event in course.events]),
-        period=period,
-        b=window_for(period),
-        credit="Generated data; the events are the incidents that were put in.",
-    )
     return Situation(series, earlier, unlearnt, [event.due for event in course.events])
+
+
+def step_and_age(series: Series) -> tuple[str, str]:
+    """Which of the ``STEPS`` and the ``AGES`` were drawn for a situation's series."""
+    step = next(s for s in STEPS if pd.Timedelta(s).total_seconds() == series.step_seconds)
+    (_, oldest_young), _ = _DAYS[step]
+    return step, AGES[len(series) * pd.Timedelta(step).total_seconds() > oldest_young * DAY]
+
+
+def is_pair(alone: Situation, later: Situation) -> bool:
+    """Whether both have the same metric, with the incident in the same rows.
+
+    They do not if the history of ``later`` did not fit, so that another metric was drawn for it.
+    """
+    one, other = alone.series, later.series
+    assert one.events is not None and other.events is not None
+    return (
+        len(one) == len(other)
+        and np.array_equal(one.values[:_FEWEST_ROWS], other.values[:_FEWEST_ROWS], equal_nan=True)
+        and np.array_equal(one.events[alone.earlier :], other.events[later.earlier :])
+    )
 
 
 def _drawn(
     kind: str, incident: str, history: str, entropy: list[int]
 ) -> tuple[pd.DatetimeIndex, Course, int]:
     rng = np.random.default_rng(entropy)
-    step = str(rng.choice(list(_DAYS), p=[0.1, 0.3, 0.15, 0.25, 0.2]))
-    days = rng.uniform(*_DAYS[step][int(rng.random() < 0.7)])
+    step = str(rng.choice(STEPS, p=_STEP_CHANCES))
+    days = rng.uniform(*_DAYS[step][int(rng.random() < _OLD_CHANCE)])
     day = pd.Timedelta(days=1) // pd.Timedelta(step)
-    start = pd.Timestamp("2024-01-01") + pd.Timedelta(days=int(rng.integers(365)))
+    start = START + pd.Timedelta(days=int(rng.integers(365)))
     times = pd.date_range(start, periods=int(days * day), freq=step)
     course = Course(KINDS[kind](rng, times))
     row = int(len(times) * rng.uniform(*(_DRIFT_ONSET if incident == "drift" else _ONSET)))
@@ -112,7 +142,7 @@ def _drawn(
             _add_history(tried, rng, kind, incident, history, row, day, own)
             earlier = len(tried.events)
             INCIDENTS[incident](tried, np.random.default_rng(own), row)
-            _require_apart(tried, earlier)
+            require_apart(tried, earlier)
             return times, tried, earlier
     raise NotPlain
 
@@ -128,7 +158,7 @@ def _add_history(
     own: list[int],
 ) -> None:
     known = max(_FEWEST_ROWS, 2 * course.metric.period)
-    if history in ("many", "busy"):
+    if history in CROWDED_HISTORIES:
         spacing = between(rng, _RARE_ROWS, 3 * _RARE_ROWS)
         back = np.cumsum(spacing * rng.uniform(1, 1.6, _MANY)).astype(int)
         rows = row - back[back < row - known][::-1]
@@ -137,7 +167,7 @@ def _add_history(
             with suppress(NotPlain):
                 if applies(kind, name, "clean"):
                     INCIDENTS[name](tried, rng, int(earlier))
-                    _require_apart(tried, len(course.events))
+                    require_apart(tried, len(course.events))
                     vars(course).update(vars(tried))
         if len(course.events) < 2:
             raise NotPlain
@@ -152,12 +182,13 @@ def _add_history(
             EARLIER[history](course, rng, earlier)
 
 
-def _require_apart(course: Course, earlier: int) -> None:
+def require_apart(course: Course, earlier: int) -> None:
     """No event lies in a gap, in a routine that is still new, or right after an earlier event."""
     metric, events = course.metric, course.events
     for number, (first, last, _) in enumerate(events):
-        span = slice(max(first - 3, 0), last + 1)
-        if course.missing[span].any() or metric.unlearnt[first - 3 : first + 12].any():
+        since = max(first - _LEAD, 0)
+        in_gap = course.missing[since : last + 1].any()
+        if in_gap or metric.unlearnt[since : first + _LESSON_ROWS].any():
             raise NotPlain
-        if 0 < number == earlier and first - events[number - 1][1] < 6:
+        if 0 < number == earlier and first - events[number - 1][1] < GRACE_ROWS:
             raise NotPlain

@@ -8,7 +8,7 @@ import pandas as pd
 
 from salad.config import Config
 from salad.core.state import Bools
-from salad.data.changes import UNCHANGED
+from salad.data.generated.examples import UNCHANGED
 from salad.data.series import Series, load_series
 from salad.feed.loop import run_recipe_untimed
 

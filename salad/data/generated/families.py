@@ -6,12 +6,13 @@ import numpy as np
 import pandas as pd
 from scipy.signal import lfilter
 
-from salad.core.errors import choice, whole
-from salad.core.period import window_for
+from salad.core.errors import choice
 from salad.core.state import Floats
+from salad.data.generated.parts import START, Random, as_series, drifting, seeded
 from salad.data.series import Series
 
 _EVENTS = 4
+_TOLERANCE = 12  # rows
 _CLEAN_START = 0.3  # the share of the series before the first anomaly
 
 #: Values, their period, and the rows of each anomaly.
@@ -21,21 +22,13 @@ _Made = tuple[Floats, int, list[slice]]
 def load_generated(kind: str, seed: int = 0) -> Series:
     """One series of a family. The seed also draws its shape, its noise level and its anomalies."""
     make, step = _FAMILIES[choice("dataset.kind", kind, _FAMILIES)]
-    entropy = [whole("dataset.seed", seed, 0), list(_FAMILIES).index(kind)]
-    values, period, spans = make(np.random.default_rng(entropy))
-    return Series(
-        name=f"{kind}-{seed}",
-        values=values,
-        timestamps=pd.date_range("2024-01-01", periods=len(values), freq=step) if step else None,
-        events=np.array([(span.start, span.stop - 1) for span in spans]),
-        period=period,
-        b=window_for(period),
-        tolerance=12,
-        credit="Generated data; the events are the injected anomalies.",
-    )
+    values, period, spans = make(seeded(seed, KINDS.index(kind)))
+    times = pd.date_range(START, periods=len(values), freq=step) if step else None
+    events = [(span.start, span.stop - 1) for span in spans]
+    return as_series(f"{kind}-{seed}", values, times, events, period, tolerance=_TOLERANCE)
 
 
-def _spans(rng: np.random.Generator, count: int, lengths: list[int]) -> list[slice]:
+def _spans(rng: Random, count: int, lengths: list[int]) -> list[slice]:
     """One span in each equal stretch after the clean start."""
     first = int(_CLEAN_START * count)
     stretch = (count - first) // len(lengths)
@@ -43,19 +36,14 @@ def _spans(rng: np.random.Generator, count: int, lengths: list[int]) -> list[sli
     return [slice(start, start + length) for start, length in zip(starts, lengths, strict=True)]
 
 
-def drifting(rng: np.random.Generator, count: int, memory: float) -> Floats:
-    """AR(1) noise of unit variance."""
-    return lfilter([np.sqrt(1 - memory**2)], [1, -memory], rng.standard_normal(count))
-
-
-def _wave(rng: np.random.Generator, count: int, period: float) -> Floats:
+def _wave(rng: Random, count: int, period: float) -> Floats:
     """A random smooth season from -1 to 1."""
     phase = 2 * np.pi * np.arange(count) / period
     wave = np.sum([np.sin(k * phase + rng.uniform(0, 7)) / k**1.5 for k in (1, 2, 3)], axis=0)
     return wave / np.abs(wave).max()
 
 
-def _traffic(rng: np.random.Generator) -> _Made:
+def _traffic(rng: Random) -> _Made:
     """Requests with a day, a weekend and proportional noise: surges, dips and an outage."""
     day, count = 144, 144 * 42
     weekend = np.where(np.arange(count) // day % 7 >= 5, rng.uniform(0.7, 1), 1)
@@ -68,7 +56,7 @@ def _traffic(rng: np.random.Generator) -> _Made:
     return values, day, spans
 
 
-def _trend(rng: np.random.Generator) -> _Made:
+def _trend(rng: Random) -> _Made:
     """Two months of hours with a trend and three seasons: single outliers."""
     count, noise = 1680, rng.uniform(0.05, 0.2)
     values = np.linspace(0, rng.uniform(-6, 6), count) + noise * rng.standard_normal(count)
@@ -80,7 +68,7 @@ def _trend(rng: np.random.Generator) -> _Made:
     return values, 24, spans
 
 
-def _walk(rng: np.random.Generator) -> _Made:
+def _walk(rng: Random) -> _Made:
     """A wandering sensor with no season: a spike, a jump, a noisy spell and a frozen one."""
     count = 5000
     steps, order = rng.standard_normal(count), rng.permutation(_EVENTS)
@@ -91,7 +79,7 @@ def _walk(rng: np.random.Generator) -> _Made:
     return steps.cumsum(), 100, spans
 
 
-def _counts(rng: np.random.Generator) -> _Made:
+def _counts(rng: Random) -> _Made:
     """Small Poisson counts with a day: bursts and silences."""
     day, count = 96, 96 * 50
     rate = rng.uniform(5, 30) * (1 + 0.6 * _wave(rng, count, day))
@@ -102,7 +90,7 @@ def _counts(rng: np.random.Generator) -> _Made:
     return rng.poisson(rate).astype(float), day, spans
 
 
-def _beats(rng: np.random.Generator) -> _Made:
+def _beats(rng: Random) -> _Made:
     """Pulses of slightly varying length, as in an ECG: a few have another shape."""
     period, noise = int(rng.integers(50, 130)), rng.uniform(0.01, 0.04)
     # Each pulse is three bumps: place, width and height.
@@ -122,7 +110,7 @@ def _beats(rng: np.random.Generator) -> _Made:
     return values, period, [slice(edges[beat], edges[beat + 1]) for beat in chosen]
 
 
-def _machine(rng: np.random.Generator) -> _Made:
+def _machine(rng: Random) -> _Made:
     """A duty cycle with loose timing: a run that is too strong, too weak, too long or shaky."""
     period, cycles = int(rng.integers(40, 100)), 90
     chosen = [span.start for span in _spans(rng, cycles, [1] * _EVENTS)]
@@ -141,7 +129,7 @@ def _machine(rng: np.random.Generator) -> _Made:
     return values + rng.uniform(0.01, 0.04) * rng.standard_normal(len(values)), period, spans
 
 
-_FAMILIES: dict[str, tuple[Callable[[np.random.Generator], _Made], str | None]] = {
+_FAMILIES: dict[str, tuple[Callable[[Random], _Made], str | None]] = {
     "traffic": (_traffic, "10min"),
     "trend": (_trend, "h"),
     "walk": (_walk, None),
