@@ -35,6 +35,7 @@ More options:
   backend=lightning      the LSTM in PyTorch Lightning instead of compiled code
   filter=rise_fall       suppress alarms on a fall that only ends a rise
   alerts=episodes        one alarm per episode and a fading score, for any detector
+  alerts.direction=down  only drops; also alerts.min_change=20% and alerts.mute='Sun 02:00-04:00'
   launcher=ray|slurm     where a sweep or study runs (default: local cores)
   tracking=none          do not log to MLflow
   figures=false          do not draw figures

@@ -13,6 +13,7 @@ from functools import partial
 from typing import Any
 
 from salad import paths
+from salad.alerts.rules import RULES
 from salad.config import (
     Config,
     instantiate,
@@ -33,6 +34,7 @@ PARTS = ("detector", "filter", "alerts")
 _BESIDE = ("backend", "filter", "alerts")
 _SEED = {"seed": "${seed}"}
 _ALONE = ("value",)  # the channels of a joint detector that is given single numbers
+_RULES_ALONE = {"_target_": "salad.alerts.with_rules"}  # what alerts=none is, once a rule is set
 _probed: set[str] = set()
 
 
@@ -110,6 +112,8 @@ def assemble(name: str, parts: Config, **context: Any) -> Config:
     context = parts | context
     resolved = resolve({key: context.get(key) or {} for key in PARTS} | _SEED, **context)
     whole("seed", resolved.pop("seed"), 0, 2**32 - 1)
+    alerts = resolved["alerts"].items()  # with no rule set, it is the recipe of earlier releases
+    resolved["alerts"] = {k: v for k, v in alerts if v is not None or k not in RULES}
     return {"name": name} | {part: resolved[part] or None for part in PARTS}
 
 
@@ -117,7 +121,7 @@ def build(recipe: Config) -> Detector | OfflineDetector:
     """A new detector. With ``auto`` for a period or b, it first estimates that from the stream."""
     detector = _build_on_channels(recipe) if "channels" in recipe else _build_patiently(recipe)
     if recipe.get("alerts"):  # recipes stored by 0.1.0 have no such part
-        detector = instantiate(recipe["alerts"], detector)
+        detector = instantiate(_RULES_ALONE | recipe["alerts"], detector)
     if isinstance(detector, Detector):
         detector.config = recipe
     return detector

@@ -151,7 +151,8 @@ def test_missing_values_raise_no_alarm_and_poison_nothing(name):
 
 
 def test_it_takes_the_alerts_stage(name):
-    detector, expected = make(name, alerts="episodes"), Episodes().treat_many(reference(name))
+    detector = make(name, alerts="episodes")
+    expected = Episodes().treat_many(reference(name), eventful())
     assert_same(detector.update_many(eventful()[:402]), expected, slice(402))
     assert_same(singly(detector, eventful()[402:430]), expected, slice(402, 430))
 
@@ -162,8 +163,8 @@ def test_an_offline_method_passes_over_missing_values_and_takes_the_alerts_stage
     plain, treated = (make(offline, alerts=a).detect(values, 3600) for a in ("none", "episodes"))
     assert np.isfinite(plain.scores).tolist() == np.isfinite(values).tolist()
     assert not plain.alarms[~np.isfinite(values)].any()
-    raw = salad.Verdicts(plain.scores, plain.alarms, np.ones(N, bool), {})
-    expected = Episodes().treat_many(raw)
+    raw = salad.Verdicts(plain.scores, plain.alarms, np.ones(N, bool), plain.traces)
+    expected = Episodes().treat_many(raw, values)
     np.testing.assert_array_equal(treated.scores, expected.score)
     np.testing.assert_array_equal(treated.alarms, expected.alarm)
 

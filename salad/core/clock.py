@@ -1,9 +1,11 @@
 """Count the sampling steps between timestamps, in local time, so that seasons keep their phase."""
 
 import math
-from datetime import datetime
+import re
+from datetime import datetime, timedelta, timezone, tzinfo
 from statistics import median_low
 from typing import Any
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 import numpy as np
 
@@ -39,6 +41,20 @@ def local_seconds(timestamp: Timestamp) -> float:
     except (TypeError, ValueError):
         raise SaladError(
             f"the timestamp {timestamp!r} is not a datetime, ISO 8601 text or epoch seconds"
+        ) from None
+
+
+def read_zone(name: object, option: str) -> tzinfo:
+    """A zone by its name in the tz database, or a fixed offset such as ``+05:30``."""
+    text = str(name)
+    if fixed := re.fullmatch(r"(?:UTC|GMT)?([+-])(0?\d|1[0-8])(?::?([0-5]\d))?", text):
+        offset = timedelta(hours=int(fixed[2]), minutes=int(fixed[3] or 0))
+        return timezone(offset if fixed[1] == "+" else -offset)
+    try:
+        return ZoneInfo("UTC" if text.lower() == "utc" else text)
+    except (ZoneInfoNotFoundError, ValueError, OSError):
+        raise SaladError(
+            f"{option}={text} is not a time zone; give one such as Europe/Berlin, UTC or UTC+05:30"
         ) from None
 
 

@@ -39,6 +39,8 @@ class Stateful:
     #: Why this class cannot be saved, if it cannot.
     unsavable: ClassVar[str] = ""
     _stored_as: ClassVar[str] = "salad:Stateful"
+    #: For a wrapper that may come or go between a save and a restore: the attribute that it wraps.
+    _optional_around: ClassVar[str] = ""
 
     def __init_subclass__(cls, stored_as: str | None = None) -> None:
         package, path = cls.__module__.partition(".")[0], _name(cls)
@@ -133,6 +135,12 @@ def _decode_object(node: dict[str, Any], current: Any) -> Stateful:
         raise SaladError(f"the state holds a {node['class']}, which this program does not define")
     if node["version"] > cls.state_version:
         raise SaladError(f"the state of {cls.__name__} comes from a newer release; upgrade SALAD")
+    if isinstance(current, Stateful) and type(current) is not cls:
+        if cls._optional_around:
+            return _decode_object(node["fields"][cls._optional_around], current)
+        if current._optional_around:
+            current._restore({current._optional_around: node})
+            return current
     target: Stateful = current if type(current) is cls else object.__new__(cls)
     fields = node["fields"]
     if node["version"] < cls.state_version:

@@ -14,6 +14,7 @@ import pandas as pd
 from numba.core import entrypoints, event
 from tqdm import tqdm
 
+from salad.alerts.stage import tell_times
 from salad.config import Config
 from salad.core.channels import VALUE
 from salad.core.detector import Detector, OfflineDetector, Verdict, Verdicts
@@ -146,6 +147,7 @@ def run_recipe_untimed(recipe: Config, series: Series, **options: Any) -> Batch:
 
 def _built_for(recipe: Config, series: Series) -> Detector | OfflineDetector:
     detector = build(on_channels(recipe, series.channels))
+    tell_times(detector, series.timestamps)
     if not series.present.any():
         raise SaladError(f"{series.name} holds no value")
     return detector

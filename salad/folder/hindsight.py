@@ -11,6 +11,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from salad.alerts.mute import Mute
 from salad.config import Config
 from salad.core.state import Bools, Ints
 from salad.data.series import Series
@@ -37,11 +38,16 @@ def with_hindsight(
         return alerts
     rows = _route(warmup, len(series))
     backwards = replace(series, values=series.values[rows], timestamps=_clock(series, rows))
-    second = point_table(backwards, run_batch(build(recipe), backwards))
+    stage = dict(recipe.get("alerts") or {})
+    mute = Mute(stage.pop("mute", []))  # the second detector's rows and times are not the file's
+    second = point_table(backwards, run_batch(build(recipe | {"alerts": stage}), backwards))
     calm = points["alarm"].rolling(_EPISODE, min_periods=1).sum().to_numpy() == 0
     second["alarm"] &= _stands_out(second, warmup, calm[rows])
     first_rows = second[: -warmup - 1 : -1].reset_index(drop=True)
     first_rows["timestamp"] = points["timestamp"][:warmup].array
+    times = [None] * warmup if series.timestamps is None else series.timestamps
+    for row in np.flatnonzero(first_rows["alarm"]).tolist():
+        first_rows.loc[row, "alarm"] = not mute.covers(row, times[row])
     early = alert_table(first_rows).assign(hindsight=True)
     if not len(early):
         return alerts

@@ -10,6 +10,7 @@ from datetime import datetime, tzinfo
 from statistics import median
 from typing import TypeVar
 
+from salad.core.clock import read_zone
 from salad.core.errors import SaladError
 from salad.core.state import Floats
 from salad.read.cells import times
@@ -105,8 +106,8 @@ class Zones:
         self.local: tzinfo | None = None
         self.source: tzinfo | None = None
         if options.timezone is not None:
-            self.local = times.read_zone(options.timezone, "timezone")
-            self.source = times.read_zone(options.written_in or options.timezone, "written_in")
+            self.local = read_zone(options.timezone, "timezone")
+            self.source = read_zone(options.written_in or options.timezone, "written_in")
         #: What to say after a time in the hour that the clocks leave out.
         self.skipped = (
             f"does not exist in {self.source}, where the clocks skip it; if the times are in "

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, ClassVar
 
+from salad.core.clock import read_zone
 from salad.core.errors import SaladError, choice, flag, whole
 from salad.read.cells import times
 from salad.read.cells.numbers import MARKS, Missing
@@ -70,7 +71,7 @@ class ReadOptions:
             elif name in self.least:
                 whole(option, value, self.least[name])
             elif name in ("timezone", "written_in"):
-                times.read_zone(value, option)
+                read_zone(value, option)
             elif name == "encoding":
                 require_encoding(value, option)
             elif name == "time_format":

@@ -6,6 +6,7 @@ from pathlib import Path
 import pandas as pd
 import pyarrow.parquet as pq
 
+from salad.alerts.rules import RULES, held_text
 from salad.folder.result import Result
 from salad.folder.tables import QUIET_CPU_SHARE, strongest
 from salad.pages.summary import MAIN_METRICS, accuracy_rows, speed_text
@@ -35,6 +36,7 @@ def print_run(result: Result, tracker: Tracker) -> None:
     rows.append(("alarms", f"{m['alarms']:,} in {len(alerts) - later:,} alerts{retrains}"))
     if later:
         rows.append(("alarms", f"{later:,} more in the warm-up, found in hindsight"))
+    rows += held_rows([result])
     if "filter" in points:
         counts = points["filter"][points["filter"] != ""].value_counts()
         rows += [("filter", f"{count:,} alarms: {reason}") for reason, count in counts.items()]
@@ -46,6 +48,13 @@ def print_run(result: Result, tracker: Tracker) -> None:
     if "report.html" in result.stored:
         rows.append(("page", str(result.folder / "report.html")))
     print_rows(rows + where_rows(result.folder, tracker))
+
+
+def held_rows(results: list[Result]) -> list[tuple[str, str]]:
+    """How many alarms each of the operator's rules held back, if any was set."""
+    ruled = [result.metrics for result in results if "held_by_mute" in result.metrics]
+    counts = {rule: int(sum(m[f"held_by_{rule}"] for m in ruled)) for rule in RULES}
+    return [("held back", held_text(counts))] if ruled else []
 
 
 def where_rows(folder: Path, tracker: Tracker) -> list[tuple[str, str]]:
@@ -75,7 +84,7 @@ def print_sweep(results: list[Result], folder: Path, tracker: Tracker) -> None:
     rows = [(f"run {index}", r.reason) for index, r in enumerate(results) if not r.ok]
     if busy := sum(r.metrics.get("cpu_share", 1) < QUIET_CPU_SHARE for r in results):
         rows.append(("latency", f"inflated in {busy} runs that shared a core; see cpu_share"))
-    print_rows(rows + where_rows(folder, tracker))
+    print_rows(rows + held_rows(results) + where_rows(folder, tracker))
 
 
 def _describe(alert: pd.Series) -> str:

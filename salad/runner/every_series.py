@@ -68,6 +68,7 @@ def run(plan: Composed) -> bool:
     print(f"{printable(str(dataset['path']))}: {len(found):,} series · {plan.choices['detector']}")
     notes = _merged({name: each.notes for name, each in series.items()})
     rows = [("assumed", note) for note in notes] + _findings(alerts, summary) + _silent(silences)
+    rows += console.held_rows(list(results.values()))
     console.print_rows(rows + console.where_rows(folder, tracker))
     tracker.warn(folder)
     # A series that is too short, or holds no numbers, has its row. A crash is another matter.

@@ -10,9 +10,9 @@ from bisect import insort
 from collections.abc import Callable, Hashable, Iterator
 from datetime import datetime, timedelta, timezone
 
+from salad.core.clock import read_zone
 from salad.core.state import Stateful
 from salad.read import steps
-from salad.read.cells.times import read_zone
 from salad.read.errors import BadLine
 from salad.read.options import ReadOptions
 from salad.read.stream.faults import Faults

@@ -31,7 +31,7 @@ def comparison_figure(
     labels = []
     for position, (name, run) in enumerate(finished.items()):
         verdicts = verdicts_of(points_of(run))
-        alarms = (versions(verdicts)["treated"] if treated else verdicts).alarm[rows]
+        alarms = (versions(verdicts, series.values)["treated"] if treated else verdicts).alarm[rows]
         ticks.plot(x[rows][alarms], np.full(alarms.sum(), position), "|", ms=9, color=style.RED)
         labels.append(f"{cells.marked(name)}: {alarms.sum():,}")
     for axes in (top, ticks):

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from salad.alerts import untreated
 from salad.core.detector import Verdicts
 from salad.core.state import Floats, Ints
 from salad.data.series import Series
@@ -62,8 +63,11 @@ class Corpus:
 
     def score(self, files: list[Verdicts]) -> Scores:
         """From one run on each series."""
-        treated = [[versions(own, calm)["treated"].alarm for calm in self.calms] for own in files]
-        raw = [versions(own)["untreated"] for own in files]
+        treated = [
+            [versions(own, each.values, calm)["treated"].alarm for calm in self.calms]
+            for own, each in zip(files, self.series.values(), strict=True)
+        ]
+        raw = [untreated(own) for own in files]
         figures, series = {}, range(len(files))
         for name, profile in PROFILES.items():
             shares = self._table(treated, profile)

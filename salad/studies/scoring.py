@@ -9,6 +9,7 @@ import pandas as pd
 from salad.alerts import CALM, Episodes, untreated
 from salad.config import Config
 from salad.core.detector import Verdicts
+from salad.core.state import Floats
 from salad.data.series import Series
 from salad.feed.loop import run_recipe, run_recipe_untimed
 from salad.folder.detection import store
@@ -57,15 +58,16 @@ def score_cell(
         return metrics
     own = measure(verdicts, loaded)
     metrics |= {"cpu_seconds": cpu_seconds} | own
-    for name, version in versions(verdicts).items() if equal_terms else ():
+    for name, version in versions(verdicts, loaded.values).items() if equal_terms else ():
         figures = own if _same(version, verdicts) else measure(version, loaded)
         metrics |= {f"{name}_{key}": value for key, value in figures.items()}
     return metrics
 
 
-def versions(verdicts: Verdicts, calm: int = CALM) -> dict[str, Verdicts]:
+def versions(verdicts: Verdicts, values: Floats, calm: int = CALM) -> dict[str, Verdicts]:
     """One run's verdicts on equal terms, whether or not its detector had the stage."""
-    return {"treated": Episodes(calm=calm).treat_many(verdicts), "untreated": untreated(verdicts)}
+    treated = Episodes(calm=calm).treat_many(verdicts, values)
+    return {"treated": treated, "untreated": untreated(verdicts)}
 
 
 def verdicts_of(points: pd.DataFrame) -> Verdicts:

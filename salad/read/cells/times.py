@@ -3,9 +3,8 @@
 import contextlib
 import re
 import unicodedata
-from datetime import date, datetime, timedelta, timezone, tzinfo
+from datetime import date, datetime
 from functools import lru_cache
-from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from salad.core.errors import SaladError
 
@@ -196,20 +195,6 @@ def epoch_unit(number: float) -> str | None:
     """
     units = ("s", "ms", "us", "ns")
     return next((unit for unit in units if 1e14 <= number * UNITS[unit] < 5e15), None)
-
-
-def read_zone(name: object, option: str) -> tzinfo:
-    """A zone by its name in the tz database, or a fixed offset such as ``+05:30``."""
-    text = str(name)
-    if fixed := re.fullmatch(r"(?:UTC|GMT)?([+-])(0?\d|1[0-8])(?::?([0-5]\d))?", text):
-        offset = timedelta(hours=int(fixed[2]), minutes=int(fixed[3] or 0))
-        return timezone(offset if fixed[1] == "+" else -offset)
-    try:
-        return ZoneInfo("UTC" if text.lower() == "utc" else text)
-    except (ZoneInfoNotFoundError, ValueError, OSError):
-        raise SaladError(
-            f"{option}={text} is not a time zone; give one such as Europe/Berlin, UTC or UTC+05:30"
-        ) from None
 
 
 def require_time_format(text: object, option: str) -> None:

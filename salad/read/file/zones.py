@@ -6,8 +6,8 @@ from zoneinfo import ZoneInfo, available_timezones
 import numpy as np
 import pandas as pd
 
+from salad.core.clock import read_zone
 from salad.core.state import Floats, Ints
-from salad.read.cells.times import read_zone
 from salad.read.dates import Zones
 from salad.read.file.column import Column
 from salad.read.file.options import Options
