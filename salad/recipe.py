@@ -13,7 +13,6 @@ from functools import partial
 from typing import Any
 
 from salad import paths
-from salad.alerts.rules import RULES
 from salad.config import (
     Config,
     instantiate,
@@ -25,6 +24,7 @@ from salad.config import (
     targets,
 )
 from salad.core.channels import Channels
+from salad.core.checkpoint import ALERT_RULES
 from salad.core.detector import Detector, OfflineDetector
 from salad.core.errors import SaladError, whole
 from salad.core.joint import JointDetector, OfflineJointDetector
@@ -113,7 +113,7 @@ def assemble(name: str, parts: Config, **context: Any) -> Config:
     resolved = resolve({key: context.get(key) or {} for key in PARTS} | _SEED, **context)
     whole("seed", resolved.pop("seed"), 0, 2**32 - 1)
     alerts = resolved["alerts"].items()  # with no rule set, it is the recipe of earlier releases
-    resolved["alerts"] = {k: v for k, v in alerts if v is not None or k not in RULES}
+    resolved["alerts"] = {k: v for k, v in alerts if v is not None or k not in ALERT_RULES}
     return {"name": name} | {part: resolved[part] or None for part in PARTS}
 
 

@@ -182,3 +182,31 @@ def test_an_alert_in_hindsight_is_muted_by_its_own_row_and_time(cli, tmp_path, s
     write(tmp_path, steady(1500, at_10_11=900))
     assert cli(*QUIET, "detector=four_sigma", f"alerts.mute={span}").code == 0
     assert len(pd.read_csv(tmp_path / "out/alerts.csv")) == kept
+
+
+@pytest.mark.parametrize("alerts", ["none", "episodes"])
+def test_on_channels_an_alarm_passes_if_a_blamed_channel_does(alerts):
+    rows = np.column_stack([steady(1500, 1, at_700_701=190, at_1300_1301=0), 1000 * VALUES])
+    options = {"channels": ["a", "b"], "alerts": alerts, "alerts.direction": "down"}
+    many, single = (salad.load_detector("four_sigma", **options) for _ in "ab")
+    found = many.update_many(rows)
+    assert standing(found) == [903, *[904, 905] * (alerts == "none"), 1100, 1300]
+    assert [single.update({"a": a, "b": b}).alarm for a, b in rows] == found.alarm.tolist()
+
+
+@pytest.mark.parametrize("alerts", ["none", "episodes"])
+@pytest.mark.parametrize("name", ["salad_plus", "four_sigma"])
+def test_the_rules_may_come_change_and_go_between_checkpoints(name, alerts, tmp_path):
+    plans = {0: {}, 800: {"direction": "down"}, 1000: {"mute": "Thu"}, 1200: {}}
+    alarms, scores, file = [], [], tmp_path / "state.ckpt"
+    for (start, rules), stop in zip(plans.items(), [800, 1000, 1200, None], strict=True):
+        detector = ruled(name, alerts, **rules)
+        found = (detector.restore(file) if start else detector).update_many(
+            VALUES[start:stop], TIMES[start:stop]
+        )
+        alarms, scores = [*alarms, *found.alarm], [*scores, *found.score]
+        detector.save(file)
+    assert [row for row in np.flatnonzero(alarms) if row not in (904, 905)] == [903, 1300]
+    np.testing.assert_array_equal(scores, ruled(name, alerts).update_many(VALUES, TIMES).score)
+    with pytest.raises(salad.SaladError, match="another config"):
+        ruled(name, "none" if alerts == "episodes" else "episodes", direction="up").restore(file)

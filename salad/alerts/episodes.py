@@ -5,11 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from salad.alerts.rules import Rules
+from salad.alerts.channels import UsualRow, blamed_in_row, blamed_in_rows
+from salad.alerts.rules import Facts, Rules
 from salad.alerts.traces import EXPECTATION, number_in, number_or_nan, numbers_in
 from salad.alerts.usual import LASTING, Reading, Usual
+from salad.core.channels import own_traces, with_own_traces
 from salad.core.clock import Timestamp
-from salad.core.detector import Verdict, Verdicts, read_points
+from salad.core.detector import Verdict, Verdicts, read_points, read_timestamps
 from salad.core.errors import SaladError, number, whole
 from salad.core.jit import exact_kernel
 from salad.core.state import Bools, Floats, Stateful
@@ -63,6 +65,7 @@ class Episodes(Stateful):
         settings = whole("calm", calm, 0), number("escalation", escalation, 1), kept
         self.state = np.array([*settings, math.inf, 0.0, 0.0, -math.inf, 0.0, 0.0])
         self.usual: Usual | None = None  #: made when a change is first derived
+        self.usual_row: UsualRow | None = None  #: likewise, on channels
         self.rows = 0  #: counted only where there are values or rules
         if any(rule is not None for rule in (direction, min_change, mute)):
             self.rules = Rules(direction, min_change, mute)
@@ -80,90 +83,116 @@ class Episodes(Stateful):
         return _treat(self.state, score, alarm, 0.0, change, True, False)
 
     def treat(
-        self, verdict: Verdict, value: float | None = None, timestamp: Timestamp | None = None
+        self, verdict: Verdict, value: Any = None, timestamp: Timestamp | None = None
     ) -> Verdict:
         """The next verdict. One that has had this treatment already does not get it twice.
 
-        Give the value of every point or of none; a missing one is NaN.
+        Give the value of every point or of none. A missing one is NaN, and a row is an array.
         """
-        traces = {"raw_score": verdict.score, "raw_alarm": bool(verdict.alarm), **verdict.traces}
+        own = own_traces(verdict.traces)
+        if getattr(value, "shape", ()) == (1,):  # a lone channel is a series like any other
+            value = value[0]
+        traces = {"raw_score": verdict.score, "raw_alarm": bool(verdict.alarm), **own}
         judged = verdict.ready and (verdict.score == verdict.score or verdict.alarm)
-        alarm, given = bool(judged and traces["raw_alarm"]), number_in(traces, "change")
-        if rules := self.rules:
-            rules.require(timestamp is not None, not alarm or (value, given) != (None, None))
-        row, reading = self.rows, _UNREAD
-        self.rows += value is not None or rules is not None
-        if value is not None and given is None:
-            known = traces if judged else {}
-            self.usual = self.usual or Usual()
-            reading = self.usual.read(
-                float(value), alarm, *[number_or_nan(known, name) for name in EXPECTATION]
+        alarm, given = bool(judged and traces["raw_alarm"]), number_in(own, "change")
+        reading, rules, is_row = _UNREAD, self.rules, getattr(value, "ndim", 0) > 0
+        if rules:
+            rules.require(
+                timestamp is not None, not alarm or value is not None or given is not None
             )
+        if value is not None and given is None and not is_row:
+            known = [number_or_nan(own, name) if judged else math.nan for name in EXPECTATION]
+            reading = self._usual().read(float(value), alarm, *known)
+        if rules:
+            if is_row:
+                blamed = {0: blamed_in_row(verdict.traces)} if alarm else {}
+                facts = self._facts_of_rows(value[None], blamed).get(0, [])
+            else:
+                facts = [_facts(reading, given, value, number_in(own, "expected"))]
+            traces["held_by"] = rules.holding(self.rows, timestamp, facts) if alarm else ""
+            alarm = alarm and not traces["held_by"]
+        self.rows += value is not None or rules is not None
         if not judged:
             return verdict
-        if rules:
-            traces["held_by"] = ""
-            if alarm:
-                facts = _facts(reading, given, value, number_or_nan(traces, "expected"))
-                traces["held_by"] = rules.holding(row, timestamp, *facts)
-                alarm = not traces["held_by"]
         raw = float(traces["raw_score"])
         if given is None:
-            surprise = number_in(traces, "surprise")
+            surprise = number_in(own, "surprise")
             size = raw if surprise is None else surprise
             treated = _treat(self.state, raw, alarm, size, reading.change, *reading[2:])
         else:
             treated = self.step(raw, alarm, 0.0, given)
-        return Verdict(*treated, True, traces)
+        return Verdict(*treated, True, with_own_traces(verdict.traces, traces))
 
     def treat_many(
         self, verdicts: Verdicts, values: Any = None, timestamps: Any = None
     ) -> Verdicts:
         """The same as :meth:`treat` on each verdict."""
-        score, raw, ready, traces = untreated(verdicts)
+        score, raw, ready, own = untreated(verdicts)
         score, raw, ready = np.asarray(score, float), np.asarray(raw, bool), np.asarray(ready, bool)
-        if values is not None:
-            values, timestamps = read_points(values, timestamps)
-            if len(values) != len(score):
-                raise SaladError(f"there are {len(score)} verdicts and {len(values)} values")
-        alarm, given = raw & ready, numbers_in(traces, "change")
-        judged, blank = ready & (raw | ~np.isnan(score)), np.full(len(score), math.nan)
-        if (rules := self.rules) and len(score):
-            known = values is not None or given is not None or not alarm.any()
-            rules.require(timestamps is not None, known)
-        first, reading = self.rows, Reading(blank, blank, *np.zeros((2, len(score)), bool))
-        self.rows += len(score) * (values is not None or rules is not None)
-        if values is not None and given is None:
-            columns = (numbers_in(traces, name) for name in EXPECTATION)
-            self.usual = self.usual or Usual()
-            reading = self.usual.read_many(
-                values,
-                alarm,
-                *[blank if c is None else np.where(judged, c, blank) for c in columns],
-            )
-        traces = {"raw_score": score, "raw_alarm": raw, **traces}
+        traces, count = {"raw_score": score, "raw_alarm": raw, **own}, len(score)
+        if getattr(values, "shape", ())[1:] == (1,):
+            values = values[:, 0]
+        if values is not None and getattr(values, "ndim", 1) == 1:
+            values, _ = read_points(values)
+        if values is not None and len(values) != count:
+            raise SaladError(f"there are {count} verdicts and {len(values)} values")
+        timestamps = read_timestamps(getattr(timestamps, "array", timestamps), count)
+        alarm, given = raw & ready, numbers_in(own, "change")
+        judged, blank = ready & (raw | ~np.isnan(score)), np.full(count, math.nan)
+        reading, rules = Reading(blank, blank, *np.zeros((2, count), bool)), self.rules
+        if rules and count:
+            changes = not alarm.any() or values is not None or given is not None
+            rules.require(timestamps is not None, changes)
+        if values is not None and given is None and values.ndim == 1:
+            columns = (numbers_in(own, name) for name in EXPECTATION)
+            known = [blank if each is None else np.where(judged, each, blank) for each in columns]
+            reading = self._usual().read_many(values, alarm, *known)
         if rules:
-            held = traces["held_by"] = np.full(len(score), "", object)
-            expected, times = (
-                numbers_in(traces, "expected"),
-                getattr(timestamps, "array", timestamps),
-            )
-            for row in np.flatnonzero(alarm).tolist():
-                own = [None if c is None else c[row] for c in (given, values, expected, times)]
-                facts = _facts(Reading(*(column[row] for column in reading)), *own[:3])
-                held[row] = rules.holding(first + row, own[3], *facts)
+            held = traces["held_by"] = np.full(count, "", object)
+            for row, facts in self._facts_of_many(alarm, own, values, reading).items():
+                time = None if timestamps is None else timestamps[row]
+                held[row] = rules.holding(self.rows + row, time, facts)
             alarm &= held == ""
+        self.rows += count * (values is not None or rules is not None)
         if given is None:
-            surprise = numbers_in(traces, "surprise")
+            surprise = numbers_in(own, "surprise")
             signs = score if surprise is None else surprise, reading.change, *reading[2:]
         else:
-            signs = np.zeros(len(score)), given, judged, reading.strays
-        faded, raised = _treat_many(self.state, score, alarm, *signs, judged)
-        return Verdicts(faded, raised, ready, traces)
+            signs = np.zeros(count), given, judged, reading.strays
+        return Verdicts(*_treat_many(self.state, score, alarm, *signs, judged), ready, traces)
+
+    def _usual(self) -> Usual:
+        self.usual = self.usual or Usual()
+        return self.usual
+
+    def _facts_of_many(
+        self, alarm: Bools, traces: dict[str, np.ndarray], values: Any, reading: Reading
+    ) -> dict[int, list[Facts]]:
+        rows = np.flatnonzero(alarm).tolist()
+        if values is not None and values.ndim > 1:
+            return self._facts_of_rows(values, blamed_in_rows(traces, rows))
+        columns = numbers_in(traces, "change"), values, numbers_in(traces, "expected")
+        return {
+            row: [
+                _facts(
+                    Reading(*(column[row] for column in reading)),
+                    *(None if column is None else column[row] for column in columns),
+                )
+            ]
+            for row in rows
+        }
+
+    def _facts_of_rows(self, rows: Floats, blamed: dict[int, list[int]]) -> dict[int, list[Facts]]:
+        """Episodes do not compare these changes, as each channel has its own unit."""
+        if not (self.rules and self.rules.ask_changes):
+            return {row: [] for row in blamed}
+        self.usual_row = self.usual_row or UsualRow(rows.shape[1])
+        return self.usual_row.facts(rows, blamed)
 
     def _migrate(self, fields: dict[str, Any], version: int) -> dict[str, Any]:
         """Version 1 kept no sides, so an episode that is open has had neither."""
-        return {"state": np.append(fields["state"], [0.0, 0.0]), "usual": None, "rows": 0}
+        state = np.append(fields["state"], [0.0, 0.0])
+        return {"state": state, "usual": None, "usual_row": None, "rows": 0}
 
 
 def untreated(verdicts: Verdicts) -> Verdicts:
@@ -175,8 +204,8 @@ def untreated(verdicts: Verdicts) -> Verdicts:
 
 def _facts(
     reading: Reading, given: float | None, value: float | None, expected: float | None
-) -> tuple[float, float, float]:
-    """What the rules ask of an alarm: its change, the size of that, and what was expected."""
+) -> Facts:
+    """An alarm without a direction still has a size: the value's distance from the expected."""
     if given is None:
         return reading.change, abs(reading.change), reading.expected
     value = math.nan if value is None else value

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from salad.alerts.episodes import Episodes
+from salad.core.channels import Channels
 from salad.core.clock import Timestamp
 from salad.core.detector import (
     Detector,
@@ -16,6 +17,7 @@ from salad.core.detector import (
     Verdicts,
     read_points,
 )
+from salad.core.joint import JointDetector, OfflineJointDetector
 from salad.core.state import Floats
 
 AnyDetector = Detector | OfflineDetector
@@ -53,22 +55,29 @@ class Treated(Detector):
         self.inner, self.episodes = inner, episodes
         self.warmup, self.warmup_hint = inner.warmup, inner.warmup_hint
 
-    def update(self, value: float | None, timestamp: Timestamp | None = None) -> Verdict:
+    @property
+    def channels(self) -> Channels | None:
+        return self.inner.channels if isinstance(self.inner, JointDetector) else None
+
+    def update(self, value: Any, timestamp: Timestamp | None = None) -> Verdict:
         if self.episodes.rules:  # before the detector learns the point
             self.episodes.rules.require(timestamp is not None)
         verdict = self.inner.update(value, timestamp)
         self._mirror()
+        if channels := self.channels:
+            return self._treat(verdict, channels.read_row(value), timestamp)
         return self._treat(verdict, math.nan if value is None else float(value), timestamp)
 
     def update_many(self, values: Any, timestamps: Any = None) -> Verdicts:
-        values, timestamps = read_points(values, timestamps)
+        read = self.inner.read_rows if isinstance(self.inner, JointDetector) else read_points
+        values, timestamps = read(values, timestamps)
         if self.episodes.rules and len(values):
             self.episodes.rules.require(timestamps is not None)
         verdicts = self.inner.update_many(values.copy(), timestamps)
         self._mirror()
         return self._treat_many(verdicts, values, timestamps)
 
-    def _treat(self, verdict: Verdict, value: float, timestamp: Timestamp | None) -> Verdict:
+    def _treat(self, verdict: Verdict, value: Any, timestamp: Timestamp | None) -> Verdict:
         return self.episodes.treat(verdict, value, timestamp)
 
     def _treat_many(self, verdicts: Verdicts, values: Floats, timestamps: Any) -> Verdicts:
@@ -100,7 +109,7 @@ class Ruled(Treated):
         super().__init__(inner, episodes)
         self.unruled = Episodes()
 
-    def _treat(self, verdict: Verdict, value: float, timestamp: Timestamp | None) -> Verdict:
+    def _treat(self, verdict: Verdict, value: Any, timestamp: Timestamp | None) -> Verdict:
         treated = self.episodes.treat(verdict, value, timestamp)
         if "raw_alarm" in verdict.traces:
             dropped = self.unruled.treat(verdict).alarm and not verdict.alarm
@@ -126,6 +135,8 @@ class _OfflineTreated(OfflineDetector):
     def detect(
         self, values: Floats, step_seconds: float | None = None, timestamps: Any = None
     ) -> OfflineResult:
+        if isinstance(self.inner, OfflineJointDetector):
+            values = self.inner.channels.read_rows(values)
         episodes, kept = deepcopy(self.episodes), np.array(values, float)
         if episodes.rules:
             episodes.rules.require(timestamps is not None)

@@ -14,6 +14,8 @@ from salad.core.state import decode, encode
 VERSION = 2
 #: A default that a release has changed does not make another config: the old and the new value.
 _CHANGED_DEFAULTS = {("salad.detectors.plus.detector.SaladPlus", "quiet"): (64, None)}
+#: The keys of ``alerts`` that shape no stored state, and so may change between two restarts.
+ALERT_RULES = ("mute", "direction", "min_change")
 
 
 def save(
@@ -47,6 +49,8 @@ def restore(path: StrPath, config: dict[str, Any], target: Any) -> Any:
 
 def require_same_config(path: StrPath, stored: Any, current: Any, key: str = "") -> None:
     """Refuse a checkpoint of another config. Keys that a later release added do not count."""
+    if key == "alerts":
+        stored, current = _less_rules(stored), _less_rules(current)
     if isinstance(stored, dict) and isinstance(current, dict):
         if not key:
             require_same_channels(path, stored.get("channels", ()), current.get("channels", ()))
@@ -62,3 +66,7 @@ def require_same_config(path: StrPath, stored: Any, current: Any, key: str = "")
             f"the checkpoint {path} comes from another config: {key} was {stored!r} and is now "
             f"{current!r}; go back to that config, or name a new checkpoint file"
         )
+
+
+def _less_rules(alerts: dict[str, Any] | None) -> dict[str, Any] | None:
+    return {key: value for key, value in (alerts or {}).items() if key not in ALERT_RULES} or None

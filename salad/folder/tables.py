@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from salad.alerts.rules import RULES
+from salad.core.checkpoint import ALERT_RULES
 from salad.core.detector import Verdicts
 from salad.data.series import Series
 from salad.evaluation.accuracy import accuracy
@@ -35,7 +35,7 @@ def run_metrics(outcome: Outcome, series: Series) -> dict[str, float]:
     if "suppressed" in points:
         metrics["suppressed"] = int(points["suppressed"].sum())
     if "held_by" in points:
-        metrics |= {f"held_by_{r}": int((points["held_by"] == r).sum()) for r in RULES}
+        metrics |= {f"held_by_{r}": int((points["held_by"] == r).sum()) for r in ALERT_RULES}
     return metrics | label_metrics(points, series)
 
 

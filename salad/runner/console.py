@@ -6,7 +6,8 @@ from pathlib import Path
 import pandas as pd
 import pyarrow.parquet as pq
 
-from salad.alerts.rules import RULES, held_text
+from salad.alerts.rules import held_text
+from salad.core.checkpoint import ALERT_RULES
 from salad.folder.result import Result
 from salad.folder.tables import QUIET_CPU_SHARE, strongest
 from salad.pages.summary import MAIN_METRICS, accuracy_rows, speed_text
@@ -53,7 +54,7 @@ def print_run(result: Result, tracker: Tracker) -> None:
 def held_rows(results: list[Result]) -> list[tuple[str, str]]:
     """How many alarms each of the operator's rules held back, if any was set."""
     ruled = [result.metrics for result in results if "held_by_mute" in result.metrics]
-    counts = {rule: int(sum(m[f"held_by_{rule}"] for m in ruled)) for rule in RULES}
+    counts = {rule: int(sum(m[f"held_by_{rule}"] for m in ruled)) for rule in ALERT_RULES}
     return [("held back", held_text(counts))] if ruled else []
 
 
