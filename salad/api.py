@@ -67,6 +67,7 @@ def detect(
     aggregate: Any = None,
     absent: Any = None,
     silent_after: Any = None,
+    channels: Any = None,
     **overrides: Any,
 ) -> "pd.DataFrame":
     """Run a detector over a pandas Series, or one over each series in a DataFrame, in row order.
@@ -78,6 +79,9 @@ def detect(
     ``missing`` lists values that stand for no reading, and ``counter`` judges the rate of a total.
     The columns are found as in a file, unless you name them; each key has its own detector.
     ``overrides`` are as for :func:`load_detector`.
+
+    ``channels="all"``, or a list of columns, judges those together: one verdict for each row, with
+    the columns ``value:NAME`` and ``score:NAME`` for each channel, and ``blame`` on an alarm.
 
     ``resample="1h"`` judges the ``aggregate`` of each hour's rows, ``aggregate="count"`` counts the
     rows of a log, and ``absent="zero"`` counts a step with no row as 0. With any of these, the
@@ -91,5 +95,5 @@ def detect(
     columns = {"time_column": time_column, "value_column": value_column, "key_column": key_column}
     steps = {"resample": resample, "aggregate": aggregate, "absent": absent}
     steps["silent_after"] = silent_after
-    reading = {"missing": missing, "counter": counter, **columns, **steps}
+    reading = {"missing": missing, "counter": counter, "channels": channels, **columns, **steps}
     return detect_frame(series, detector, overrides, reading)

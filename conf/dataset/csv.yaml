@@ -6,6 +6,8 @@ path: null
 # Columns, by name or by number from 1
 time_column: null  # also none, or a list such as [date,time]
 value_column: null  # also all, or a list: each column is a series
+channels: null  # all, or a list such as [cpu,memory]: one series, with one verdict for each row
+channel_column: null  # in a long table, the column that names each row's channel
 label_column: null  # 0/1 labels; also none
 events: null  # or labels as a file of spans, with the columns start and end
 key_column: null  # in a table of several series, the column or columns that tell them apart

@@ -43,6 +43,7 @@ def read(path: StrPath) -> tuple[dict[str, Any], Any]:
 def restore(path: StrPath, config: dict[str, Any], target: Any) -> Any:
     """Fill ``target`` from a checkpoint of the same config, and return it."""
     stored, state = read(path)
+    require_same_channels(path, stored.get("channels", ()), config.get("channels", ()))
     require_same_config(path, stored, config)
     return decode(state, target)
 
@@ -52,8 +53,6 @@ def require_same_config(path: StrPath, stored: Any, current: Any, key: str = "")
     if key == "alerts":
         stored, current = _less_rules(stored), _less_rules(current)
     if isinstance(stored, dict) and isinstance(current, dict):
-        if not key:
-            require_same_channels(path, stored.get("channels", ()), current.get("channels", ()))
         for name, value in stored.items():
             if _CHANGED_DEFAULTS.get((stored.get("_target_", ""), name)) == (
                 value,

@@ -9,6 +9,7 @@ import pandas as pd
 
 from salad import recipe
 from salad.config import Config
+from salad.core.channels import Channels
 from salad.core.detector import Verdicts
 from salad.core.errors import SaladError
 from salad.core.period import estimate_period
@@ -18,19 +19,17 @@ from salad.read.file.silences import find_silences
 from salad.read.frame import FrameOptions, read_frame, read_series
 
 #: Arguments that ``salad.detect`` once passed on. A detector with a key of that name still gets it.
-_LATER = ("resample", "aggregate", "absent", "silent_after")
+_LATER = ("resample", "aggregate", "absent", "silent_after", "channels")
 
 
 def detect_frame(data: Any, name: str, overrides: Config, reading: Config) -> pd.DataFrame:
-    data = data if isinstance(data, pd.Series | pd.DataFrame) else pd.Series(data)
+    own = {k: reading[k] for k in _LATER if reading[k] is not None and recipe.owns(name, k)}
+    overrides, reading = overrides | own, reading | dict.fromkeys(own)
+    data, reading["channels"] = _as_pandas(data, reading["channels"])
     if isinstance(data, pd.DataFrame) and not data.shape[1] and reading["aggregate"] == "count":
         data = pd.Series(1, data.index, name="count")  # times alone
     if data.empty:
         raise SaladError("the series is empty")
-    given = {key: reading[key] for key in _LATER if reading[key] is not None}
-    if given:
-        own = {key: given[key] for key in given.keys() & recipe.compose(name, {})["detector"]}
-        overrides, reading = overrides | own, reading | dict.fromkeys(own)
     options, plan = FrameOptions(**reading), recipe.compose(name, overrides)
     on_steps = bool(options.resample) or options.fills_zeros
 
@@ -64,7 +63,7 @@ def detect_frame(data: Any, name: str, overrides: Config, reading: Config) -> pd
     for refusal in refusals:
         warnings.warn(str(refusal), stacklevel=3)
     whole = {column: pd.concat(parts) for column, parts in tables.items()}
-    result = pd.concat(whole, axis="columns")
+    result = pd.concat(whole, axis="columns") if options.channels is None else whole[None]
     result = result if on_steps else result.sort_index().set_axis(data.index)
     result.attrs["silences"] = []
     for silent in find_silences({piece.series.name: piece.series for piece in pieces}, options):
@@ -72,6 +71,22 @@ def detect_frame(data: Any, name: str, overrides: Config, reading: Config) -> pd
         ends = {"start": str(silent.start), "end": str(silent.end)}  # attrs are saved as JSON
         result.attrs["silences"].append(silent._asdict() | ends)
     return result
+
+
+def _as_pandas(data: Any, channels: Any) -> tuple[pd.Series | pd.DataFrame, Any]:
+    """The data, and the option that picks its channels. Bare rows get the channels' names."""
+    listed = channels is not None and not isinstance(channels, str | int)
+    if isinstance(data, pd.DataFrame) and listed:
+        titles = {name: f"column {name}" for name in data.columns if not isinstance(name, str)}
+        return data, [titles.get(name, name) for name in channels]
+    if isinstance(data, pd.Series | pd.DataFrame):
+        return data, channels
+    if channels is None:
+        return pd.Series(data), None
+    if listed:
+        names = Channels(channels)
+        return pd.DataFrame(names.read_rows(data), columns=list(names)), list(names)
+    return pd.DataFrame(data), channels
 
 
 def _steps_of(key: Hashable, series: Series) -> pd.Index:

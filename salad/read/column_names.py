@@ -42,6 +42,15 @@ SOURCE_IF_TEXT = re.compile(
     r"(entity|series|metric|sensor|device|meter|station|server|measurement|field) ?(name)?"
     r"|symbol|ticker"
 )
+#: Names of columns that say, in a long table, what each row measures.
+CHANNEL = re.compile(
+    r"(channel|metric|measure(ment)?|field|variable|parameter|signal|sensor|tag|kpi) ?(name)?|name"
+)
+#: Words in the name of a 0/1 column that someone added to mark rows, and that no sensor gives.
+MARK = re.compile(
+    r"(.* )?(label\w*|anomal\w+|outliers?|change ?points?|attacks?|incidents?|ground ?truth|gt"
+    r"|target|class|is ?(train|test))( .*)?"
+)
 _TIME_WORD = re.compile(r"\b(time ?stamp|date ?time|date|epoch|unix|ts|utc)\b|\w at$")
 
 

@@ -70,7 +70,10 @@ class Rate(Stateful):
 
 
 def rates(totals: Floats, moments: Floats | None) -> tuple[Floats, str]:
-    """The rates of a whole series, and a note on them."""
+    """The rates of a whole series, and a note on them. Each channel is a counter."""
+    if totals.ndim == 2:
+        columns = [rates(np.ascontiguousarray(column), moments)[0] for column in totals.T]
+        return np.column_stack(columns), "each channel is a counter, so its values are its rate"
     rate = Rate()
     times = np.full(len(totals), np.nan) if moments is None else moments
     values = np.fromiter(map(rate.of, totals.data, times.data), float, len(totals))

@@ -1,6 +1,6 @@
 """The series in a pandas Series or DataFrame, by the rules for a file's columns."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -10,8 +10,10 @@ import pyarrow as pa
 
 from salad.core.errors import SaladError
 from salad.core.state import Floats, Ints
-from salad.read import counter, keys, roles, suspects
+from salad.read import counter, keys, roles
 from salad.read.cells.numbers import digit_readings
+from salad.read.channels import require_wide
+from salad.read.file import channels
 from salad.read.file.column import Column
 from salad.read.file.merging import Extent, Merged, on_steps
 from salad.read.file.number_column import read_numbers, without_codes
@@ -40,14 +42,15 @@ class FrameOptions(Options):
 class Piece(NamedTuple):
     """One series, and where its rows are in the input."""
 
-    column: Hashable
+    column: Hashable  #: None for channels
     key: Hashable  #: None in a table with no keys
     rows: Ints
     series: Series
 
 
 def read_series(data: pd.Series, options: FrameOptions) -> Series:
-    options.refuse("to a Series; pass a DataFrame", "time_column", "value_column", "key_column")
+    of_tables = ("time_column", "value_column", "key_column", "channels")
+    options.refuse("to a Series; pass a DataFrame", *of_tables)
     options.refuse("to a single series", "silent_after")
     name = "the series" if data.name is None else str(data.name)
     times = _index_times(data.index)
@@ -57,7 +60,7 @@ def read_series(data: pd.Series, options: FrameOptions) -> Series:
 
 
 def read_frame(frame: pd.DataFrame, options: FrameOptions) -> list[Piece]:
-    """One series for each column of numbers, and each key."""
+    """One series for each key, and for each column of numbers unless those are channels."""
     if not frame.columns.is_unique:
         raise SaladError("the DataFrame has two columns of one name")
     flat = frame.reset_index(allow_duplicates=True) if frame.index.nlevels > 1 else frame
@@ -68,9 +71,10 @@ def read_frame(frame: pd.DataFrame, options: FrameOptions) -> list[Piece]:
         columns.append(pd.Series(times, flat.index, name="timestamp"))
         samples.append(_sample(len(samples), columns[-1], options))
         options.time_column, times = len(samples), None
-    if options.value_column is None and not options.counts_rows:
+    if options.value_column is None and options.channels is None and not options.counts_rows:
         options.value_column = "*"
     options.time_column = options.time_column if times is None else "none"
+    require_wide(samples, options, "make it wide with DataFrame.pivot")
     key_at = keys.key_columns(samples, options)
     found = roles.assign(samples, key_at, options)
     if found.time.used:
@@ -84,14 +88,24 @@ def read_frame(frame: pd.DataFrame, options: FrameOptions) -> list[Piece]:
             if keys.separates(codes[rows], seconds(times)[rows]):
                 raise keys.unnamed_key(sample.title, sample.name, list(cells), options)
     pieces, table = [], None if times is None else Extent(times.dropna(), len(groups))
-    for column in (columns[at] for at in found.values):
-        values, title = _numbers(column, options), "count" if options.counts_rows else column.name
+    names = [str(columns[at].name) for at in found.values] if found.joint else None
+    for title, values in _values([columns[at] for at in found.values], options):
         for parts, rows in groups.items():
             key = None if parts is None else JOINT.join(np.atleast_1d(parts))
             own = None if times is None else times[rows]
-            series = _series(f"{key or ''} {title}".strip(), values[rows], own, options, table)
+            name = (key or "the table") if names else f"{key or ''} {title}".strip()
+            series = _series(name, values[rows], own, options, table, names)
             pieces.append(Piece(title, key, rows, series))
+    pieces[0].series.warnings += filter(None, [found.about_marks(options)])
     return pieces
+
+
+def _values(columns: list[pd.Series], options: FrameOptions) -> Iterator[tuple[Hashable, Floats]]:
+    if options.channels is not None:
+        yield None, np.column_stack([_numbers(column, options) for column in columns])
+        return
+    for column in columns:
+        yield "count" if options.counts_rows else column.name, _numbers(column, options)
 
 
 def _index_times(index: pd.Index) -> pd.DatetimeIndex | None:
@@ -112,7 +126,10 @@ def _sample(index: int, column: pd.Series, options: FrameOptions) -> Sample:
     present = _texts(column.dropna().iloc[:SAMPLE])
     cells = [cell for cell in present if cell.lower() not in options.no_reading.words]
     name = column.name if isinstance(column.name, str) else f"column {column.name}"
-    return Sample(index, name, cells or [""], complete=True)
+    binary = options.channels is not None and bool(column.dropna().isin([0, 1]).all())
+    if binary:  # true and false are numbers here
+        cells = [str(int(cell)) for cell in column.dropna().iloc[:SAMPLE]]
+    return Sample(index, name, cells or [""], complete=True, binary=binary)
 
 
 def _column_times(
@@ -149,6 +166,7 @@ def _series(
     times: pd.DatetimeIndex | None,
     options: FrameOptions,
     table: Extent | None,
+    names: list[str] | None = None,
 ) -> Series:
     report, moments = Report(), None if times is None else seconds(times)
     if moments is None:
@@ -158,9 +176,9 @@ def _series(
             f"the rows are out of order ({counted(int(backward.sum()), 'backward timestamp')}); "
             "they are judged in the order given, so sort them first, as with sort_index()"
         )
-    suspects.inspect_values(values, options, report)
+    channels.inspect(values, names, options, report)
     if options.counter:
         values = counter.rates(values, moments)[0]
     if times is not None:
         values, times, _ = on_steps(Merged(values, times, None), options, Report(), table)
-    return Series(name, values, times, warnings=[*report.warnings, *report.notes])
+    return Series(name, values, times, warnings=[*report.warnings, *report.notes], channels=names)

@@ -27,6 +27,9 @@ def key_columns(columns: list[Sample], options: ReadOptions) -> list[int]:
         for name in as_list(getattr(options, option, None))
         if name != "none" and not (name in EVERY and wants_every_column(titles, options))
     ]
+    if options.channels not in EVERY:
+        wanted = {str(name) for name in as_list(options.channels)}
+        taken += [column for column in columns if column.name in wanted]
     free = [column for column in columns if column not in taken]
     found = [column for column in free if column.means(names.KEY)][:1] or [
         column

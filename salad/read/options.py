@@ -41,6 +41,7 @@ class ReadOptions:
     value_column: Name | list[Name] = None
     key_column: Name | list[Name] = None
     key: Name = None
+    channels: Name | list[Name] = field(default=None, kw_only=True)
     missing: Any = None
     unit: str | None = None
     counter: bool = False
@@ -76,7 +77,9 @@ class ReadOptions:
                 require_encoding(value, option)
             elif name == "time_format":
                 times.require_time_format(value, option)
-            elif isinstance(value, dict) or (name.endswith("_column") and value == []):
+            elif isinstance(value, dict) or (
+                name.endswith(("_column", "channels")) and value == []
+            ):
                 raise SaladError(f"{option} takes a name or a list of them, not {value!r}")
         if self.unit is not None and not isinstance(self.unit, str):
             raise SaladError(f"{self.prefix}unit must be a unit such as ms, not {self.unit!r}")
@@ -164,6 +167,7 @@ class Learnt:
     date_order: str | None = None
     decimal: str | None = None  #: once a cell has left no doubt
     units: dict[Hashable, str] = field(default_factory=dict)  #: of each series
+    channels: list[str] | None = field(default=None, kw_only=True)  #: in their order
 
 
 @dataclass

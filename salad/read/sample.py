@@ -52,6 +52,11 @@ class Sample:
         return [int(each[1]) for each in found if each] if all(found) else []
 
     @property
+    def is_flag(self) -> bool:
+        """Whether it holds only 0 and 1, as far as it has been seen."""
+        return self.binary if self.complete else self.share(r"^[01](\.0*)?$") == 1
+
+    @property
     def is_whole(self) -> bool:
         return self.kind == "number" and self.share(r"^[0-9]*(\.0)?$") == 1
 

@@ -1,9 +1,10 @@
 """Look at a stream's values now and then for a counter, or a code for no reading."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 
 import numpy as np
 
+from salad.core.state import Floats
 from salad.read.options import ReadOptions, Report
 from salad.read.suspects import inspect_values
 from salad.stream.messages import say
@@ -28,6 +29,10 @@ class Hints:
             self._look(values)
             if len(values) == _LOOKS[-1]:
                 values.clear()
+
+    def see_row(self, series: Hashable, channels: Sequence[str], row: Floats) -> None:
+        for name, value in zip(channels[:_SERIES], row[:_SERIES].tolist(), strict=True):
+            self.see((series, name), value)
 
     def finish(self) -> None:
         for values in self._values.values():

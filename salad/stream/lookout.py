@@ -54,7 +54,7 @@ class Lookout:
         if self._stopped:
             self._stopped = False
             say("note", "the input is back")
-        if point.time is None or point.value != point.value:
+        if point.time is None or point.is_missing:
             return
         if ended := self.watch.see(point.series, point.moment, point.written):
             say("note", f"{_name(ended.series)} is back after {duration(max(ended.seconds, 0))}")

@@ -5,9 +5,13 @@ repeat verdicts, with the same ``row``, but never leaves one out.
 """
 
 import math
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
+from typing import Any
+
+import numpy as np
 
 from salad.config import Config
+from salad.core.channels import Channels
 from salad.core.detector import Detector
 from salad.core.errors import SaladError
 from salad.read.counter import Rate
@@ -17,7 +21,7 @@ from salad.read.stream.layout import Layout
 from salad.read.stream.parser import Parser
 from salad.read.stream.points import Point
 from salad.read.wording import counted, quoted
-from salad.recipe import build_streaming
+from salad.recipe import build_streaming, on_channels
 from salad.stream.hints import Hints
 from salad.stream.lookout import Lookout, Wait
 from salad.stream.messages import say
@@ -43,6 +47,7 @@ class Session:
         self.faults, self.hints = Faults(say, settings.max_bad_lines), Hints(settings)
         self.parser = Parser(settings, self.faults, self.state, None not in self.state.detectors)
         self.resume = Resume(self.state, settings.resume)
+        self.channels = Channels(self.state.channels) if self.state.channels else None
         self._late, self._begun = 0, False
         self._busy = False  # with new points, since it last waited
         self._first_row = self.state.rows
@@ -164,8 +169,11 @@ class Session:
             self._note_late(point)
         if self.lookout:
             self.lookout.see(point)
-        self.hints.see(series, point.value)
-        value = self._rate(point) if self.settings.counter else point.value
+        if self.channels is None:
+            self.hints.see(series, point.value)
+        else:
+            self.hints.see_row(series, self.channels, point.value)
+        value = self._rates(point) if self.settings.counter else point.value
         if state.steps is None or state.steps.add(point, value, self.faults):
             self._judge(detector, point, value)
 
@@ -173,12 +181,14 @@ class Session:
         for step in steps:
             self._judge(self.state.detectors[step.series], step, step.value)
 
-    def _judge(self, detector: Detector, point: Point, value: float) -> None:
-        state = self.state
+    def _judge(self, detector: Detector, point: Point, value: Any) -> None:
+        state, channels = self.state, self.channels
+        if channels is not None and isinstance(value, float):  # a step with no row
+            value = np.full(len(channels), value)
         verdict = detector.update(value, point.time)
         state.rows += 1
         if verdict.alarm or not self.settings.alerts_only:
-            self.output.write(verdict_line(state.rows - 1, point, value, verdict))
+            self.output.write(verdict_line(state.rows - 1, point, value, verdict, channels))
         if self.store:
             every = self.settings.checkpoint_points
             if (every and not state.rows % every) or self.store.is_due():
@@ -186,7 +196,7 @@ class Session:
 
     def _begin(self, layout: Layout | None) -> None:
         assert layout is not None
-        self._begun = True
+        self._begun, self.channels = True, layout.channels
         if self.settings.resume == "after" and not (layout.roles.time.used or layout.roles.across):
             raise SaladError("resume=after does not apply, as the input has no time_column")
         if not layout.keys and not layout.roles.several:
@@ -195,7 +205,8 @@ class Session:
     def _new_detector(self, point: Point) -> Detector | None:
         limit = self.settings.max_keys or MAX_KEYS
         if len(self.state.detectors) < limit:
-            detector = self.state.detectors[point.series] = build_streaming(self.recipe)
+            recipe = on_channels(self.recipe, self.channels)
+            detector = self.state.detectors[point.series] = build_streaming(recipe)
             return detector
         fault = f"the key {quoted(point.series)} is past max_keys={limit}"
         if self.settings.max_keys is None:
@@ -206,13 +217,18 @@ class Session:
         self.faults.skip(BadLine(fault))
         return None
 
-    def _rate(self, point: Point) -> float:
-        rate = self.state.rates.get(point.series) or self.state.rates.setdefault(
-            point.series, Rate()
-        )
+    def _rates(self, point: Point) -> Any:
+        moment = point.moment if point.time else math.nan
+        if self.channels is None:
+            return self._rate(point.series, point.value, moment)
+        totals = zip(self.channels, point.value.tolist(), strict=True)
+        return np.array([self._rate((point.series, name), x, moment) for name, x in totals])
+
+    def _rate(self, series: Hashable, total: float, moment: float) -> float:
+        rate = self.state.rates.get(series) or self.state.rates.setdefault(series, Rate())
         had_unit = rate.seconds
-        value = rate.of(point.value, point.moment if point.time else math.nan)
-        if rate.seconds != had_unit and point.series == next(iter(self.state.rates)):
+        value = rate.of(total, moment)
+        if rate.seconds != had_unit and series == next(iter(self.state.rates)):
             say("note", f"a counter, so values are its increase per {rate.per}")
         return value
 

@@ -26,6 +26,7 @@ Detector:
 Input:
   time_column= value_column=   by name, or by number from 1; time_column=none ignores the time
   value_column=all          or [a,b]: one detector for each column
+  channels=all              or [a,b]: one verdict for each row, and the channels to blame
   key_column=               one detector for each key; one such as key, host or entity_id is found
   key=                      judge only this key
   max_keys=                 skip the lines of further keys; if not given, 10000 keys end the stream
@@ -62,7 +63,7 @@ Checkpoints:
                               auto    replay or live, by the first point; stops if in doubt
 """
 _GROUPS = ("detector", "backend", "filter", "alerts", "seed")
-_COLUMNS = ("time_column", "value_column", "key_column")
+_COLUMNS = ("time_column", "value_column", "key_column", "channels")
 _TEXT = (*_COLUMNS, "key", "unit", "checkpoint", "timezone", "written_in", "time_format")
 MAX_KEYS = 10_000
 

@@ -9,9 +9,12 @@ import math
 from bisect import insort
 from collections.abc import Callable, Hashable, Iterator
 from datetime import datetime, timedelta, timezone
+from typing import Any
+
+import numpy as np
 
 from salad.core.clock import read_zone
-from salad.core.state import Stateful
+from salad.core.state import Floats, Stateful
 from salad.read import steps
 from salad.read.errors import BadLine
 from salad.read.options import ReadOptions
@@ -28,6 +31,8 @@ _FOLDS: dict[str, Callable[[float, float], float]] = {
     "first": lambda first, _: first,
     "last": lambda _, last: last,
 }
+#: The same for rows of channels, where both cells are present.
+_ROW_FOLDS: dict[str, Any] = _FOLDS | {"min": np.minimum, "max": np.maximum}
 
 
 class Track(Stateful):
@@ -37,7 +42,9 @@ class Track(Stateful):
         self.number, self.step = number, step  #: the step is 0 until it is known
         self.start = self.end = math.nan  #: a point from ``end`` on belongs to a later step
         self.offset: float | None = None  #: from UTC, of the newest point
-        self.rows, self.values, self.total = 0, 0, 0.0  #: in the step; ``total`` folds the values
+        self.rows = 0  #: in the step
+        self.values: Any = 0  #: those that are not missing; with channels, an array of counts
+        self.total: Any = 0.0  #: those values, folded into one
         self.lag = 0.0  #: the farthest that its points have been behind the stream's time
         self.last = math.nan
         self.intervals: list[float] = []
@@ -77,7 +84,7 @@ class Steps(Stateful):
         while point.moment >= track.end:
             yield self._close(point.series, track)
 
-    def add(self, point: Point, value: float, faults: Faults) -> bool:
+    def add(self, point: Point, value: Any, faults: Faults) -> bool:
         """Whether the point is to be judged as it is. If not, it has gone into its step."""
         if point.time is None:
             if self.step:
@@ -180,19 +187,29 @@ class Steps(Stateful):
         else:  # a point belongs to the nearest step
             track.end = track.start + track.step / 2
 
-    def _fold(self, track: Track, value: float) -> None:
+    def _fold(self, track: Track, value: Any) -> None:
         track.rows += 1
         self.totals[track.start] = self.totals.get(track.start, 0) + 1
         if len(self.totals) > 2:
             del self.totals[min(self.totals)]
-        if value == value:
+        if not isinstance(value, float):
+            self._fold_row(track, value)
+        elif value == value:
             fold = _FOLDS.get(self.options.aggregate or "mean", float.__add__)
             track.total = fold(track.total, value) if track.values else value
             track.values += 1
 
+    def _fold_row(self, track: Track, row: Floats) -> None:
+        fold, present = _ROW_FOLDS.get(self.options.aggregate or "mean", np.add), ~np.isnan(row)
+        folded = np.where(present, fold(track.total, row), track.total)
+        track.total, track.values = np.where(track.values, folded, row), track.values + present
+
     def _close(self, series: Hashable, track: Track) -> Point:
         value = 0.0 if self.zeros and not track.rows else math.nan
-        if track.values:
+        if isinstance(track.values, np.ndarray):  # the total of a channel with no value is NaN
+            means = self.options.aggregate in (None, "mean")
+            value = track.total / (track.values.clip(1) if means else 1)
+        elif track.values:
             value = track.total / (track.values if self.options.aggregate in (None, "mean") else 1)
         own = None if track.offset is None else timezone(timedelta(seconds=track.offset))
         time, moment = steps.time_at(track.start, self.zone or own), track.start

@@ -16,14 +16,14 @@ from salad.core.state import decode
 from salad.read.counter import Rate
 from salad.read.options import Learnt
 from salad.read.silence import Watch
-from salad.recipe import build_streaming
+from salad.recipe import build_streaming, on_channels
 from salad.stream.messages import say
 from salad.stream.settings import Settings
 from salad.stream.steps import Steps
 
 _SHARE = 0.1  # of its time, at most, a stream spends on timed saves
 #: What older checkpoints mean by the settings that they lack.
-_ADDED_SETTINGS = dict.fromkeys(["unit", "key", "resample", "aggregate", "absent"]) | {
+_ADDED_SETTINGS = dict.fromkeys(["unit", "key", "resample", "aggregate", "absent", "channels"]) | {
     "counter": False
 }
 
@@ -69,8 +69,9 @@ class Store:
             stored = fields.pop("detectors")["dict"]  # where version 1 has them
             parts = (part["tuple"] for part in checkpoint.read_parts(self.path))
             state = State(**{name: decode(node) for name, node in fields.items()})
+            recipe = on_channels(self.recipe, state.channels)
             for series, node in chain(stored, parts):
-                state.detectors[decode(series)] = decode(node, build_streaming(self.recipe))
+                state.detectors[decode(series)] = decode(node, build_streaming(recipe))
         except SaladError:
             raise
         except (KeyError, TypeError, ValueError, AttributeError) as error:

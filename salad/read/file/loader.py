@@ -9,10 +9,10 @@ import pyarrow as pa
 
 from salad.core.errors import SaladError
 from salad.core.period import window_for
-from salad.core.state import Floats, Ints
+from salad.core.state import Bools, Floats, Ints
 from salad.evaluation.fscores import runs
-from salad.read import counter, suspects
-from salad.read.file import merging, ordering
+from salad.read import counter
+from salad.read.file import channels, merging, ordering
 from salad.read.file.labels import read_events, read_flags
 from salad.read.file.number_column import read_counts, read_values
 from salad.read.file.opening import load_table, naming
@@ -77,31 +77,58 @@ def _parts(path: str | None, options: Options) -> tuple[list[Part], bool]:
 
 
 def _load(part: Part, name: str, options: Options, keep_normal: bool) -> Series:
-    report = part.report
-    values = read_values(part.value, part.delimiter, options, report)
+    report, names, count = part.report, list(part.channels) or None, len(part.value)
+    if names:
+        values = channels.read_rows(part.channels, count, part.delimiter, options, report)
+    else:
+        values = read_values(part.value, part.delimiter, options, report)
     times, order = _read_order(part, options, report)
     values = values[order]
-    events = None if part.label is None else runs(read_flags(part.label, options, report)[order])
+    events, faulty = _labelled_events(part, order, options)
     if options.events is not None and not options.fills_zeros:
         events = _listed_events(times, len(values), options, report)
     if times is not None and options.repeats not in (None, "keep", "refuse"):
         values, times, events = merging.merge_repeats(values, times, events, str(options.repeats))
-    suspects.inspect_values(values, options, report)
+    channels.inspect(values, names, options, report)
     if options.counter:
         dated = times is not None and not options.by_row
         values, note = counter.rates(values, ordering.seconds(times) if dated else None)
         report.notes.append(note)
     if times is not None:
         rows = merging.Merged(values, times, events)
-        values, times, events = merging.on_steps(rows, options, report, part.table)
+        values, times, events = _on_steps(rows, part, order, options)
     if options.events is not None and options.fills_zeros:  # an outage may cover no row of the file
         events = _listed_events(times, len(values), options, report)
     if events is not None and not len(events) and not keep_normal:
         report.warnings.append("the labels mark no anomaly, so the run has no accuracy figures")
         events = None
-    series = _series(name, values, times, events, options, report)
+    series = _series(name, values, times, events, options, report, names, faulty)
     series.hindsight = options.hindsight and events is None and not keep_normal
     return series
+
+
+def _labelled_events(
+    part: Part, order: Ints, options: Options
+) -> tuple[Ints | None, list[list[str]] | None]:
+    """The events, and the faulty channels of each if a long table's labels tell them apart."""
+    if part.label is None:
+        return None, None
+    if not part.is_long:
+        return runs(read_flags(part.label, options, part.report)[order]), None
+    flags: Bools = channels.read_labels(part.channels, len(order), options, part.report)[order]
+    events, names = runs(flags.any(axis=1)), np.array(list(part.channels))
+    faulty = [names[flags[first : last + 1].any(axis=0)].tolist() for first, last in events]
+    return events, faulty if any(len(each) < len(names) for each in faulty) else None
+
+
+def _on_steps(rows: merging.Merged, part: Part, order: Ints, options: Options) -> merging.Merged:
+    """In a long table, a step may have rows for some channels and be absent for others."""
+    merged = merging.on_steps(rows, options, part.report, part.table)
+    if part.is_long and options.fills_zeros and options.resample and not options.counts_rows:
+        cells = rows._replace(values=channels.has_cell(part.channels, len(order))[order])
+        absent = np.isnan(merging.on_steps(cells, options, Report(), part.table).values)
+        merged.values[absent] = 0
+    return merged
 
 
 def _listed_events(
@@ -148,6 +175,8 @@ def _series(
     events: Ints | None,
     options: Options,
     report: Report,
+    names: list[str] | None,
+    faulty: list[list[str]] | None,
 ) -> Series:
     step = None if times is None else usual_step(times)
     if times is not None and step:
@@ -176,6 +205,8 @@ def _series(
         by_row=options.by_row,
         notes=report.notes,
         warnings=report.warnings,
+        channels=names,
+        faulty_channels=faulty,
     )
 
 

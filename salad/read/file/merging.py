@@ -85,9 +85,10 @@ def _resampled(rows: Merged, options: ReadOptions, report: Report, table: Extent
     empty = np.bincount(new_row, minlength=count) == 0
     if options.fills_zeros:
         merged[empty] = 0
+    empty |= np.isnan(merged).reshape(count, -1).all(axis=1)
     report.notes.append(
         f"resampled {len(values):,} rows to {count:,} steps of {duration(step)} by their {how} "
-        f"({options.prefix}resample); {int((empty | np.isnan(merged)).sum()):,} of those are empty"
+        f"({options.prefix}resample); {int(empty.sum()):,} of those are empty"
         + ", and count as 0"
         * options.fills_zeros
     )
@@ -134,7 +135,7 @@ def _filled(rows: Merged, options: ReadOptions, report: Report, table: Extent) -
         return rows
     order = np.insert(np.arange(len(times)), places, len(times) + np.arange(len(added)))
     times = times.append(pd.DatetimeIndex(added).as_unit(times.unit))[order]
-    return Merged(np.insert(values, places, 0.0), times, _moved(events, order.argsort()))
+    return Merged(np.insert(values, places, 0.0, axis=0), times, _moved(events, order.argsort()))
 
 
 def _moved(events: Ints | None, new_row: Ints) -> Ints | None:
@@ -142,6 +143,6 @@ def _moved(events: Ints | None, new_row: Ints) -> Ints | None:
 
 
 def _combined(values: Floats, new_row: Ints, how: str, count: int) -> Floats:
-    groups = pd.Series(values).groupby(new_row)
+    groups = (pd.Series if values.ndim == 1 else pd.DataFrame)(values).groupby(new_row)
     merged = groups.sum(min_count=1) if how == "sum" else groups.agg(how)
     return np.array(merged.reindex(range(count)), float)

@@ -1,6 +1,6 @@
 """The keys of conf/dataset/csv.yaml."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from salad.read.options import EVERY, Name, ReadOptions, as_list
 
@@ -23,6 +23,7 @@ class Options(ReadOptions):
     flags = (*ReadOptions.flags, "by_row", "hindsight")
 
     label_column: Name = None
+    channel_column: Name | list[Name] = field(default=None, kw_only=True)
     events: str | None = None
     sheet: Name = None
     blank_rows: str | None = None
@@ -37,6 +38,8 @@ class Options(ReadOptions):
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        if self.channel_column is not None and self.channels is None:
+            self.channels = "*"
         if self.resample:
             self.refuse("with dataset.resample, which merges by dataset.aggregate", "repeats")
         if self.period is not None:
@@ -46,6 +49,8 @@ class Options(ReadOptions):
 
     @property
     def may_ask_for_several(self) -> bool:
+        if self.channels is not None:
+            return self.key in EVERY
         columns = as_list(self.value_column)
         return self.key in EVERY or self.value_column in EVERY or len(columns) > 1
 

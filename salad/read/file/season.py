@@ -25,7 +25,9 @@ def choose_period(
         stretches = (int(np.clip(7 * DAY / step, *_STRETCH)),)
     else:
         stretches = _UNTIMED
-    blank = int(np.isfinite(values).argmax())  # empty rows at the start do not use up the stretch
+    blank = (
+        int(np.isfinite(values).argmax()) // values[0].size
+    )  # empty first rows use up no stretch
     for stretch in stretches:
         end = min(blank + stretch, len(values))
         source = f"the first {end:,} rows" + ("" if times is None else f", to {times[:end].max()}")
@@ -70,6 +72,10 @@ def _outweighs_calendar(period: int, steps: int, step: float | None) -> bool:
 
 def _on_grid(values: Floats, times: pd.DatetimeIndex, step: float) -> Floats:
     """The mean value at each step of the local clock; NaN where there is none."""
+    if values.ndim == 2:
+        grids = [_on_grid(column, times, step) for column in values.T]
+        longest = max(map(len, grids))
+        return np.column_stack([np.r_[grid, [np.nan] * (longest - len(grid))] for grid in grids])
     known = np.isfinite(values) & times.notna()
     if step >= 28 * DAY or not known.any():  # months are uneven, and are counted as they come
         return values

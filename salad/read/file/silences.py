@@ -33,8 +33,7 @@ def find_silences(series: Mapping[str, Series], options: ReadOptions) -> list[Si
     times = {
         name: valued.sort_values()
         for name, each in series.items()
-        if each.timestamps is not None
-        and len(valued := each.timestamps[np.isfinite(each.values)].dropna())
+        if each.timestamps is not None and len(valued := each.timestamps[each.present].dropna())
     }
     if len(times) < 2 or not options.watches_for_silence:
         return []

@@ -21,7 +21,7 @@ class Faults:
         self.runs: dict[Hashable, tuple[str, int]] = {}
         self._doubts = 0
 
-    def skip(self, error: BadLine) -> None:
+    def skip(self, error: BadLine, outcome: str = "skipped") -> None:
         if self.quiet:
             return
         self._doubts += isinstance(error, Ambiguous)
@@ -37,7 +37,7 @@ class Faults:
         if error.fix:
             self.runs[error.series] = error.fix, count
         self.causes[error.fix] += 1
-        self.say("warning", f"line {self.line} skipped: {error}")
+        self.say("warning", f"line {self.line} {outcome}: {error}")
 
     def end_run(self, series: Hashable) -> None:
         self.runs.pop(series, None)

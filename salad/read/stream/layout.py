@@ -5,10 +5,12 @@ from typing import Any
 
 import numpy as np
 
+from salad.core.channels import Channels, require_same_channels
 from salad.core.errors import SaladError
 from salad.read import column_names as names
 from salad.read import keys, roles
 from salad.read.cells import numbers
+from salad.read.channels import require_wide
 from salad.read.header import Row
 from salad.read.options import EVERY, NEED_DATES, ReadOptions
 from salad.read.sample import SAMPLE, Sample
@@ -25,6 +27,7 @@ class Layout:
     ) -> None:
         self.header, self.options, self.above = header, options, above
         self.first = self._samples([row])
+        require_wide(self.first, options, "a file of that form is read by dataset=csv")
         self.keys = keys.key_columns(self.first, options) if keyed or options.key_column else []
         self.roles = roles.assign(self.first, self.keys, options, above, "none")
         used = (*self.keys, *self.roles.time.used, *self.roles.values)
@@ -32,6 +35,9 @@ class Layout:
         self.unused = self.roles.unused
         #: Each value column, with its name if it is one of several series.
         self.values = [(at, self.roles.series_name(at)) for at in self.roles.values]
+        self.channels: Channels | None = None
+        if self.roles.joint:
+            self.channels = Channels(self.roles.channel_names(self.roles.values))
         self._rows: list[Row] = []  # the first of the first key, with their moments
         self._moments: list[float] = []
         self._key: str | None = None
@@ -41,13 +47,26 @@ class Layout:
         if options.joins_series:
             self._steady = []
 
+    def keep_channels(self, stored: list[str], checkpoint: object) -> None:
+        """Take the channels in an earlier run's order, or refuse the input if it has others."""
+        assert self.channels is not None
+        require_same_channels(checkpoint, sorted(stored), sorted(self.channels))
+        self.values = [self.values[self.channels.place(name)] for name in stored]
+        self.channels = Channels(stored)
+
     def _samples(self, rows: list[Row]) -> list[Sample]:
         return [Sample(i, name, [row[i] for row in rows]) for i, name in enumerate(self.header)]
+
+    @property
+    def option(self) -> str:
+        """The option that names the columns of values."""
+        return "channels" if self.roles.joint else "value_column"
 
     @property
     def is_vouched_for(self) -> bool:
         """Whether a line with no header above it is surely a point."""
         alone = not self.unused and not any(self.header)
+        alone |= self.roles.joint and any(self.header)  # the fields of JSON
         return bool(self.roles.time.used) or not self.roles.guessed or alone
 
     def announce(self, dated: bool, say: Say) -> None:
@@ -72,6 +91,10 @@ class Layout:
         if by_name and options.key_column is None and options.key is None:
             titles = self.roles.titles(column.index for column in by_name)
             say("note", f"one detector for each {titles}; for one in all, set key_column=none")
+        if marks := self.roles.about_marks(options):
+            say("note", marks)
+        if siblings := self.roles.about_siblings(options):
+            say("warning", siblings)
         unused = [column for column in self.unused if column.name or column.cells[0]]
         if unused or (self.roles.guessed and any(self.header)):
             words = not self.keys and any(column.kind == "text" for column in unused)
@@ -117,10 +140,10 @@ class Layout:
                 raise SaladError(f"column {column.title} holds dates after all; set time_column")
         if self.roles.guessed:
             again = roles.assign(samples, self.keys, self.options, self.above, "none").values
-            if not set(again) <= set(self.roles.values):
+            if not set(again) <= {*self.roles.values, *self.roles.marks}:
                 raise SaladError(
                     f"the first line showed values in {self.roles.titles(self.roles.values)}, and "
-                    f"later ones in {self.roles.titles(again)}; set value_column"
+                    f"later ones in {self.roles.titles(again)}; set {self.option}"
                 )
 
     def _unnamed_key(self, column: Sample, found: list[str]) -> SaladError:

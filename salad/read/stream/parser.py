@@ -5,17 +5,19 @@ import re
 from typing import Any
 
 from salad.core.errors import SaladError
+from salad.read import column_names as names
 from salad.read import delimiters, header
+from salad.read.channels import with_channels
 from salad.read.errors import BadLine
 from salad.read.json_rows import AROUND, Record, rows_of
 from salad.read.limits import LIMITS
-from salad.read.options import Learnt, ReadOptions
+from salad.read.options import EVERY, Learnt, ReadOptions, as_list
 from salad.read.stream.faults import Faults
 from salad.read.stream.layout import Layout, text_of
 from salad.read.stream.lines import LONGEST
 from salad.read.stream.points import Point, PointReader
 from salad.read.stream.preamble import Preamble
-from salad.read.wording import counted, quoted
+from salad.read.wording import counted, listed, quoted
 
 _UNVOUCHED = "{} has neither a time nor a field called value; if it is a point, set value_column"
 _INDENTED = re.compile(r'\s+("[^"]*":|\{$)')
@@ -40,6 +42,7 @@ class Parser:
         self._preamble, self._tables = Preamble(options), header.Tables()
         self.points = PointReader(options, faults, learnt)
         self._delimiter: str | None = None  # stays None for JSON
+        self._fields: set[str] = set()  # of JSON: those that are read, or were reported
         self._opened = False  # whether the last line only opened a JSON document
         self._mark = ""  # at which the fast path splits a line; empty while that is closed
 
@@ -156,7 +159,8 @@ class Parser:
         short, row = len(row) < len(titles), (row + [""] * len(titles))[: len(titles)]
         above = "\n".join(preamble.lines.values()) if at else self.learnt.above
         try:
-            layout = Layout(titles, row, self.options, above, self.keyed)
+            options = self._as_before() if titles == self.learnt.header else self.options
+            layout = Layout(titles, row, options, above, self.keyed)
             if not any(titles) and not layout.is_vouched_for:
                 raise SaladError(_UNVOUCHED.format(quoted(text)))
         except SaladError as error:
@@ -176,7 +180,17 @@ class Parser:
         preamble.release(at, self.faults.say)
         return self._begin(row, line, layout)
 
+    def _as_before(self) -> ReadOptions:
+        """The options, with the channels that an earlier run has found."""
+        stored: Any = self.learnt.channels
+        named = stored and set(stored) <= set(self.learnt.header or stored)
+        return with_channels(self.options, stored) if named else self.options
+
     def _begin(self, row: list[Any], line: str, layout: Layout) -> list[Point]:
+        if layout.channels is not None:
+            if self.learnt.channels:
+                layout.keep_channels(self.learnt.channels, getattr(self.options, "checkpoint", ""))
+            self.learnt.channels = list(layout.channels)
         layout.announce(self.points.is_dated(row, layout), self.faults.say)
         self.layout = layout
         return self.points.read(row, line, layout)
@@ -213,17 +227,28 @@ class Parser:
             try:
                 if not titles:
                     raise SaladError("it has no fields")
-                cells = [text_of(record[name]) for name in titles]
-                layout = Layout(titles, cells, self.options, "", self.keyed)
+                options, late = self._channels_of(record)
+                titles += late
+                cells = [text_of(record.get(name)) for name in titles]
+                layout = Layout(titles, cells, options, "", self.keyed)
                 if not layout.is_vouched_for:
                     raise SaladError(_UNVOUCHED.format(quoted(record)))
             except SaladError as error:
                 fix = "set time_column" if self.options.counts_rows else "set value_column"
+                fix = fix if self.options.channels is None else "set channels"
                 raise BadLine(str(error), fix) from None
+            if late:
+                absent = f"it has no field {listed([*map(quoted, late)])}"
+                self.faults.say(
+                    "warning", f"line {self.faults.line}: {absent}; it counts as missing"
+                )
+            self._fields = set(titles)
+        if self.options.channels in EVERY and not record.keys() <= self._fields:
+            self._note_new_fields(record)
         row = [record.get(name) for name in layout.header]
         if not any(layout.header[at] in record for at in layout.roles.values):
             name = quoted(layout.header[layout.roles.values[0]])
-            raise BadLine(f"it has no field {name}", "set value_column")
+            raise BadLine(f"it has no field {name}", f"set {layout.option}")
         for at in layout.keys:
             if type(row[at]) not in (str, int):
                 name = quoted(layout.header[at])
@@ -235,6 +260,33 @@ class Parser:
         self.points.probe(row, layout)
         self._preamble.release(None, self.faults.say)
         return self._begin(row, line, layout)
+
+    def _channels_of(self, record: Record) -> tuple[ReadOptions, list[str]]:
+        """The options for a first record, and the known channels that it lacks: they may be late.
+
+        After a restart, a record that lacks some fields and has new ones is of other channels.
+        """
+        options, stored = self.options, self.learnt.channels
+        wanted = stored or ([] if options.channels in EVERY else as_list(options.channels))
+        fields = {names.plain(name) for name in record}
+        late = [n for n in wanted if isinstance(n, str) and names.plain(n) not in fields]
+        if stored and late and options.channels in EVERY:
+            cells = [*map(text_of, record.values())]
+            found = Layout(list(record), cells, options, "", self.keyed).channels
+            if not set(found or ()) <= set(stored):
+                return options, []
+        return self._as_before(), late if len(late) < len(wanted) else []
+
+    def _note_new_fields(self, record: Record) -> None:
+        new = [name for name in record if name not in self._fields]
+        numeric = [name for name in new if type(record[name]) in (int, float)]
+        if len(self._fields) < 2 * LIMITS["columns"] and numeric:
+            self._fields.update(numeric)
+            self.faults.say(
+                "warning",
+                f"line {self.faults.line}: the field {listed([*map(quoted, numeric)])} is not "
+                "judged, as the first line lacks it; to have it, list all fields in channels=[...]",
+            )
 
 
 def _wrong_width(row: header.Row, width: int, text: str, advice: str = "") -> BadLine:

@@ -6,6 +6,8 @@ from collections.abc import Hashable
 from datetime import datetime
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from salad.core.errors import SaladError
 from salad.read import header, keys
 from salad.read.cells import times
@@ -21,7 +23,7 @@ _LONGEST_KEY = 1_000
 
 
 class Point(NamedTuple):
-    value: float
+    value: Any  #: a number; with channels, an array
     series: Hashable  #: the key; with several value columns, the key and the column
     key: str | None
     column: str | None  #: only with several value columns
@@ -29,6 +31,11 @@ class Point(NamedTuple):
     time: datetime | None
     moment: float  #: rises with the time; NaN if there is none
     line: str  #: for checksums; empty for a line's further points
+
+    @property
+    def is_missing(self) -> bool:
+        value = self.value
+        return value != value if isinstance(value, float) else bool(np.isnan(value).all())
 
 
 def parts_of(series: Any) -> tuple[str | None, str | None]:
@@ -71,6 +78,8 @@ class PointReader:
             raise BadLine(f"its key is past {_LONGEST_KEY:,} characters", "set key_column")
         if self.wanted is not None and not self._is_wanted(str(key), self.wanted):
             return []
+        if layout.channels is not None:
+            return self._read_row(row, line, key, layout)
         points: list[Point] = []
         across, when = layout.roles.across, None
         for at, column in layout.values:
@@ -92,6 +101,33 @@ class PointReader:
             if self.faults.runs:
                 self.faults.end_run(series)
         return self._checked(points, row, layout) if points else points
+
+    def _read_row(self, row: list[Any], line: str, key: str | None, layout: Layout) -> list[Point]:
+        """One point for all the channels. A cell that cannot be read is missing."""
+        try:
+            when = self._time_of(row, layout, layout.values[0][0], key)
+        except BadLine:
+            if self._is_no_data(row, layout):
+                return []
+            raise
+        cells, faults = np.full(len(layout.values), math.nan), []
+        for place, ((at, _), name) in enumerate(
+            zip(layout.values, layout.channels or (), strict=True)
+        ):
+            try:
+                cells[place] = self.values.read(row[at], (key, name), name)
+            except BadLine as error:
+                faults.append((name, error))
+            else:
+                if self.faults.runs:
+                    self.faults.end_run((key, name))
+        if faults and self._is_no_data(row, layout):
+            return []
+        if faults and np.isnan(cells).all():
+            raise faults[0][1]
+        for name, fault in faults:
+            self.faults.skip(fault, f"is judged without {quoted(name)}")
+        return self._checked([Point(cells, key, key, None, *when, line)], row, layout)
 
     def _checked(self, points: list[Point], row: list[Any], layout: Layout) -> list[Point]:
         first = points[0]
