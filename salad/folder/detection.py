@@ -10,9 +10,12 @@ from salad.config import Config
 from salad.core.errors import SaladError
 from salad.data.series import Series
 from salad.feed.loop import Outcome, run_recipe
+from salad.folder.blame import channel_values, channels_of
 from salad.folder.hindsight import with_hindsight
 from salad.folder.tables import alert_table, event_table, run_metrics
 from salad.text import write_csv
+
+_OF_CHANNELS = ("channels", "faulty_channels")  # a series of single values stores neither
 
 
 def detect(
@@ -41,7 +44,7 @@ def store(folder: Path, outcome: Outcome, series: Series, recipe: Config) -> Non
     facts = {
         key: value.tolist() if hasattr(value, "tolist") else value
         for key, value in vars(series).items()
-        if key not in ("values", "timestamps")
+        if key not in ("values", "timestamps") and not (key in _OF_CHANNELS and value is None)
     }
     (folder / "series.json").write_text(json.dumps(facts), "utf-8")
 
@@ -55,4 +58,6 @@ def read_detection(folder: Path) -> tuple[Series, pd.DataFrame]:
         raise SaladError(f"{folder} does not hold a finished run: {error}") from None
     times = points["timestamp"]
     stamps = pd.DatetimeIndex(times) if times.dtype.kind == "M" else None
-    return Series(values=points["value"].to_numpy(), timestamps=stamps, **facts), points
+    channels = channels_of(points)
+    values = points["value"].to_numpy() if channels is None else channel_values(points, channels)
+    return Series(values=values, timestamps=stamps, **facts), points
