@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from salad.data.series import Series
-from salad.folder.tables import strength
+from salad.folder.tables import newest_last, strength
 from salad.read.file.ordering import seconds
 from salad.read.file.silences import Silent
 
@@ -22,7 +22,7 @@ def joint_alerts(alerts: dict[str, pd.DataFrame], series: dict[str, Series]) -> 
     """
     tables = [_placed(name, table, series[name]) for name, table in alerts.items() if len(table)]
     if not tables:
-        return pd.DataFrame(columns=[*_COLUMNS, "incident", "together", "with"])
+        return pd.DataFrame(columns=[*_COLUMNS, "incident", "together", "with", "reason"])
     table = pd.concat(tables).sort_values("_from", kind="stable", ignore_index=True)
     table["incident"] = (~(table["_from"] <= table["_to"].cummax().shift())).cumsum()
     members = table.groupby("incident")["series"].agg(lambda names: list(dict.fromkeys(names)))
@@ -32,7 +32,7 @@ def joint_alerts(alerts: dict[str, pd.DataFrame], series: dict[str, Series]) -> 
         "; ".join([other for other in group[: _NAMED + 1] if other != name][:_NAMED])
         for name, group in zip(table["series"], groups, strict=True)
     ]
-    return table.drop(columns=["_from", "_to"])
+    return newest_last(table.drop(columns=["_from", "_to"]))
 
 
 def _placed(name: str, alerts: pd.DataFrame, series: Series) -> pd.DataFrame:
@@ -85,9 +85,10 @@ def with_silences(
     rows = pd.DataFrame([[*map(str, each[:3])] for each in silences], columns=_COLUMNS[:3])
     incidents = alerts["incident"].nunique() + 1 + np.arange(len(rows))
     rows = rows.assign(points=0, kind="silent", incident=incidents, together=1)
+    rows["reason"] = [each.describe() for each in silences]
     if "hindsight" in alerts:
         rows["hindsight"] = False
-    table = pd.concat([alerts, rows], ignore_index=True)
+    table = newest_last(pd.concat([alerts, rows], ignore_index=True))
     starts = pd.to_datetime(table["start"], format="ISO8601", utc=True)
     return table.loc[starts.sort_values(kind="stable").index], summary
 

@@ -16,7 +16,7 @@ from salad.config import Config
 from salad.core.state import Bools, Ints
 from salad.data.series import Series
 from salad.feed.loop import point_table, run_batch
-from salad.folder.tables import alert_table
+from salad.folder.tables import alert_table, newest_last
 from salad.recipe import build
 
 _LEARNT = 4  # warm-ups of later rows to learn from, if the file has them
@@ -33,7 +33,7 @@ def with_hindsight(
     """A run's alerts after those in its warm-up, with the column ``hindsight``."""
     if not series.hindsight or series.events is not None:
         return alerts
-    alerts, warmup = alerts.assign(hindsight=False), int(points["ready"].argmax())
+    alerts, warmup = newest_last(alerts.assign(hindsight=False)), int(points["ready"].argmax())
     if not warmup or np.isfinite(series.values[warmup:]).sum() < _FEWEST:
         return alerts
     rows = _route(warmup, len(series))
@@ -52,7 +52,7 @@ def with_hindsight(
     if not len(early):
         return alerts
     both = pd.concat([early, alerts], ignore_index=True) if len(alerts) else early
-    return both[[*both.columns.drop("hindsight"), "hindsight"]]
+    return newest_last(both[[*both.columns.drop("hindsight"), "hindsight"]])
 
 
 def _stands_out(points: pd.DataFrame, warmup: int, calm: Bools) -> Bools:

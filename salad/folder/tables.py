@@ -3,8 +3,11 @@
 import numpy as np
 import pandas as pd
 
+from salad.alerts.reasons import RECENT, explained, possible_so_far
+from salad.alerts.traces import EXPECTATION, numbers_in
 from salad.core.checkpoint import ALERT_RULES
 from salad.core.detector import Verdicts
+from salad.core.state import Floats, Ints
 from salad.data.series import Series
 from salad.evaluation.accuracy import accuracy
 from salad.evaluation.fscores import hits, runs
@@ -14,6 +17,7 @@ from salad.feed.loop import Outcome
 #: Below this share of a core, other work has inflated a run's latencies.
 QUIET_CPU_SHARE = 0.9
 _REASONS = ("expected", "low", "high", "kind", "filter")  # traces that explain an alert
+_NEWEST = ("change", "reason")  # columns of alerts.csv that follow those of earlier releases
 
 
 def run_metrics(outcome: Outcome, series: Series) -> dict[str, float]:
@@ -67,15 +71,46 @@ def alert_table(points: pd.DataFrame) -> pd.DataFrame:
         spans = np.vstack([spans, runs(points["suppressed"].to_numpy())])
         spans = spans[np.argsort(spans[:, 0])]
     scores = points["score"].to_numpy()
-    peaks = points.iloc[[first + int(scores[first : last + 1].argmax()) for first, last in spans]]
+    rows = np.array([first + scores[first : last + 1].argmax() for first, last in spans], int)
+    peaks = points.iloc[rows]
     columns = {
         "start": points["timestamp"].array[spans[:, 0]],
         "end": points["timestamp"].array[spans[:, 1]],
         "peak_score": peaks["score"].array,
         "points": spans[:, 1] - spans[:, 0] + 1,
     }
-    extra = [name for name in ("value", *_REASONS, "suppressed", "surprise") if name in points]
-    return pd.DataFrame(columns | {name: peaks[name].array for name in extra})
+    extra = [x for x in ("value", *_REASONS, "suppressed", "surprise", *_NEWEST) if x in points]
+    alerts = pd.DataFrame(columns | {name: peaks[name].array for name in extra})
+    return with_reasons(alerts, points, rows) if "value" in points else alerts
+
+
+def with_reasons(alerts: pd.DataFrame, points: pd.DataFrame, peaks: Ints) -> pd.DataFrame:
+    """Each alert with a ``reason``, and with a range that the series could have by its peak."""
+    values = points["value"].to_numpy(float)
+    bounds = np.transpose(possible_so_far(values, peaks))
+    alarming = points["alarm"] | points.get("raw_alarm", False)
+    calm = np.flatnonzero(~alarming.to_numpy(bool) & ~np.isnan(values))
+    records = alerts.to_dict("records")
+    for alert, row, stop, ends in zip(
+        records, peaks, calm.searchsorted(peaks), bounds, strict=True
+    ):
+        recent = values[calm[max(stop - RECENT, 0) : stop]].tolist()
+        alert |= explained(values[row], alert, ends[0], ends[1], recent)
+    changed = [name for name in EXPECTATION if name in alerts] + ["reason"]
+    return alerts.assign(**{name: [alert[name] for alert in records] for name in changed})
+
+
+def newest_last(alerts: pd.DataFrame) -> pd.DataFrame:
+    """So that the columns of earlier releases keep their places."""
+    return alerts[sorted(alerts, key=lambda name: name in _NEWEST)]
+
+
+def possible_trace(points: pd.DataFrame, name: str) -> Floats | None:
+    """``expected``, ``low`` or ``high`` as it is shown: within what the series could be so far."""
+    trace = numbers_in(points, name)
+    if trace is None or "value" not in points:
+        return trace
+    return np.asarray(np.clip(trace, *possible_so_far(points["value"].to_numpy(float))))
 
 
 def strength(alerts: pd.DataFrame) -> pd.Series:

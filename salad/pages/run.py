@@ -7,10 +7,12 @@ import numpy as np
 import pandas as pd
 from markupsafe import Markup
 
+from salad.alerts.reasons import quantity
+from salad.alerts.traces import numbers_in
 from salad.core.state import Floats, Ints
 from salad.data.series import Series
 from salad.evaluation.fscores import hits, runs, span_mask
-from salad.folder.tables import alert_table, strongest
+from salad.folder.tables import alert_table, possible_trace, strength, strongest, with_reasons
 from salad.pages import html
 from salad.pages.chart import (
     PAGE_BYTES,
@@ -24,7 +26,7 @@ from salad.pages.chart import (
 from salad.pages.figures import style
 from salad.pages.figures.run import thresholded
 from salad.pages.html import tag
-from salad.pages.summary import accuracy_rows, speed_text
+from salad.pages.summary import accuracy_rows, held_rows, speed_text
 from salad.text import microseconds
 
 _BYTES_PER_LISTED = 4_600  # so a whole page lists 1,000 alerts
@@ -45,7 +47,7 @@ def run_page(
         _tiles(metrics, len(alerts) - int(_flags(alerts, "suppressed").sum())),
         run_view(series, points, alerts),
         tag("h2", "What was assumed"),
-        html.facts(_assumptions(series, points)),
+        html.facts(_assumptions(series, points) + held_rows(metrics)),
         tag("h2", "Figures"),
         html.facts([*accuracy_rows(metrics), ("speed", speed_text(metrics))]),
         tag("h2", "Repeat this run"),
@@ -87,9 +89,9 @@ def run_view(
 
 def _value_panel(series: Series, points: pd.DataFrame, marks: list[Marks]) -> Panel:
     lines = [Line("value", series.values, style.INK)]
-    if (expected := _numbers(points, "expected")) is not None:
+    if (expected := possible_trace(points, "expected")) is not None:
         lines.append(Line("expected", expected, style.BLUE, "side"))
-    low, high = _numbers(points, "low"), _numbers(points, "high")
+    low, high = possible_trace(points, "low"), possible_trace(points, "high")
     if low is not None and high is not None:
         lines += [
             Line("expected range", low, style.BLUE, "low"),
@@ -101,7 +103,7 @@ def _value_panel(series: Series, points: pd.DataFrame, marks: list[Marks]) -> Pa
 def score_panel(points: pd.DataFrame, title: str, alarms: Marks, height: int = 130) -> Panel:
     name = thresholded(points)
     lines = [Line(name, points[name].to_numpy(float), style.SLATE)]
-    if (threshold := _numbers(points, "threshold")) is not None:
+    if (threshold := numbers_in(points, "threshold")) is not None:
         lines.append(Line("threshold", threshold, style.GREEN, "side"))
     return Panel(title, height, lines, [alarms])
 
@@ -130,12 +132,6 @@ def on_event(series: Series, spans: Ints) -> list[bool]:
     return list(hits(span_mask(series.events, len(series)), spans, series.tolerance))
 
 
-def _numbers(points: pd.DataFrame, name: str) -> Floats | None:
-    """A trace to draw. A user's detector may give the same name to text."""
-    drawable = name in points and points[name].dtype.kind in "fiu"
-    return points[name].to_numpy(float) if drawable else None
-
-
 def _flags(table: pd.DataFrame, name: str) -> np.ndarray:
     return table[name].eq(True).to_numpy(bool) if name in table else np.zeros(len(table), bool)
 
@@ -162,19 +158,16 @@ def _alert_list(
 ) -> Markup:
     if not total:
         return tag("section", tag("h2", "No alerts"))
-    threshold, scores = _numbers(points, "threshold"), points["score"].to_numpy()
-    peaks = [first + scores[first : last + 1].argmax() for first, last in spans]
-    name = thresholded(points)
-    limits = np.full(len(peaks), np.nan) if threshold is None else threshold[peaks]
-    passed = [
-        f"; the {name} passed {_number(limit, 3)}" if value > limit else ""
-        for value, limit in zip(points[name].to_numpy()[peaks], limits, strict=True)
-    ]
+    scores, name = points["score"].to_numpy(), thresholded(points)
+    if "reason" not in alerts:  # a run of an earlier release
+        peaks = np.array([first + scores[first : last + 1].argmax() for first, last in spans])
+        alerts = with_reasons(alerts, points, peaks)
+    sizes = strength(alerts) if name == "surprise" else alerts["peak_score"]
     columns: dict[str, list[Any]] = {
         "start": moments(series, spans[:, 0]),
         "points": [f"{count:,}" for count in alerts["points"]],
-        "score": [f"{s:.3f}" if 0.1 <= s < 1e3 else _number(s, 3) for s in alerts["peak_score"]],
-        "reason": list(map(_reason, alerts.to_dict("records"), passed)),
+        name: [f"{s:.3f}" if 0.1 <= s < 1e3 else quantity(s, 3) for s in sizes],
+        "reason": list(map(_reason, alerts.to_dict("records"))),
     }
     if series.events is not None:
         columns["on an event"] = ["yes" if hit else "no" for hit in on_event(series, spans)]
@@ -184,41 +177,16 @@ def _alert_list(
     return tag("section", tag("h2", f"Alerts: {count}"), table, class_="alerts")
 
 
-def _reason(alert: dict[str, Any], limit: str) -> str:
+def _reason(alert: dict[str, Any]) -> str:
     """
-    >>> _reason({"value": 9.0, "low": 1.0, "high": 2.5, "kind": "spike"}, "")
-    'spike: 9 where 1 to 2.5 was expected'
-    >>> _reason({"value": 9.0, "suppressed": True, "filter": "ends a rise"}, "; the score passed 3")
-    'suppressed, ends a rise: value 9; the score passed 3'
+    >>> _reason({"reason": "it fell", "suppressed": True, "filter": "ends a rise", "kind": ""})
+    'suppressed, ends a rise: it fell'
     """
     known = {key: value for key, value in alert.items() if pd.notna(value) and value != ""}
-    known.setdefault("value", math.nan)
     words = ["in hindsight"] if known.get("hindsight") else []
     words += ["suppressed"] if known.get("suppressed") else []
     words += [str(known[key]) for key in ("kind", "filter") if key in known]
-    value = _number(known["value"])
-    ranged = all(isinstance(known.get(key), float | int) for key in ("low", "high"))
-    if ranged and known["low"] <= known["value"] <= known["high"]:
-        text = f"{value} is in range{limit}"
-    elif ranged:
-        text = f"{value} where {_number(known['low'])} to {_number(known['high'])} was expected"
-    elif "expected" in known:
-        text = f"{value} where {_number(known['expected'])} was expected"
-    else:
-        text = f"value {value}{limit}"
-    return f"{', '.join(words)}: {text}" if words else text
-
-
-def _number(value: Any, digits: int = 5) -> str:
-    """
-    >>> _number(1234567.8), _number(0.000123456), _number(1e300), _number(math.nan)
-    ('1,234,568', '0.00012346', '1e+300', '')
-    """
-    if not isinstance(value, float | int):
-        return str(value)
-    if math.isnan(value):
-        return ""
-    return f"{value:,.0f}" if 10 ** (digits - 1) <= abs(value) < 1e15 else f"{value:,.{digits}g}"
+    return f"{', '.join(words)}: " * bool(words) + str(known.get("reason", ""))
 
 
 def _event_list(series: Series, x: Floats, found: np.ndarray, order: Ints) -> Markup:

@@ -2,6 +2,8 @@
 
 import math
 
+from salad.alerts.rules import held_text
+from salad.core.checkpoint import ALERT_RULES
 from salad.evaluation.accuracy import TITLES, control_key
 from salad.folder.tables import QUIET_CPU_SHARE
 from salad.text import microseconds
@@ -62,6 +64,13 @@ def beside_control(metric: str, m: dict[str, float]) -> str:
     return f"{m[metric]:.{digits}f}" + (
         "" if control is None else f" (control {control:.{digits}f})"
     )
+
+
+def held_rows(*runs: dict[str, float]) -> list[tuple[str, str]]:
+    """How many alarms each of the operator's rules held back, if any was set."""
+    ruled = [metrics for metrics in runs if "held_by_mute" in metrics]
+    counts = {rule: int(sum(m[f"held_by_{rule}"] for m in ruled)) for rule in ALERT_RULES}
+    return [("held back", held_text(counts))] if ruled else []
 
 
 def speed_text(m: dict[str, float]) -> str:

@@ -6,11 +6,10 @@ from pathlib import Path
 import pandas as pd
 import pyarrow.parquet as pq
 
-from salad.alerts.rules import held_text
-from salad.core.checkpoint import ALERT_RULES
+from salad.alerts.reasons import quantity
 from salad.folder.result import Result
 from salad.folder.tables import QUIET_CPU_SHARE, strongest
-from salad.pages.summary import MAIN_METRICS, accuracy_rows, speed_text
+from salad.pages.summary import MAIN_METRICS, accuracy_rows, held_rows, speed_text
 from salad.text import printable, write_csv
 from salad.tracking import Tracker
 
@@ -37,7 +36,7 @@ def print_run(result: Result, tracker: Tracker) -> None:
     rows.append(("alarms", f"{m['alarms']:,} in {len(alerts) - later:,} alerts{retrains}"))
     if later:
         rows.append(("alarms", f"{later:,} more in the warm-up, found in hindsight"))
-    rows += held_rows([result])
+    rows += held_rows(m)
     if "filter" in points:
         counts = points["filter"][points["filter"] != ""].value_counts()
         rows += [("filter", f"{count:,} alarms: {reason}") for reason, count in counts.items()]
@@ -49,13 +48,6 @@ def print_run(result: Result, tracker: Tracker) -> None:
     if "report.html" in result.stored:
         rows.append(("page", str(result.folder / "report.html")))
     print_rows(rows + where_rows(result.folder, tracker))
-
-
-def held_rows(results: list[Result]) -> list[tuple[str, str]]:
-    """How many alarms each of the operator's rules held back, if any was set."""
-    ruled = [result.metrics for result in results if "held_by_mute" in result.metrics]
-    counts = {rule: int(sum(m[f"held_by_{rule}"] for m in ruled)) for rule in ALERT_RULES}
-    return [("held back", held_text(counts))] if ruled else []
 
 
 def where_rows(folder: Path, tracker: Tracker) -> list[tuple[str, str]]:
@@ -85,13 +77,12 @@ def print_sweep(results: list[Result], folder: Path, tracker: Tracker) -> None:
     rows = [(f"run {index}", r.reason) for index, r in enumerate(results) if not r.ok]
     if busy := sum(r.metrics.get("cpu_share", 1) < QUIET_CPU_SHARE for r in results):
         rows.append(("latency", f"inflated in {busy} runs that shared a core; see cpu_share"))
-    print_rows(rows + held_rows(results) + where_rows(folder, tracker))
+    print_rows(rows + held_rows(*(r.metrics for r in results)) + where_rows(folder, tracker))
 
 
 def _describe(alert: pd.Series) -> str:
-    text = f"{alert['start']}: value {alert['value']:.6g}"
-    if pd.notna(alert.get("expected")):
-        text += f", expected {alert['expected']:.6g}"
     remarks = [str(alert["kind"])] if pd.notna(alert.get("kind")) else []
+    if isinstance(surprise := alert.get("surprise"), float) and pd.notna(surprise):
+        remarks.append(f"surprise {quantity(surprise, 3)}")
     remarks += ["in hindsight"] if alert.get("hindsight") else []
-    return text + (f" ({', '.join(remarks)})" if remarks else "")
+    return f"{alert['start']}: {alert['reason']}" + f" ({', '.join(remarks)})" * bool(remarks)

@@ -15,6 +15,7 @@ from salad.folder.result import FAILED, Result
 from salad.folder.sweep import SUMMARY, SweepIndex
 from salad.jobs.job import Job, refuse
 from salad.jobs.provenance import stamp
+from salad.pages.summary import held_rows
 from salad.paths import make_folder
 from salad.read.file.loader import load_every, load_file
 from salad.read.file.options import Options
@@ -68,7 +69,7 @@ def run(plan: Composed) -> bool:
     print(f"{printable(str(dataset['path']))}: {len(found):,} series · {plan.choices['detector']}")
     notes = _merged({name: each.notes for name, each in series.items()})
     rows = [("assumed", note) for note in notes] + _findings(alerts, summary) + _silent(silences)
-    rows += console.held_rows(list(results.values()))
+    rows += held_rows(*(result.metrics for result in results.values()))
     console.print_rows(rows + console.where_rows(folder, tracker))
     tracker.warn(folder)
     # A series that is too short, or holds no numbers, has its row. A crash is another matter.

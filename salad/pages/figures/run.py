@@ -5,7 +5,9 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from salad.alerts.traces import EXPECTATION
 from salad.data.series import Series
+from salad.folder.tables import possible_trace
 from salad.pages.figures import style
 from salad.text import microseconds, printable
 
@@ -55,6 +57,8 @@ def forecast_figure(series: Series, points: pd.DataFrame, title: str) -> Figure:
     """The whole series, and below it the stretch around the highest score."""
     figure, (whole, close) = style.new_figure(2, size=(11, 5.4))
     x, reach = style.time_axis(series), int(np.clip(3 * series.period, 60, 400))
+    traces = {name: possible_trace(points, name) for name in EXPECTATION}
+    points = points.assign(**{name: each for name, each in traces.items() if each is not None})
     peak = int(points["score"].fillna(-np.inf).to_numpy().argmax())
     for axes, rows in ((whole, slice(None)), (close, slice(max(peak - reach, 0), peak + reach))):
         part = points.iloc[rows]
