@@ -13,6 +13,7 @@ import salad
 from salad import recipe
 from salad.alerts import Episodes
 from salad.alerts.mute import Mute
+from tests.support import salad_command
 from tests.test_alerts import beyond, standing, steady
 
 #: A spike that runs into an outage, a dip of 30% and a lone spike. Row 0 is a Monday's midnight.
@@ -210,3 +211,16 @@ def test_the_rules_may_come_change_and_go_between_checkpoints(name, alerts, tmp_
     np.testing.assert_array_equal(scores, ruled(name, alerts).update_many(VALUES, TIMES).score)
     with pytest.raises(salad.SaladError, match="another config"):
         ruled(name, "none" if alerts == "episodes" else "episodes", direction="up").restore(file)
+
+
+def test_a_stream_of_keys_takes_new_rules_at_a_restart_and_counts_each_keys_rows(tmp_path):
+    lines = [f"{t},{key},{x}\n" for t, x in zip(TIMES, VALUES, strict=True) for key in "ab"]
+    command = "stream", "detector=four_sigma", "alerts_only=true", "checkpoint=state.ckpt"
+    header = "time,host,value\n"
+    assert not salad_command(*command, cwd=tmp_path, stdin=header + "".join(lines[:1600])).stdout
+    rules = "alerts.direction=down", "alerts.mute=[rows 903,Wed 17:00-18:00]"
+    done = salad_command(*command, *rules, cwd=tmp_path, stdin=header + "".join(lines))
+    alarms = [json.loads(line) for line in done.stdout.splitlines()]
+    assert [alarm["row"] for alarm in alarms] == [2 * 904, 2 * 904 + 1, 2 * 1100, 2 * 1100 + 1]
+    assert "below the expected" in alarms[0]["reason"]
+    assert "held back 4 alarms by alerts.mute, 8 alarms by alerts.direction" in done.stderr

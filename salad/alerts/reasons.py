@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from salad.alerts.traces import EXPECTATION, number_or_nan
-from salad.core.channels import own_traces, with_own_traces
+from salad.core.channels import BLAME, Channels, own_traces, with_own_traces
 from salad.core.detector import Verdict
 from salad.core.state import Floats, Ints, Stateful
 
@@ -38,43 +38,61 @@ def possible_so_far(values: Floats, rows: Ints | slice = slice(None)) -> tuple[F
 
 
 def explained(
-    value: float, traces: Mapping[str, Any], floor: float, ceiling: float, recent: Sequence[float]
+    value: float, traces: Mapping[str, Any], bounds: Any, recent: Sequence[float], channel: str = ""
 ) -> dict[str, Any]:
     """The traces to show with an alarm in place of the detector's: its range, and a ``reason``.
 
-    >>> explained(0.0, {"expected": 43.0, "low": -37.0, "high": 123.0}, 0, math.inf, [])["low"]
+    ``bounds`` are the floor and the ceiling. ``channel`` names the value, if it is one of a row.
+
+    >>> explained(0.0, {"expected": 43.0, "low": -37.0, "high": 123.0}, (0, math.inf), [])["low"]
     0.0
     """
     numbers = {name: number_or_nan(traces, name) for name in EXPECTATION}
     shown: dict[str, Any] = {
-        name: float(min(max(x, floor), ceiling)) for name, x in numbers.items() if x == x
+        name: float(min(max(x, bounds[0]), bounds[1])) for name, x in numbers.items() if x == x
     }
     own = traces.get("reason")
     if own is None or own != own or own == "":
         shown["reason"] = _sentence(value, recent, **shown)
+        if channel:
+            ending = ", or their relation to other channels" * shown["reason"].endswith(_PATTERN)
+            shown["reason"] = f"in {channel}, {shown['reason']}{ending}"
     return shown
 
 
 class Past(Stateful):
-    """What a stream keeps of one series, in order to explain its alarms."""
+    """What a stream keeps of one series, in order to explain its alarms.
 
-    def __init__(self) -> None:
-        self.rows, self.least, self.most = 0, math.inf, -math.inf
-        self.recent: deque[float] = deque(maxlen=RECENT)
+    Its values are numbers, or rows of channels. A row's alarm is explained by its worst channel.
+    """
 
-    def explain(self, value: float, verdict: Verdict) -> Verdict:
+    def __init__(self, rows: int = 0) -> None:
+        self.rows = rows
+        self.least: Any = math.inf
+        self.most: Any = -math.inf
+        self.recent: deque[Any] = deque(maxlen=RECENT)
+
+    def explain(self, value: Any, verdict: Verdict, channels: Channels | None = None) -> Verdict:
         """Give it every verdict. Those with an alarm come back :func:`explained`."""
         self.rows += 1
-        if math.isfinite(value):
+        if channels:
+            self.least, self.most = np.fmin(self.least, value), np.fmax(self.most, value)
+        elif math.isfinite(value):
             self.least, self.most = min(self.least, value), max(self.most, value)
-        traces = verdict.traces
-        if verdict.alarm:
-            floor, ceiling = map(float, possible(self.least, self.most))
-            shown = explained(value, traces, floor, ceiling, self.recent)
-            return verdict._replace(traces=with_own_traces(traces, {**own_traces(traces), **shown}))
-        if math.isfinite(value) and not traces.get("raw_alarm"):
-            self.recent.append(value)
-        return verdict
+        else:
+            return verdict
+        traces = own_traces(verdict.traces)
+        if not verdict.alarm:
+            if not traces.get("raw_alarm"):
+                self.recent.append(value)
+            return verdict
+        least, most, recent, name = self.least, self.most, list(self.recent), ""
+        if channels:
+            at = (channels.blamed(channels.scores(verdict.traces), traces.get(BLAME, "")) or [0])[0]
+            value, least, most, name = value[at], least[at], most[at], channels[at]
+            recent = [row[at] for row in recent if not math.isnan(row[at])]
+        shown = explained(value, traces, possible(least, most), recent, name)
+        return verdict._replace(traces=with_own_traces(verdict.traces, {**traces, **shown}))
 
 
 def _sentence(

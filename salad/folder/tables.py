@@ -95,7 +95,7 @@ def with_reasons(alerts: pd.DataFrame, points: pd.DataFrame, peaks: Ints) -> pd.
         records, peaks, calm.searchsorted(peaks), bounds, strict=True
     ):
         recent = values[calm[max(stop - RECENT, 0) : stop]].tolist()
-        alert |= explained(values[row], alert, ends[0], ends[1], recent)
+        alert |= explained(values[row], alert, ends, recent)
     changed = [name for name in EXPECTATION if name in alerts] + ["reason"]
     return alerts.assign(**{name: [alert[name] for alert in records] for name in changed})
 

@@ -11,6 +11,7 @@ from salad.core.detector import Verdict
 from salad.core.state import Floats
 from salad.read.silence import Silence
 from salad.read.stream.points import Point, parts_of
+from salad.read.wording import duration
 
 _encode = json.JSONEncoder(allow_nan=False).encode
 
@@ -56,6 +57,7 @@ def silence_line(silence: Silence) -> bytes:
     record |= {field: name for field, name in parts if name is not None}
     record |= {"value": None, "score": None, "alarm": True, "ready": True, "kind": "silent"}
     record["silent_seconds"] = round(silence.seconds, 3)
+    record["reason"] = f"no value has come for {duration(silence.seconds)}"
     return (_encode({name: _plain(item) for name, item in record.items()}) + "\n").encode()
 
 

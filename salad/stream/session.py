@@ -5,13 +5,17 @@ repeat verdicts, with the same ``row``, but never leaves one out.
 """
 
 import math
+from collections import Counter
 from collections.abc import Hashable, Iterable
 from typing import Any
 
 import numpy as np
 
+from salad.alerts.reasons import Past
+from salad.alerts.rules import held_text
 from salad.config import Config
 from salad.core.channels import Channels
+from salad.core.checkpoint import ALERT_RULES
 from salad.core.detector import Detector
 from salad.core.errors import SaladError
 from salad.read.counter import Rate
@@ -49,6 +53,8 @@ class Session:
         self.resume = Resume(self.state, settings.resume)
         self.channels = Channels(self.state.channels) if self.state.channels else None
         self._late, self._begun = 0, False
+        ruled = any(rule in (recipe.get("alerts") or ()) for rule in ALERT_RULES)
+        self._held = Counter[str]() if ruled else None  # alarms, by the rule that held them back
         self._busy = False  # with new points, since it last waited
         self._first_row = self.state.rows
         self._saved = self._progress
@@ -185,7 +191,11 @@ class Session:
         state, channels = self.state, self.channels
         if channels is not None and isinstance(value, float):  # a step with no row
             value = np.full(len(channels), value)
-        verdict = detector.update(value, point.time)
+        verdict = state.pasts[point.series].explain(
+            value, detector.update(value, point.time), channels
+        )
+        if self._held is not None:
+            self._held[verdict.traces.get("held_by", "")] += 1
         state.rows += 1
         if verdict.alarm or not self.settings.alerts_only:
             self.output.write(verdict_line(state.rows - 1, point, value, verdict, channels))
@@ -207,6 +217,7 @@ class Session:
         if len(self.state.detectors) < limit:
             recipe = on_channels(self.recipe, self.channels)
             detector = self.state.detectors[point.series] = build_streaming(recipe)
+            self.state.pasts[point.series] = Past()
             return detector
         fault = f"the key {quoted(point.series)} is past max_keys={limit}"
         if self.settings.max_keys is None:
@@ -260,6 +271,8 @@ class Session:
         if found := [counted(count, noun) for noun, count in counts.items() if count]:
             judged = counted(self.state.rows - self._first_row, "point")
             say("warning", f"{judged} judged; {' and '.join(found)}")
+        if self._held is not None:
+            say("note", f"held back {held_text(self._held)}")
         detectors = self.state.detectors.values()
         if ended and detectors and not any(detector.ready for detector in detectors):
             first = next(iter(detectors))

@@ -22,6 +22,9 @@ Detector:
   detector.KEY=VALUE        such as detector.period=48; a period or b not given is estimated
   seed=0 backend=numba filter=none, backend.KEY=, filter.KEY=
   alerts=episodes           one alarm per episode and a fading score, as SALAD+ has; alerts.KEY=
+  alerts.direction=down     only drops; or up
+  alerts.min_change=20%     no alarm on a smaller change; or a number, such as 500
+  alerts.mute=              spans with no alarm, such as '[Sun 02:00-04:00,2025-12-25,rows 0-99]'
 
 Input:
   time_column= value_column=   by name, or by number from 1; time_column=none ignores the time

@@ -8,6 +8,8 @@ from dataclasses import dataclass, field
 from itertools import chain
 from pathlib import Path
 
+from salad.alerts import Treated
+from salad.alerts.reasons import Past
 from salad.config import Config
 from salad.core import checkpoint
 from salad.core.detector import Detector
@@ -35,6 +37,7 @@ class State(Learnt):
     detectors: dict[Hashable, Detector] = field(default_factory=dict)
     latest: dict[Hashable, float] = field(default_factory=dict)  #: each series' newest time
     rates: dict[Hashable, Rate] = field(default_factory=dict)  #: with ``counter=true``
+    pasts: dict[Hashable, Past] = field(default_factory=dict)
     steps: Steps | None = None  #: with ``resample`` or ``absent=zero``
     watch: Watch = field(default_factory=Watch)
     rows: int = 0  #: verdicts so far, over all runs
@@ -72,6 +75,7 @@ class Store:
             recipe = on_channels(self.recipe, state.channels)
             for series, node in chain(stored, parts):
                 state.detectors[decode(series)] = decode(node, build_streaming(recipe))
+            _count_rows(state)
         except SaladError:
             raise
         except (KeyError, TypeError, ValueError, AttributeError) as error:
@@ -103,6 +107,15 @@ class Store:
             say("note", f"{self.path} is being saved again")
         self._failing = False
         return True
+
+
+def _count_rows(state: State) -> None:
+    """Muted rows count from a series' start, also where a rule is newer than the checkpoint."""
+    for series, detector in state.detectors.items():
+        if series not in state.pasts:  # earlier releases counted only all series' rows together
+            state.pasts[series] = Past(state.rows if len(state.detectors) == 1 else 0)
+        if isinstance(detector, Treated):
+            detector.episodes.rows = state.pasts[series].rows
 
 
 @contextmanager
