@@ -124,6 +124,21 @@ def dataset_entries(entries: Entries) -> list[DatasetEntry]:
     return found
 
 
+def available_entries(entries: Entries | None) -> tuple[list[DatasetEntry], list[str]]:
+    """Load the datasets that can be had. For each other, warn and give a sentence for a report."""
+    found, absent = [], []
+    for entry in _listed(entries, "public") if entries else ():
+        try:
+            own = dataset_entries([entry])
+            if all(each.handle is None for each in own):
+                raise SaladError(own[0].problem)
+            found += own
+        except SaladError as error:
+            absent.append(f"Left out: {error}.")
+            print(f"warning: {printable(str(error))}", file=sys.stderr)
+    return found, absent
+
+
 def dataset_configs(entries: Entries) -> list[Config]:
     """The config of each entry, with nothing loaded."""
     parsed = (_parse(entry, "datasets") for entry in _listed(entries, "datasets"))

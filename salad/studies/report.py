@@ -65,6 +65,7 @@ class Report:
         self._lead: list[tuple[Markup, str]] = []
         self._body: list[tuple[Markup, str]] = []
         self._linked: dict[str, tuple[Result, Points]] = {}
+        self._dialogs: list[Markup] = []
 
     def conclusion(self, text: str) -> None:
         """What the study found, in a few sentences. The command prints it, and MLflow shows it."""
@@ -122,16 +123,31 @@ class Report:
             plain[column] = plain[column].map(lambda v: v.text if isinstance(v, Link) else v)
         self.files[f"tables/{slug(name)}.csv"] = csv_text(plain, "%.6g").encode()
 
-    def figure(self, name: str, figure: Figure, caption: str, *, lead: bool = False) -> None:
-        """Show a figure and write figures/NAME.png. The first ``lead`` follows the conclusion."""
+    def figure(
+        self,
+        name: str,
+        figure: Figure,
+        caption: str,
+        *,
+        lead: bool = False,
+        in_html: Markup | None = None,
+    ) -> None:
+        """Show a figure and write figures/NAME.png. The first ``lead`` follows the conclusion.
+
+        ``in_html`` stands for the image in report.html, as when it has links.
+        """
         path, image = f"figures/{slug(name)}.png", png(figure)
         self.files[path] = image
         source = f"data:image/png;base64,{base64.b64encode(image).decode()}"
-        parts = tag("img", alt=name, src=source), tag("figcaption", html.prose(caption))
+        parts = in_html or tag("img", alt=name, src=source), tag("figcaption", html.prose(caption))
         place = self._lead if lead and not self._lead else self._body
         place.append(
             (tag("figure", *parts), f"![{slug(name)}]({path})\n\n{_prose_markdown(caption)}")
         )
+
+    def dialog(self, target: str, title: str, *content: Markup) -> None:
+        """What a :class:`Link` to ``target`` opens in report.html."""
+        self._dialogs.append(_dialog(target, title, *content))
 
     def link(self, text: str, result: Result, points: Points | None = None) -> Link | str:
         """A value for a table's cell that opens the chart, alerts and events of a study's cell.
@@ -175,18 +191,23 @@ class Report:
         top = self._conclusion + self._lead
         links = tag("nav", *(tag("a", s, href=f"#{slug(s)}") + " " for s in self._sections))
         body = [tag("h1", self.title), *(part for part, _ in top), links]
-        body += [part for part, _ in self._body] + list(map(self._dialog, self._linked))
+        body += [part for part, _ in self._body] + self._dialogs
+        body += map(self._series_dialog, self._linked)
         page = html.document(self.title, *body, charts=bool(self._linked))
         parts = [f"# {markdown_safe(self.title)}", *(part for _, part in top + self._body)]
         markdown = "\n\n".join(parts) + "\n"
         return self.files | {"report.html": page, "report.md": markdown.encode()}
 
-    def _dialog(self, target: str) -> Markup:
+    def _series_dialog(self, target: str) -> Markup:
         """Linked series are inside the report, so they share its library and open in MLflow too."""
         result, points = self._linked[target]
         view = run_view(*points(result), size=min(_LINKED_BYTES // len(self._linked), PAGE_BYTES))
-        close = tag("button", "Close", class_="close")
-        return tag("dialog", close, tag("h1", result.name), view, id=target)
+        return _dialog(target, result.name, view)
+
+
+def _dialog(target: str, title: str, *content: Markup) -> Markup:
+    close = tag("button", "Close", class_="close")
+    return tag("dialog", close, tag("h1", title), *content, id=target)
 
 
 def _stored_points(result: Result) -> tuple[Series, pd.DataFrame]:

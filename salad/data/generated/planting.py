@@ -36,6 +36,8 @@ _LEARNING = 0.3  # the share of the stretch that must come before the earlier ev
 
 def inject(series: Series, seed: int) -> Series:
     """A copy with up to twenty incidents, one in each equal share, as its only events."""
+    if series.channels is not None:
+        raise SaladError(f"anomalies are injected into one channel only: give {series.name} labels")
     start = int(_CLEAN_START * len(series))
     count = min(_MOST, (len(series) - start) // _ROOM)
     if count < 1 or np.isnan(series.values).all():

@@ -104,9 +104,11 @@ def situation_of(series: Series, course: Course, earlier: int) -> Situation:
 
 def step_and_age(series: Series) -> tuple[str, str]:
     """Which of the ``STEPS`` and the ``AGES`` were drawn for a situation's series."""
-    step = next(s for s in STEPS if pd.Timedelta(s).total_seconds() == series.step_seconds)
+    assert series.timestamps is not None
+    interval = series.timestamps[1] - series.timestamps[0]
+    step = next(each for each in STEPS if pd.Timedelta(each) == interval)
     (_, oldest_young), _ = _DAYS[step]
-    return step, AGES[len(series) * pd.Timedelta(step).total_seconds() > oldest_young * DAY]
+    return step, AGES[len(series) * interval.total_seconds() > oldest_young * DAY]
 
 
 def is_pair(alone: Situation, later: Situation) -> bool:

@@ -39,7 +39,7 @@ document.addEventListener("click", (event) => {
   event.preventDefault();
   if (target instanceof HTMLDialogElement) {
     target.showModal();
-    drawCharts(target);
+    globalThis.drawCharts?.(target);  // a page without charts lacks it
   } else {
     target.scrollIntoView();
   }

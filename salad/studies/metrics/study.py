@@ -1,6 +1,5 @@
 """Which metric can be trusted for what: cheats and honest detectors, scored by every metric."""
 
-import sys
 from typing import Any
 
 import numpy as np
@@ -15,12 +14,11 @@ from salad.folder.result import Result
 from salad.jobs.job import Job
 from salad.pages.figures import style
 from salad.studies.cells import Cells
-from salad.studies.entries import DatasetEntry, Entries, dataset_entries
+from salad.studies.entries import DatasetEntry, Entries, available_entries
 from salad.studies.figures import name_rows
 from salad.studies.grid import GridStudy
 from salad.studies.metrics.cheats import CHEAT, FILE, PEEK, score_cheats
 from salad.studies.report import Report
-from salad.text import printable
 
 DETECTOR = "detector"
 #: The verdicts on a metric, best first.
@@ -69,23 +67,12 @@ class MetricsStudy(GridStudy):
             "rates": [number("each rate", each, 0, 1) for each in _listed(rates)],
             "noise": number("experiment.noise", noise, 0, 1, closed=True),
         }
-        self.absent: list[str] = []
         super().__init__(**grid, points=False, equal_terms=True)
-        found = self.datasets + [each for entry in _listed(public) for each in self._had(entry)]
+        had, self.absent = available_entries(_listed(public))
+        found = self.datasets + had
         self.datasets = [entry for entry in found if entry.handle is None or _has_events(entry)]
         if not any(map(_has_events, self.datasets)):
             raise SaladError("no series has a labelled anomaly, so there is nothing to cheat on")
-
-    def _had(self, entry: str | Config) -> list[DatasetEntry]:
-        try:
-            found = dataset_entries([entry])
-            if all(each.handle is None for each in found):
-                raise SaladError(found[0].problem)
-        except SaladError as error:
-            self.absent.append(f"Left out: {error}.")
-            print(f"warning: {printable(str(error))}", file=sys.stderr)
-            return []
-        return found
 
     def jobs(self) -> list[Job]:
         cheats = [
