@@ -8,7 +8,7 @@ import pytest
 
 from salad.data.generated.situations import Situation, situation
 from salad.data.series import Series
-from salad.studies.behaviours.cases import Case, real_cases
+from salad.studies.behaviours.cases import Case, generated_cases, real_cases
 from salad.studies.behaviours.tables import outcome, still_found
 from salad.studies.entries import DatasetEntry
 from tests.support import seasonal, write
@@ -82,6 +82,13 @@ def test_it_tells_a_detector_that_tires_from_one_that_does_not(cli, tmp_path):
     assert links and links == set(re.findall(r'<dialog id="(case-\d+)"', page))
     assert page.count("<svg") == len(links) and "fails: missed, 0 false" in page
     assert "figures/matrix.png" in text and "Left out:" in text and "ZeroDivisionError" in text
+
+
+def test_a_history_that_needed_another_metric_is_not_paired():
+    cases = list(generated_cases(["gauge"], ["spike"], ["clean", "many"], list(range(12))))
+    times = [each.situation.series.timestamps for each in cases]
+    same = [one.equals(other) for one, other in zip(times[::2], times[1::2], strict=True)]
+    assert [each.paired for each in cases[1::2]] == same and 0 < sum(same) < 12
 
 
 def test_each_channel_of_a_real_table_gets_an_outage():
