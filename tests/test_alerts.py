@@ -221,3 +221,27 @@ def test_a_study_gives_the_stage_the_values(tmp_path):
     plan = recipe.compose("four_sigma")
     figures = score_cell(tmp_path, series, plan, points=False, equal_terms=True)
     assert (figures["treated_alarms"], figures["untreated_alarms"]) == (2, 30)
+
+
+def test_a_late_alarm_takes_its_direction_from_the_odd_value_before_it():
+    values = steady(at_500_501=0, at_502_503=104, at_900_901=300, at_902_903=96)
+    late = raw(np.isin(np.arange(3000), [502, 902]), 0)
+    assert standing(Episodes(direction="down").treat_many(late, values)) == [502]
+
+
+def test_a_dip_at_the_top_of_a_swing_is_a_drop_even_after_a_huge_unnoticed_value():
+    values = steady(at_1200_1201=1e5) + 200 * np.sin(np.arange(3000) * 2 * np.pi / 1000)
+    values[1250] -= 60
+    found = Episodes(direction="down").treat_many(raw(np.arange(3000) == 1250, 0), values)
+    assert standing(found) == [1250]
+
+
+def test_a_dip_from_a_lasting_high_level_is_a_drop():
+    values = steady(at_500_3000=200, at_700_701=150)
+    found = Episodes(direction="down").treat_many(beyond(values, expected=100), values)
+    assert standing(found) == [700]
+
+
+def test_a_change_escalates_only_past_its_sides_largest():
+    verdicts = raw([4] * 4)._replace(traces={"change": np.array([-9, -1, -27, -82])})
+    assert standing(Episodes().treat_many(verdicts)) == [0, 3]
