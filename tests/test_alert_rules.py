@@ -116,6 +116,12 @@ def test_a_span_covers_its_times(span, inside, outside):
     assert not mute.covers(0, pd.NaT) and not mute.covers(0, None)
 
 
+def test_python_may_give_a_span_as_a_pair_of_times():
+    spans = [(TIMES[899], TIMES[904].to_pydatetime()), TIMES[1100].date()]
+    found = salad.detect(pd.Series(VALUES, TIMES), "four_sigma", alerts={"mute": spans})
+    assert np.flatnonzero(found["alarm"]).tolist() == [904, 905, 1300]
+
+
 def test_a_span_is_in_the_series_own_time_unless_it_names_a_zone():
     time = pd.Timestamp("2024-03-05 09:30", tz="Asia/Tokyo")
     spans = "09:00-10:00", "00:00-01:00 UTC", "09:00-10:00 UTC"

@@ -225,12 +225,12 @@ def test_a_study_gives_the_stage_the_values(tmp_path):
 
 def test_a_late_alarm_takes_its_direction_from_the_odd_value_before_it():
     values = steady(at_500_501=0, at_502_503=104, at_900_901=300, at_902_903=96)
-    late = raw(np.isin(np.arange(3000), [502, 902]), 0)
+    late = raw(np.isin(np.arange(3000), np.r_[502:540, 902:940]), 0)
     assert standing(Episodes(direction="down").treat_many(late, values)) == [502]
 
 
 def test_a_dip_at_the_top_of_a_swing_is_a_drop_even_after_a_huge_unnoticed_value():
-    values = steady(at_1200_1201=1e5) + 200 * np.sin(np.arange(3000) * 2 * np.pi / 1000)
+    values = steady(at_1200_1201=-1e5) + 200 * np.sin(np.arange(3000) * 2 * np.pi / 1000)
     values[1250] -= 60
     found = Episodes(direction="down").treat_many(raw(np.arange(3000) == 1250, 0), values)
     assert standing(found) == [1250]

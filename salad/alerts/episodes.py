@@ -7,7 +7,7 @@ import numpy as np
 
 from salad.alerts.channels import UsualRow, blamed_in_row, blamed_in_rows
 from salad.alerts.rules import Facts, Rules
-from salad.alerts.traces import EXPECTATION, number_in, number_or_nan, numbers_in
+from salad.alerts.traces import EXPECTATION, expectation_in, number_in, numbers_in
 from salad.alerts.usual import LASTING, Reading, Usual
 from salad.core.channels import own_traces, with_own_traces
 from salad.core.clock import Timestamp
@@ -80,7 +80,7 @@ class Episodes(Stateful):
         """
         if change is None:
             return _treat(self.state, score, alarm, size, math.nan, False, False)
-        return _treat(self.state, score, alarm, 0.0, change, True, False)
+        return _treat_change(self.state, score, alarm, change)
 
     def treat(
         self, verdict: Verdict, value: Any = None, timestamp: Timestamp | None = None
@@ -101,7 +101,7 @@ class Episodes(Stateful):
                 timestamp is not None, not alarm or value is not None or given is not None
             )
         if value is not None and given is None and not is_row:
-            known = [number_or_nan(own, name) if judged else math.nan for name in EXPECTATION]
+            known = expectation_in(own if judged else {})
             reading = self._usual().read(float(value), alarm, *known)
         if rules:
             if is_row:
@@ -245,6 +245,12 @@ def _treat(
         score += state[_KEPT] * (state[_FADED] - score)
     state[_FADED] = score
     return score, raised
+
+
+@exact_kernel
+def _treat_change(state: Floats, score: float, alarm: bool, change: float) -> tuple[float, bool]:
+    """Each argument of a call from Python takes time, and SALAD+ makes one call a point."""
+    return _treat(state, score, alarm, 0.0, change, True, False)
 
 
 @exact_kernel

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from salad.alerts.traces import EXPECTATION, number_or_nan
+from salad.alerts.traces import EXPECTATION, expectation_in
 from salad.core.channels import BLAME, Channels, own_traces, with_own_traces
 from salad.core.detector import Verdict
 from salad.core.state import Floats, Ints, Stateful
@@ -47,7 +47,7 @@ def explained(
     >>> explained(0.0, {"expected": 43.0, "low": -37.0, "high": 123.0}, (0, math.inf), [])["low"]
     0.0
     """
-    numbers = {name: number_or_nan(traces, name) for name in EXPECTATION}
+    numbers = dict(zip(EXPECTATION, expectation_in(traces), strict=True))
     shown: dict[str, Any] = {
         name: float(min(max(x, bounds[0]), bounds[1])) for name, x in numbers.items() if x == x
     }

@@ -23,9 +23,12 @@ def number_in(traces: Mapping[str, Any], name: str) -> float | None:
     return float(value) if numeric else None
 
 
-def number_or_nan(traces: Mapping[str, Any], name: str) -> float:
-    value = number_in(traces, name)
-    return math.nan if value is None else value
+def expectation_in(traces: Mapping[str, Any]) -> list[float]:
+    """One verdict's ``EXPECTATION``, with NaN for what it lacks."""
+    return [
+        math.nan if name not in traces or (value := number_in(traces, name)) is None else value
+        for name in EXPECTATION
+    ]
 
 
 def numbers_in(traces: Any, name: str) -> Floats | None:

@@ -23,7 +23,7 @@ LASTING = 48  # rows after which an episode has a level of its own
 _MEMORY = 256  # rows that the far level and the spreads average over
 _YOUNG = 10  # rows that are learnt whole, before a spread is trusted to clip them
 _LEAST_LEARNT = 1e-3  # the share of a distance that is never clipped, so a spread of 0 can grow
-_ECHO = 8  # rows for which an alarm may still be about a value that had a side
+_ECHO = 8  # calm rows after which an alarm may still be about a value that had a side
 _OVERSHOOT = 2.0  # a rebound is at most this many times the change that caused it
 
 _SPREAD, _NEAR_SPREAD, _FAR_SPREAD, _FAR, _LEARNT, _SEEN, _RUN, _AGE, _LAST, _LAST_FROM = range(10)
@@ -80,7 +80,7 @@ def _read(
     if outside:
         state[_AGE], state[_LAST], state[_LAST_FROM] = 0.0, change, origin
     else:
-        state[_AGE] += 1
+        state[_AGE] += not alarm
         if echoes:
             change, origin = state[_LAST], state[_LAST_FROM]
 

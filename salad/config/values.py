@@ -3,6 +3,7 @@
 import copy
 import re
 from collections.abc import Mapping
+from datetime import date
 from functools import lru_cache
 from pathlib import Path
 from typing import Any, cast
@@ -86,7 +87,9 @@ def _plain(value: Any) -> Any:
         return OmegaConf.to_container(value, resolve=True)
     if isinstance(value, list | tuple):
         return [_plain(item) for item in value]
-    if isinstance(value, Path):
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, Path | date):
         return str(value)
     return value.tolist() if hasattr(value, "tolist") else value
 
