@@ -152,7 +152,7 @@ def test_a_detector_keeps_its_own_key_called_channels():
 
 
 def test_an_offline_method_takes_rows():
-    found = salad.load_detector("highest", channels=NAMES).detect(table())
+    found = salad.load_detector("highest", channels=NAMES, alerts="episodes").detect(table())
     assert np.flatnonzero(found.alarms).tolist() == [450] and found.traces["score:b"][450] > 200
 
 
@@ -160,8 +160,8 @@ def test_an_offline_method_takes_rows():
     ("name", "options"),
     [
         ("spread", {"period": "auto"}),
-        ("spread", {"filter": "rise_fall"}),
-        ("gesd", {"filter": "rise_fall"}),
+        ("spread", {"filter": "rise_fall", "alerts": "episodes"}),
+        ("gesd", {"filter": "rise_fall", "alerts": "episodes"}),
     ],
 )
 def test_the_stages_around_a_detector_take_rows_and_are_saved(name, options, tmp_path):

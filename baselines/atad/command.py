@@ -59,6 +59,7 @@ def main(argv: list[str]) -> None:
     seed = whole("seed", options["seed"], 0, 2**32 - 1)
     source = choice("source", options["source"], ("generated", "nab"))
     series = load_series(compose_all(given, sweep=False)[0].config["dataset"])
+    series.require_single_values("salad label")
     named = [argument.partition("=")[2] for argument in own if argument.startswith("folder=")]
     folder = Path(named[-1] if named else f"labels/{slug(series.name)}").expanduser()
 

@@ -47,6 +47,7 @@ def main(argv: list[str]) -> None:
     given += [] if named else ["filter=rise_fall"]
     (plan,) = compose_all(given, sweep=False)
     series = load_dataset(plan)
+    series.require_single_values("fit-filter")
     detector = recipe.build_streaming(recipe_for(plan, series))
     if not isinstance(detector, RiseFall):
         raise SaladError("fit-filter fits filter=rise_fall, with a period that is not auto")

@@ -56,7 +56,9 @@ def explained(
         shown["reason"] = _sentence(value, recent, **shown)
         if channel:
             ending = ", or their relation to other channels" * shown["reason"].endswith(_PATTERN)
-            shown["reason"] = f"in {channel}, {shown['reason']}{ending}"
+            shown["reason"] = (
+                f"in {'channel ' * channel.isdecimal()}{channel}, {shown['reason']}{ending}"
+            )
     return shown
 
 

@@ -11,12 +11,12 @@ from collections import Counter
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 
 from salad.commands.arguments import parse
 from salad.core.container import write_atomically
 from salad.core.errors import SaladError, choice
 from salad.data.series import Series
+from salad.folder.blame import read_alerts
 from salad.folder.detection import read_detection
 from salad.folder.result import Result, stored_cells, stored_runs
 from salad.pages.compare import Compared, Comparison
@@ -38,7 +38,7 @@ def main(argv: list[str]) -> None:
     if len(results) == 1:
         (run,) = results
         detector = str(run.labels.get("detector", run.name))
-        tables = *read_detection(run.folder), pd.read_csv(run.folder / "alerts.csv")
+        tables = *read_detection(run.folder), read_alerts(run.folder / "alerts.csv")
         page = run_page(*tables, detector, run.metrics, run.tags.get("command", ""))
     else:
         page = _compare(results)

@@ -63,7 +63,7 @@ def _relabelled(series: Series, run: Result, options: dict[str, Any]) -> Series:
     changes = {} if options["tolerance"] is None else {"tolerance": options["tolerance"]}
     if options["events"]:
         events = read_events(str(options["events"]), series.timestamps, len(series))
-        changes |= {"events": events, "windows": None}
+        changes |= {"events": events, "windows": None, "faulty_channels": None}
     elif options["labels"]:
         dataset = run.config["dataset"]
         if dataset["_target_"] != "salad.data.nab.load_nab":

@@ -1,6 +1,7 @@
 """Which channels an alarm or an alert is about, from a run's per-point table."""
 
 from collections import Counter
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -36,29 +37,26 @@ def blamed_in(points: pd.DataFrame, channels: Channels, rows: Ints) -> list[list
     ]
 
 
-def blame_columns(
+def blamed_for(
     points: pd.DataFrame, channels: Channels, spans: Ints, peaks: Ints
-) -> dict[str, list[str] | Floats]:
-    """``blame`` for each alert, and the ``value`` of its first channel at the peak.
-
-    The channels of the peak come first, and then those that the alert's other rows name most.
-    """
+) -> list[list[int]]:
+    """For each alert, the channels of its peak, and then those that its other rows name most."""
     rows = np.concatenate([np.arange(first, last + 1) for first, last in spans] or [peaks])
     blamed = dict(zip(rows.tolist(), blamed_in(points, channels, rows), strict=True))
-    at_peaks = channel_values(points.iloc[peaks], channels)
-    texts, values = [], np.full(len(spans), np.nan)
-    for alert, ((first, last), peak) in enumerate(zip(spans, peaks, strict=True)):
+    found = []
+    for (first, last), peak in zip(spans, peaks, strict=True):
         others = Counter(at for row in range(first, last + 1) for at in blamed[row])
         places = [*dict.fromkeys(blamed[peak] + [at for at, _ in others.most_common()])]
-        texts.append(channels.blame(places[: max(MOST_BLAMED, len(blamed[peak]))]))
-        if places:
-            values[alert] = at_peaks[alert, places[0]]
-    return {BLAME: texts, "value": values}
+        found.append(places[: max(MOST_BLAMED, len(blamed[peak]))])
+    return found
 
 
-def read_alerts(file: object) -> pd.DataFrame:
-    """A stored alerts.csv. A channel's name stays text, also where it looks like a number."""
-    return pd.read_csv(file, converters={BLAME: str})
+def read_alerts(file: Path) -> pd.DataFrame:
+    """A stored alerts.csv. A channel's name stays text, also where it looks like a number or NA."""
+    alerts = pd.read_csv(file)
+    if BLAME in alerts:
+        alerts[BLAME] = pd.read_csv(file, usecols=[BLAME], dtype=str, na_filter=False)[BLAME]
+    return alerts
 
 
 def blame_counts(alerts: pd.DataFrame, channels: Channels) -> Counter[int]:

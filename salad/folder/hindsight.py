@@ -7,17 +7,21 @@ per-point table and of every figure of accuracy.
 """
 
 from dataclasses import replace
+from functools import cache
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from salad.alerts.mute import Mute
 from salad.config import Config
+from salad.core.channels import VALUE
 from salad.core.state import Bools, Ints
 from salad.data.series import Series
 from salad.feed.loop import point_table, run_batch
+from salad.folder.blame import blamed_in, channels_of
 from salad.folder.tables import alert_table, newest_last
-from salad.recipe import build
+from salad.recipe import build, on_channels
 
 _LEARNT = 4  # warm-ups of later rows to learn from, if the file has them
 _LEAST_LEARNT = 2_000
@@ -34,13 +38,14 @@ def with_hindsight(
     if not series.hindsight or series.events is not None:
         return alerts
     alerts, warmup = newest_last(alerts.assign(hindsight=False)), int(points["ready"].argmax())
-    if not warmup or np.isfinite(series.values[warmup:]).sum() < _FEWEST:
+    if not warmup or series.present[warmup:].sum() < _FEWEST:
         return alerts
     rows = _route(warmup, len(series))
     backwards = replace(series, values=series.values[rows], timestamps=_clock(series, rows))
     stage = dict(recipe.get("alerts") or {})
     mute = Mute(stage.pop("mute", []))  # the second detector's rows and times are not the file's
-    second = point_table(backwards, run_batch(build(recipe | {"alerts": stage}), backwards))
+    detector = build(on_channels(recipe | {"alerts": stage}, series.channels))
+    second = point_table(backwards, run_batch(detector, backwards))
     calm = points["alarm"].rolling(_EPISODE, min_periods=1).sum().to_numpy() == 0
     second["alarm"] &= _stands_out(second, warmup, calm[rows])
     first_rows = second[: -warmup - 1 : -1].reset_index(drop=True)
@@ -59,14 +64,22 @@ def _stands_out(points: pd.DataFrame, warmup: int, calm: Bools) -> Bools:
     """Whether a value is clearly farther from the median, or its forecast, than the later ones.
 
     That includes all that are ``calm``: what passed for usual later was usual at the start too.
+    Of a row, it is any blamed channel's value, and its score stands in for a forecast's error.
     """
-    values = points["value"]
-    found = np.zeros(len(points), bool)
-    for usual in (values[:-warmup].median(), points.get("expected", np.nan)):
-        distance = (values - usual).abs()
+
+    def is_far(values: pd.Series, usual: Any = None) -> Bools:
+        distance = (values - (values[:-warmup].median() if usual is None else usual)).abs()
         later = distance[:-warmup]
         passed = _PAST_CALM * later[calm[:-warmup]].max()
-        found |= (distance > np.fmax(_MARGIN * later.quantile(_USUAL, "lower"), passed)).to_numpy()
+        return np.array(distance > np.fmax(_MARGIN * later.quantile(_USUAL, "lower"), passed))
+
+    if (channels := channels_of(points)) is None:
+        return is_far(points["value"]) | is_far(points["value"], points.get("expected", np.nan))
+    found = is_far(points.get("raw_score", points["score"]))
+    far = cache(lambda at: is_far(points[VALUE + channels[at]]))
+    rows = len(points) - warmup + np.flatnonzero(points["alarm"][-warmup:])
+    for row, places in zip(rows, blamed_in(points, channels, rows), strict=True):
+        found[row] |= any(far(at)[row] for at in places)
     return found
 
 

@@ -5,6 +5,7 @@ import pandas as pd
 
 from salad.alerts.reasons import RECENT, explained, possible_so_far
 from salad.alerts.traces import EXPECTATION, numbers_in
+from salad.core.channels import BLAME, VALUE
 from salad.core.checkpoint import ALERT_RULES
 from salad.core.detector import Verdicts
 from salad.core.state import Floats, Ints
@@ -13,6 +14,7 @@ from salad.evaluation.accuracy import accuracy
 from salad.evaluation.fscores import hits, runs
 from salad.evaluation.timeliness import first_alarms, search_spans
 from salad.feed.loop import Outcome
+from salad.folder.blame import blamed_for, channels_of
 
 #: Below this share of a core, other work has inflated a run's latencies.
 QUIET_CPU_SHARE = 0.9
@@ -81,21 +83,35 @@ def alert_table(points: pd.DataFrame) -> pd.DataFrame:
     }
     extra = [x for x in ("value", *_REASONS, "suppressed", "surprise", *_NEWEST) if x in points]
     alerts = pd.DataFrame(columns | {name: peaks[name].array for name in extra})
-    return with_reasons(alerts, points, rows) if "value" in points else alerts
+    if (channels := channels_of(points)) is None:
+        return with_reasons(alerts, points, rows)
+    blamed = blamed_for(points, channels, spans, rows)
+    worst = [channels[places[0] if places else 0] for places in blamed]
+    values = [points[VALUE + name].iat[row] for name, row in zip(worst, rows, strict=True)]
+    alerts.insert(len(columns), BLAME, [channels.blame(places) for places in blamed])
+    alerts.insert(len(columns) + 1, "value", np.array(values, float))
+    return with_reasons(alerts, points, rows, worst)
 
 
-def with_reasons(alerts: pd.DataFrame, points: pd.DataFrame, peaks: Ints) -> pd.DataFrame:
-    """Each alert with a ``reason``, and with a range that the series could have by its peak."""
-    values = points["value"].to_numpy(float)
-    bounds = np.transpose(possible_so_far(values, peaks))
-    alarming = points["alarm"] | points.get("raw_alarm", False)
-    calm = np.flatnonzero(~alarming.to_numpy(bool) & ~np.isnan(values))
-    records = alerts.to_dict("records")
-    for alert, row, stop, ends in zip(
-        records, peaks, calm.searchsorted(peaks), bounds, strict=True
-    ):
-        recent = values[calm[max(stop - RECENT, 0) : stop]].tolist()
-        alert |= explained(values[row], alert, ends, recent)
+def with_reasons(
+    alerts: pd.DataFrame, points: pd.DataFrame, peaks: Ints, worst: list[str] | None = None
+) -> pd.DataFrame:
+    """Each alert with a ``reason``, and with a range that the series could have by its peak.
+
+    With channels, both are of the alert's ``worst`` one.
+    """
+    alarming = (points["alarm"] | points.get("raw_alarm", False)).to_numpy(bool)
+    records, channels = alerts.to_dict("records"), np.array(worst or [""] * len(peaks), object)
+    for channel in set(channels):
+        values = points[VALUE + channel if channel else "value"].to_numpy(float)
+        own, calm = (
+            np.flatnonzero(channels == channel),
+            np.flatnonzero(~alarming & ~np.isnan(values)),
+        )
+        bounds = np.transpose(possible_so_far(values, peaks[own]))
+        for at, stop, ends in zip(own, calm.searchsorted(peaks[own]), bounds, strict=True):
+            recent = values[calm[max(stop - RECENT, 0) : stop]].tolist()
+            records[at] |= explained(values[peaks[at]], records[at], ends, recent, channel)
     changed = [name for name in EXPECTATION if name in alerts] + ["reason"]
     return alerts.assign(**{name: [alert[name] for alert in records] for name in changed})
 

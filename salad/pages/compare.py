@@ -10,7 +10,8 @@ from salad.core.state import Bools, Ints
 from salad.data.series import Series
 from salad.evaluation.fscores import runs as spans_of
 from salad.pages import html
-from salad.pages.chart import PAGE_BYTES, Line, Panel, chart, positions, zoom_to
+from salad.pages.channels import Channelled
+from salad.pages.chart import PAGE_BYTES, Line, Panel, channel_panels, chart, positions, zoom_to
 from salad.pages.figures import style
 from salad.pages.html import tag
 from salad.pages.run import alarm_marks, event_shade, moments, on_event, score_panel
@@ -109,10 +110,10 @@ class Comparison:
 
     def _panels(self) -> list[Panel]:
         marks = [alarm_marks(run.points, run.name) for run in self.runs]
-        panels = [
-            Panel("value", 190, [Line("value", self.series.values, style.INK)]),
-            Panel("", 24 + 20 * len(marks), marks=marks),
-        ]
+        panels = [Panel("value", 190, [Line("value", self.series.values, style.INK)])]
+        if self.series.channels is not None:
+            panels = channel_panels(Channelled(self.series), PAGE_BYTES)
+        panels.append(Panel("", 24 + 20 * len(marks), marks=marks))
         if len(self.runs) <= _MOST_SCORES:
             for run, each in zip(self.runs, marks, strict=True):
                 alarms = replace(each, name="alarm")

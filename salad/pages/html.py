@@ -87,6 +87,12 @@ def table(
     return tag("div", whole, class_="scroll")
 
 
+def tiles(figures: Iterable[tuple[str, str]]) -> Markup:
+    """A row of large figures, each with its label."""
+    shown = (tag("div", tag("b", figure), tag("span", label)) for figure, label in figures)
+    return tag("div", *shown, class_="tiles")
+
+
 def facts(rows: Iterable[tuple[str, object]]) -> Markup:
     """Labelled lines, as the console prints them. A label is not repeated."""
     parts, previous = [], ""

@@ -1,6 +1,7 @@
 """The page of one run."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,16 +10,19 @@ from markupsafe import Markup
 
 from salad.alerts.reasons import quantity
 from salad.alerts.traces import numbers_in
+from salad.core.channels import BLAME, Channels, shortened
 from salad.core.state import Floats, Ints
 from salad.data.series import Series
 from salad.evaluation.fscores import hits, runs, span_mask
 from salad.folder.tables import alert_table, possible_trace, strength, strongest, with_reasons
 from salad.pages import html
+from salad.pages.channels import Channelled
 from salad.pages.chart import (
     PAGE_BYTES,
     Line,
     Marks,
     Panel,
+    channel_panels,
     chart,
     positions,
     zoom_to,
@@ -63,7 +67,7 @@ def run_view(
     alerts = alert_table(points) if alerts is None else alerts
     x, most = positions(series), max(size // _BYTES_PER_LISTED, 20)
     listed = alerts if len(alerts) <= most else strongest(alerts, most)
-    spans = _alert_spans(listed, series)
+    spans = alert_spans(listed, series)
     lists = [_alert_list(series, points, listed, x, spans, len(alerts))]
     focus = spans.ravel()
     if series.events is not None and len(series.events):
@@ -77,8 +81,13 @@ def run_view(
         marks.append(Marks("suppressed", suppressed, alarms.strength, style.BLUE, "x"))
     if (hindsight := _flags(listed, "hindsight")).any():
         later = span_mask(spans[hindsight], len(series))
-        marks.append(Marks("in hindsight", later, series.values, style.PURPLE, "diamond"))
-    panels = [_value_panel(series, points, marks), score_panel(points, thresholded(points), alarms)]
+        heights = series.values if series.channels is None else alarms.strength
+        marks.append(Marks("in hindsight", later, heights, style.PURPLE, "diamond"))
+    scores = score_panel(points, thresholded(points), alarms)
+    if series.channels is None:
+        panels = [_value_panel(series, points, marks), scores]
+    else:
+        panels = [*channel_panels(Channelled(series, points), size), replace(scores, marks=marks)]
     if thresholded(points) != "score":
         panels.append(Panel("score", 70, [Line("score", alarms.strength, style.GREY)]))
     warmup = int(points["ready"].to_numpy().argmax())
@@ -136,7 +145,7 @@ def _flags(table: pd.DataFrame, name: str) -> np.ndarray:
     return table[name].eq(True).to_numpy(bool) if name in table else np.zeros(len(table), bool)
 
 
-def _alert_spans(alerts: pd.DataFrame, series: Series) -> Ints:
+def alert_spans(alerts: pd.DataFrame, series: Series) -> Ints:
     """The rows of each alert, be its start still a time or read back as text."""
     if series.timestamps is None:
         first = alerts["start"].to_numpy(np.int64)
@@ -169,11 +178,17 @@ def _alert_list(
         name: [f"{s:.3f}" if 0.1 <= s < 1e3 else quantity(s, 3) for s in sizes],
         "reason": list(map(_reason, alerts.to_dict("records"))),
     }
+    blamed: list[list[str]] = [[]] * len(spans)
+    if series.channels is not None:
+        channels = Channels(series.channels)
+        blamed = [[channels[at] for at in channels.blamed(None, text)] for text in alerts[BLAME]]
+        columns |= {BLAME: list(alerts[BLAME]), "reason": columns.pop("reason")}
     if series.events is not None:
         columns["on an event"] = ["yes" if hit else "no" for hit in on_event(series, spans)]
     rows = list(zip(*columns.values(), strict=True))
     count = f"{total:,}" if len(rows) == total else f"the strongest {len(rows):,} of {total:,}"
-    table = html.table(list(columns), rows, [zoom_to(*x[span]) for span in spans])
+    clicks = [zoom_to(*x[span], channels=names) for span, names in zip(spans, blamed, strict=True)]
+    table = html.table(list(columns), rows, clicks)
     return tag("section", tag("h2", f"Alerts: {count}"), table, class_="alerts")
 
 
@@ -193,13 +208,19 @@ def _event_list(series: Series, x: Floats, found: np.ndarray, order: Ints) -> Ma
     """The missed events come first."""
     assert series.events is not None
     spans = series.events[order]
-    rows = [
+    rows: list[tuple[str, ...]] = [
         (start, f"{last - first + 1:,}", "found" if hit else tag("span", "missed", class_="bad"))
         for start, (first, last), hit in zip(
             moments(series, spans[:, 0]), spans, found[order], strict=True
         )
     ]
-    table = html.table(["start", "points", "outcome"], rows, [zoom_to(*x[s]) for s in spans])
+    head, clicks = ["start", "points", "outcome"], [zoom_to(*x[span]) for span in spans]
+    if series.faulty_channels is not None:
+        faulty = [series.faulty_channels[at] for at in order]
+        head.append("faulty channels")
+        rows = [(*row, shortened(names)) for row, names in zip(rows, faulty, strict=True)]
+        clicks = [zoom_to(*x[s], channels=own) for s, own in zip(spans, faulty, strict=True)]
+    table = html.table(head, rows, clicks)
     part = "" if len(rows) == len(found) else f" ({len(rows):,} listed)"
     heading = f"Events: {(~found).sum():,} of {len(found):,} missed{part}"
     return tag("section", tag("h2", heading), table, class_="events")
@@ -220,15 +241,18 @@ def _tiles(m: dict[str, float], alerts: int) -> Markup:
         tiles.append((f"{m['paper_f1']:.3f}", f"paper F; {chance}"))
         tiles += [(f"{m['vus_pr']:.3f}", "VUS-PR")] if math.isfinite(m["vus_pr"]) else []
     tiles.append((microseconds(m["latency_mean_us"]), "per point"))
-    shown = (tag("div", tag("b", figure), tag("span", label)) for figure, label in tiles)
-    return tag("div", *shown, class_="tiles")
+    return html.tiles(tiles)
 
 
 def _assumptions(series: Series, points: pd.DataFrame) -> list[tuple[str, str]]:
     first, last = moments(series, np.array([0, len(series) - 1]))
     span = f"{'rows' if series.timestamps is None else 'from'} {first} to {last}"
     missing, warmup = int(np.isnan(series.values).sum()), points["ready"].to_numpy().argmax()
-    rows = [("data", f"{len(series):,} points, {span}; {missing:,} missing, {warmup:,} of warm-up")]
+    size = f"{len(series):,} points, {span}; {missing:,} missing, {warmup:,}"
+    if series.channels is not None:
+        size = f"{len(series):,} rows of {len(series.channels):,} channels, {span}; "
+        size += f"{missing:,} missing cells, {warmup:,} rows"
+    rows = [("data", f"{size} of warm-up")]
     rows += [("data", series.credit)] if series.credit else []
     rows += [("assumed", note) for note in series.notes]
     rows += [("warning", warning) for warning in series.warnings]

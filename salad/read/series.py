@@ -84,6 +84,14 @@ class Series:
         finite = np.isfinite(self.values)
         return finite if self.channels is None else np.asarray(finite.any(axis=1))
 
+    def require_single_values(self, purpose: str) -> None:
+        """Refuse a series with channels."""
+        if self.channels is not None:
+            raise SaladError(
+                f"{purpose} takes a series of single values, and {self.name} has channels; in a "
+                "file, name one with dataset.value_column"
+            )
+
     def channel(self, name: str) -> "Series":
         """One channel as a series of its own, with the labels of the whole."""
         values = self.values[:, Channels(self.channels or ()).place(name)]

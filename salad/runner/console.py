@@ -7,9 +7,12 @@ import pandas as pd
 import pyarrow.parquet as pq
 
 from salad.alerts.reasons import quantity
+from salad.core.channels import BLAME, Channels
+from salad.folder.blame import blame_counts, read_alerts
 from salad.folder.result import Result
 from salad.folder.tables import QUIET_CPU_SHARE, strongest
 from salad.pages.summary import MAIN_METRICS, accuracy_rows, held_rows, speed_text
+from salad.read.wording import counted, listed
 from salad.text import printable, write_csv
 from salad.tracking import Tracker
 
@@ -21,7 +24,7 @@ def print_run(result: Result, tracker: Tracker) -> None:
     file = result.folder / "points.parquet"  # all of it would be a long run's peak of memory
     wanted = [name for name in ("ready", "filter") if name in pq.read_schema(file).names]
     points = pd.read_parquet(file, columns=wanted)
-    m, alerts = result.metrics, pd.read_csv(result.folder / "alerts.csv")
+    m, alerts = result.metrics, read_alerts(result.folder / "alerts.csv")
     if "suppressed" in alerts:
         alerts = alerts[~alerts["suppressed"].astype(bool)]
     offline = result.tags.get("mode") == "offline"
@@ -29,13 +32,18 @@ def print_run(result: Result, tracker: Tracker) -> None:
         "offline: saw them all at once" if offline else f"{points['ready'].argmax():,} of warm-up"
     )
     print(printable(result.name))
-    rows = [("data", f"{m['points']:,} points, {warmup}. {series['credit']}")]
+    channels = Channels(series["channels"]) if "channels" in series else None
+    what = "points" if channels is None else f"rows of {counted(len(channels), 'channel')}"
+    rows = [("data", f"{m['points']:,} {what}, {warmup}. {series['credit']}")]
     rows += [("assumed", note) for note in series["notes"]]
     retrains = f"; {m['retrains']:,} retrainings" if m["retrains"] else ""
     later = int(alerts["hindsight"].sum()) if "hindsight" in alerts else 0
     rows.append(("alarms", f"{m['alarms']:,} in {len(alerts) - later:,} alerts{retrains}"))
     if later:
         rows.append(("alarms", f"{later:,} more in the warm-up, found in hindsight"))
+    if channels and (blamed := blame_counts(alerts, channels).most_common()):
+        most = [f"{channels[at]} ({counted(count, 'alert')})" for at, count in blamed]
+        rows.append(("blamed", listed(most, _SHOWN_ALERTS)))
     rows += held_rows(m)
     if "filter" in points:
         counts = points["filter"][points["filter"] != ""].value_counts()
@@ -84,5 +92,6 @@ def _describe(alert: pd.Series) -> str:
     remarks = [str(alert["kind"])] if pd.notna(alert.get("kind")) else []
     if isinstance(surprise := alert.get("surprise"), float) and pd.notna(surprise):
         remarks.append(f"surprise {quantity(surprise, 3)}")
+    remarks += [f"blame: {alert[BLAME]}"] if ", " in alert.get(BLAME, "") else []
     remarks += ["in hindsight"] if alert.get("hindsight") else []
     return f"{alert['start']}: {alert['reason']}" + f" ({', '.join(remarks)})" * bool(remarks)

@@ -8,13 +8,16 @@ import pandas as pd
 
 from salad.config import instantiate, locate, resolve
 from salad.config.command_line import Composed
+from salad.core.container import write_atomically
 from salad.core.errors import SaladError
 from salad.data.series import Series
+from salad.folder.blame import read_alerts
 from salad.folder.coincidence import joint_alerts, ranking, with_silences
 from salad.folder.result import FAILED, Result
 from salad.folder.sweep import SUMMARY, SweepIndex
 from salad.jobs.job import Job, refuse
 from salad.jobs.provenance import stamp
+from salad.pages.overview import overview_page
 from salad.pages.summary import held_rows
 from salad.paths import make_folder
 from salad.read.file.loader import load_every, load_file
@@ -24,6 +27,7 @@ from salad.read.wording import counted, listed
 from salad.runner import console, runs
 from salad.text import printable, write_csv
 
+OVERVIEW = "overview.html"
 _SHOWN = 10  # lines of each kind; the files have them all
 _METRICS = ("points", "alarms", "paper_f1", "event_f1", "vus_pr", "alert_f1")
 
@@ -41,7 +45,8 @@ def run(plan: Composed) -> bool:
     series = {name: each for name, each in found.items() if isinstance(each, Series)}
     if not series:
         raise SaladError(f"{dataset['path']}: {next(iter(found.values()))}")
-    for line in _merged({name: each.warnings for name, each in series.items()}):
+    warnings = _merged({name: each.warnings for name, each in series.items()})
+    for line in warnings:
         print(f"warning: {printable(line)}", file=sys.stderr)
     jobs = [_job(plan, name, each) for name, each in found.items()]
     launcher = instantiate(resolve(plan.config["launcher"], **plan.config))
@@ -68,8 +73,17 @@ def run(plan: Composed) -> bool:
     alerts, summary = _write_tables(results, series, silences, folder)
     print(f"{printable(str(dataset['path']))}: {len(found):,} series · {plan.choices['detector']}")
     notes = _merged({name: each.notes for name, each in series.items()})
-    rows = [("assumed", note) for note in notes] + _findings(alerts, summary) + _silent(silences)
-    rows += held_rows(*(result.metrics for result in results.values()))
+    assumed = [("assumed", note) for note in notes]
+    besides = _silent(silences) + held_rows(*(result.metrics for result in results.values()))
+    rows = assumed + _findings(alerts, summary) + besides
+    if pages := _pages(results, folder):
+        title = f"{plan.choices['detector']} on {Path(dataset['path']).name}"
+        ranked = with_silences(alerts, summary, silences)[1]
+        facts = assumed + [("warning", line) for line in warnings] + besides
+        write_atomically(
+            folder / OVERVIEW, overview_page(title, series, alerts, ranked, pages, facts)
+        )
+        rows.append(("page", str(folder / OVERVIEW)))
     console.print_rows(rows + console.where_rows(folder, tracker))
     tracker.warn(folder)
     # A series that is too short, or holds no numbers, has its row. A crash is another matter.
@@ -86,11 +100,20 @@ def _job(plan: Composed, name: str, series: Series | SaladError) -> Job:
     return stamp(Job(refuse, {"reason": str(series)}, {"dataset": name}))
 
 
+def _pages(results: dict[str, Result], folder: Path) -> dict[str, str]:
+    """Each series' page, as seen from the folder. There are none with ``figures=false``."""
+    return {
+        name: (result.folder.relative_to(folder) / "report.html").as_posix()
+        for name, result in results.items()
+        if "report.html" in result.stored
+    }
+
+
 def _write_tables(
     results: dict[str, Result], series: dict[str, Series], silences: list[Silent], folder: Path
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Returns the detector's own alerts and ranking."""
-    own = {name: pd.read_csv(r.folder / "alerts.csv") for name, r in results.items() if r.ok}
+    own = {name: read_alerts(r.folder / "alerts.csv") for name, r in results.items() if r.ok}
     alerts = joint_alerts(own, series)
     facts = pd.DataFrame(
         {"series": name, "run": index, "status": result.status, "reason": result.reason}

@@ -6,7 +6,6 @@ import sys
 from collections.abc import Callable
 from pathlib import Path
 
-import pandas as pd
 from omegaconf import OmegaConf
 
 from salad import paths, recipe
@@ -15,6 +14,7 @@ from salad.config.command_line import Composed
 from salad.core.errors import SaladError, flag
 from salad.data.series import Series, load_series
 from salad.feed.loop import run_recipe
+from salad.folder.blame import read_alerts
 from salad.folder.detection import detect, store
 from salad.folder.result import FAILED
 from salad.folder.tables import run_metrics
@@ -84,7 +84,7 @@ def detect_and_draw(
     metrics, points = run_metrics(outcome, series), outcome.points
 
     def draw() -> None:
-        alerts = pd.read_csv(folder / "alerts.csv")
+        alerts = read_alerts(folder / "alerts.csv")
         page = run_page(series, points, alerts, recipe["name"], metrics, command)
         (folder / "report.html").write_bytes(page)
         for name, figure in run_figures(series, points, recipe["name"]).items():

@@ -3,6 +3,7 @@
 import dataclasses
 import zlib
 from contextlib import suppress
+from typing import Any
 
 import numpy as np
 
@@ -35,23 +36,39 @@ _LEARNING = 0.3  # the share of the stretch that must come before the earlier ev
 
 
 def inject(series: Series, seed: int) -> Series:
-    """A copy with up to twenty incidents, one in each equal share, as its only events."""
-    if series.channels is not None:
-        raise SaladError(f"anomalies are injected into one channel only: give {series.name} labels")
+    """A copy with up to twenty incidents, one in each equal share, as its only events.
+
+    With channels, each incident is in one of them.
+    """
     start = int(_CLEAN_START * len(series))
     count = min(_MOST, (len(series) - start) // _ROOM)
     if count < 1 or np.isnan(series.values).all():
         raise SaladError(f"{series.name} is too short to inject anomalies into: give it labels")
-    rng, course, rows = seeded(seed), _course(series), (len(series) - start) // count
+    rng, rows = seeded(seed), (len(series) - start) // count
+    courses: dict[str | None, Course] = {}  # by channel
     for index in range(count):
         turn, first = (index + seed) % len(KINDS), start + index * rows
+        name = None if series.channels is None else _measured_channel(series, rng)
+        if name not in courses:
+            courses[name] = _course(series if name is None else series.channel(name))
         for kind in np.repeat(KINDS[turn:] + KINDS[:turn], _TRIES):
             with suppress(NotPlain):
-                course = _with_incident(course, rng, kind, first, first + rows - _MARGIN)
+                courses[name] = _with_incident(
+                    courses[name], rng, kind, first, first + rows - _MARGIN
+                )
                 break
-    if not course.events:
+    if not any(course.events for course in courses.values()):
         raise SaladError(f"no anomaly could be injected into {series.name}: give it labels")
-    return _planted(series, course)
+    return _planted(series, courses[None]) if None in courses else _planted_rows(series, courses)
+
+
+def _measured_channel(series: Series, rng: Random) -> str:
+    """One at random that is neither constant nor a flag."""
+    for at in rng.permutation(series.values.shape[1]):
+        column = series.values[:, at]
+        if len(np.unique(column[~np.isnan(column)])) > 2:
+            return list(series.channels or ())[at]
+    raise SaladError(f"each channel of {series.name} is constant or a flag: give it labels")
 
 
 def _with_incident(course: Course, rng: Random, kind: str, first: int, stop: int) -> Course:
@@ -122,3 +139,14 @@ def _course(series: Series) -> Course:
 def _planted(series: Series, course: Course) -> Series:
     events = np.array([event[:2] for event in course.events])
     return dataclasses.replace(series, values=course.values(), events=events, windows=None)
+
+
+def _planted_rows(series: Series, courses: dict[Any, Course]) -> Series:
+    values, channels = series.values.copy(), list(series.channels or ())
+    for name, course in courses.items():
+        values[:, channels.index(name)] = course.values()
+    found = [(event[:2], [name]) for name, course in courses.items() for event in course.events]
+    events, faulty = zip(*found, strict=True)
+    return dataclasses.replace(
+        series, values=values, events=np.array(events), windows=None, faulty_channels=faulty
+    )

@@ -5,6 +5,8 @@
 const ARRAYS = { float64: Float64Array, float32: Float32Array, uint8: Uint8Array };
 const STRETCHES = 1200;
 const GAP = 20; // pixels between panels
+const CELLS = 600; // along a heat map
+const NO_LEVEL = 255; // in a heat map, whose levels end just below
 
 async function unpack(text) {
   const binary = atob(text);
@@ -49,6 +51,8 @@ class Chart {
     this.ahead = this.x.slice().reverse().map((x) => (earliest = Math.min(earliest, x))).reverse();
     const edge = (latest - earliest) / 200 || 1;
     this.whole = [earliest - edge, latest + edge];
+    const { lines, picks } = this.panels.find((panel) => panel.picks) ?? { lines: [] };
+    this.picked = lines.slice(0, picks).map(({ name }) => name);
   }
 
   /** Dates travel as text: Plotly would move numbers into the browser's time zone. */
@@ -166,7 +170,7 @@ class Chart {
       traces.push({ ...trace, showlegend: !inLegend.has(marks.name) });
       inLegend.add(marks.name);
     }
-    return [traces, { range }];
+    return [traces, { range, nticks: panel.ticks }];
   }
 
   lanes(panel, view) {
@@ -180,6 +184,70 @@ class Chart {
       ticktext: traces.map(({ name }) => name),
     };
     return [traces, axis];
+  }
+
+  /** A lane for each channel. Its columns are the last, and a cell has its rows' highest level. */
+  heatMap({ heat }, [from, to]) {
+    const width = Math.abs(to - from) || 1;
+    const [first, end] = [from, to].map((x) => this.rowAt(x));
+    const starts = [
+      [Math.max(this.rowAt(from - width) - 1, 0), first, CELLS / 6],
+      [first, end, CELLS],
+      [end, Math.min(this.rowAt(to + width) + 1, this.rows), CELLS / 6],
+    ].flatMap(([start, stop, most]) => {
+      const cells = Math.min(most, stop - start);
+      const edge = (_, cell) => start + Math.floor((cell * (stop - start)) / cells);
+      return Array.from({ length: cells }, edge);
+    });
+    starts.push(Math.min(this.rowAt(to + width) + 1, this.rows));
+    const z = this.columns.slice(-heat.names.length).map((levels) =>
+      starts.slice(1).map((stop, cell) => {
+        let highest = null;
+        for (let row = starts[cell]; row < stop; row++) {
+          if (levels[row] !== NO_LEVEL) highest = Math.max(highest, levels[row]);
+        }
+        return highest;
+      }),
+    );
+    const at = (row) => this.reached[Math.min(Math.max(row, 0), this.rows - 1)];
+    const lanes = heat.names.map((_, lane) => lane);
+    const trace = {
+      type: "heatmap",
+      x: starts.map((row) => this.toAxis((at(row - 1) + at(row)) / 2)),
+      y: lanes,
+      z,
+      zmin: 0,
+      zmax: NO_LEVEL - 1,
+      colorscale: heat.colours.map((colour, i) => [i / (heat.colours.length - 1), colour]),
+      showscale: false,
+      hoverinfo: "skip",
+    };
+    const ticks = { tickvals: lanes, ticktext: heat.labels.map(plain), tickfont: { size: 10 } };
+    return [[trace], { ...ticks, range: [lanes.length - 0.5, -0.5], showgrid: false }];
+  }
+
+  /** The panels as they are now: one that has many curves gives way to one for each picked. */
+  shownPanels() {
+    return this.panels.flatMap((panel) => {
+      if (!panel.picks) return [panel];
+      const height = panel.height / this.picked.length;
+      return this.picked.map((title) => {
+        const at = panel.lines.findIndex(({ name }) => name === title);
+        const absent = `${title}: too many channels for one page; its values are in points.parquet`;
+        if (at < 0) return { title: absent, height, lines: [], marks: [] };
+        const line = { ...panel.lines[at], name: "values" };
+        return { title, height, lines: [line], marks: [panel.marks[at]], ticks: 3 };
+      });
+    });
+  }
+
+  /** The name of the heat map's channel under the pointer, if there is one. */
+  laneAt({ clientY }) {
+    const { heat } = this.panels[0];
+    const { _offset, _length } = this.element._fullLayout.yaxis;
+    const share = (clientY - this.element.getBoundingClientRect().top - _offset) / _length;
+    const name = heat?.names[Math.floor(share * heat.names.length)];
+    return this.panels[1]?.lines.some((line) => line.name === name) ? name : undefined;
   }
 
   markers({ name, colour, symbol }, rows, y) {
@@ -219,7 +287,8 @@ class Chart {
   }
 
   show(view) {
-    const total = this.panels.reduce((sum, { height }) => sum + height, 0);
+    const panels = this.shownPanels();
+    const total = panels.reduce((sum, { height }) => sum + height, 0);
     const grid = { gridcolor: "#ececec", zeroline: false, automargin: true };
     const layout = {
       font: { family: "system-ui, sans-serif", size: 12, color: "#30343a" },
@@ -236,7 +305,7 @@ class Chart {
         ...grid,
         type: this.dates ? "date" : "linear",
         range: view.map((x) => this.toAxis(x)),
-        anchor: `y${this.panels.length}`,
+        anchor: `y${panels.length}`,
         hoverformat: this.dates ? "" : "d",
         exponentformat: "none",
         spikethickness: -2,
@@ -244,11 +313,11 @@ class Chart {
     };
     const [data, inLegend] = [[], new Set()];
     let top = total;
-    this.panels.forEach((panel, index) => {
+    panels.forEach((panel, index) => {
       const number = index ? index + 1 : "";
-      const draw = panel.lines.length ? this.curves : this.lanes;
+      const draw = panel.heat ? this.heatMap : panel.lines.length ? this.curves : this.lanes;
       const [traces, axis] = draw.call(this, panel, view, inLegend);
-      const domain = [(top - panel.height) / total, (top - (index ? GAP : 0)) / total];
+      const domain = [(top - panel.height) / total, (top - (index || panel.heat ? GAP : 0)) / total];
       layout[`yaxis${number}`] = { ...grid, ...axis, domain, fixedrange: true };
       if (panel.title === panel.lines[0]?.name) {
         layout[`yaxis${number}`].title = { text: plain(panel.title), font: { size: 12 } };
@@ -260,7 +329,8 @@ class Chart {
       data.push(...traces.map((trace) => ({ ...trace, yaxis: `y${number}` })));
       top -= panel.height;
     });
-    data.forEach((trace, index) => (trace.visible = this.element.data?.[index].visible ?? true));
+    const before = new Map(this.element.data?.map((trace) => [trace.legendgroup, trace.visible]));
+    for (const trace of data) trace.visible = before.get(trace.legendgroup) ?? true;
     return Plotly.react(this.element, data, layout, {
       displaylogo: false,
       doubleClick: false,
@@ -282,6 +352,13 @@ class Chart {
         this.show(this.element.layout.xaxis.range.map((value) => this.fromAxis(value)));
       }
     });
+    // Plotly sends a click on from the layer that it drags in, and sends none after a drag.
+    this.element.addEventListener("click", (event) => {
+      const name = event.target.closest(".nsewdrag") && this.laneAt(event);
+      if (!name) return;
+      this.picked = [...new Set([name, ...this.picked])].slice(0, this.panels[1].picks);
+      this.show(this.element.layout.xaxis.range.map((value) => this.fromAxis(value)));
+    });
     const view = this.element.closest(".view");
     const pick = ({ target }) => {
       const row = target.closest("tr[data-from]");
@@ -291,6 +368,7 @@ class Chart {
       const [from, to] = [Number(row.dataset.from), Number(row.dataset.to)];
       const usual = Math.min(this.margin, (this.whole[1] - this.whole[0]) / 8);
       const margin = Math.max(usual, (to - from) / 2);
+      if (row.dataset.channels) this.picked = JSON.parse(row.dataset.channels);
       this.show([from - margin, to + margin]);
       this.element.scrollIntoView({ block: "nearest" });
     };

@@ -8,7 +8,9 @@ from matplotlib.figure import Figure
 from salad.alerts.traces import EXPECTATION
 from salad.data.series import Series
 from salad.folder.tables import possible_trace
+from salad.pages.channels import Channelled
 from salad.pages.figures import style
+from salad.pages.figures.channels import channels_figure
 from salad.text import microseconds, printable
 
 
@@ -16,10 +18,13 @@ def run_figures(series: Series, points: pd.DataFrame, detector: str) -> dict[str
     """By file name. ``forecast``, ``aare`` and ``score`` are the SALAD paper's Figures 4 to 6."""
     title = f"{detector} on {printable(series.name)[:45]}"
     figures = {
-        "series": series_figure(series, points, title),
         "score": score_figure(series, points, title),
         "latency": latency_figure(points, title),
     }
+    if series.channels is not None:  # the other traces are of one channel here, and another there
+        fitted = {name: style.fit_margins(figure) for name, figure in figures.items()}
+        return {"series": channels_figure(Channelled(series, points), title), **fitted}
+    figures = {"series": series_figure(series, points, title), **figures}
     if "expected" in points:
         figures["forecast"] = forecast_figure(series, points, title)
     if {"aare", "aare_expected"} <= set(points):

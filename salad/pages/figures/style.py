@@ -19,6 +19,7 @@ from salad.data.series import Series
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 INK, SLATE, GREY = "#30343a", "#666d76", "#9aa0a6"
 BLUE, ORANGE, GREEN, RED, PURPLE = "#0072b2", "#e69f00", "#009e73", "#d55e00", "#cc79a7"
+HEAT = ["#f7f7f4", "#fde9b8", ORANGE, RED, "#6b1d00"]  #: from ordinary to odd
 _MOST_POINTS, _STRETCHES = 24_000, 2_400  # two stretches to a pixel
 _DIGIT = 0.08  # inches
 

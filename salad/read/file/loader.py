@@ -9,7 +9,7 @@ import pyarrow as pa
 
 from salad.core.errors import SaladError
 from salad.core.period import window_for
-from salad.core.state import Bools, Floats, Ints
+from salad.core.state import Floats, Ints
 from salad.evaluation.fscores import runs
 from salad.read import counter
 from salad.read.file import channels, merging, ordering
@@ -115,8 +115,8 @@ def _labelled_events(
         return None, None
     if not part.is_long:
         return runs(read_flags(part.label, options, part.report)[order]), None
-    flags: Bools = channels.read_labels(part.channels, len(order), options, part.report)[order]
-    events, names = runs(flags.any(axis=1)), np.array(list(part.channels))
+    flags = channels.read_labels(part.channels, len(order), options, part.report)[order]
+    events, names = runs(np.asarray(flags.any(axis=1))), np.array(list(part.channels))
     faulty = [names[flags[first : last + 1].any(axis=0)].tolist() for first, last in events]
     return events, faulty if any(len(each) < len(names) for each in faulty) else None
 
