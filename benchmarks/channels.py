@@ -25,6 +25,7 @@ from salad.stream.output import verdict_line
 _ROWS, _STREAMED = 1_000, 200
 _FEW, _MANY = 100, 1_000
 _AT_MOST = 1.2 * _MANY / _FEW
+_LEAST_SECONDS = 1.5  # for which a quick case is repeated
 _PEER = f"{_FEW} channels"
 
 
@@ -78,15 +79,17 @@ def _stream(file: Path) -> Callable[[], object]:
 
 
 def _cost(work: Callable[[], object]) -> tuple[float, float]:
-    """Seconds, and then megabytes in a second turn, as tracing is slow."""
-    start = time.process_time()
-    work()
-    seconds = time.process_time() - start
+    """Seconds in the best turn, and then megabytes in another, as tracing is slow."""
+    turns: list[float] = []
+    while sum(turns) < _LEAST_SECONDS:
+        start = time.process_time()
+        work()
+        turns.append(time.process_time() - start)
     tracemalloc.start()
     work()
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    return seconds, peak / 1e6
+    return min(turns), peak / 1e6
 
 
 def _command(file: Path) -> tuple[float, float]:

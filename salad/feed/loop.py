@@ -26,7 +26,7 @@ from salad.recipe import build, on_channels
 
 _CHUNK = 1024  # points between updates of the progress bar
 _BATCHES = (16, 1 << 15)  # the first and the largest batch of an untimed run
-_QUICK_SECONDS = 0.05  # a batch that takes less is followed by a larger one
+_QUICK_SECONDS = 0.05  # a batch that takes less for each channel is followed by a larger one
 _OWN_COLUMNS = {"timestamp", "value", "score", "alarm", "ready", "latency_us"}
 
 
@@ -175,6 +175,7 @@ def _in_batches(
 ) -> Iterator[Verdicts]:
     """Batches grow while they are quick, so that a slow detector cannot pass its budget by far."""
     times, (size, largest) = series.batch_times(), _BATCHES
+    quick = _QUICK_SECONDS * len(series.channels or [None])
     row, began = 0, compilation.clocks()[0]
     while row < len(series):
         rows, start = slice(row, row + size), compilation.clocks()[0]
@@ -187,7 +188,7 @@ def _in_batches(
         yield part._replace(traces=kept)
         row += size
         gc.collect(0)
-        if compilation.clocks()[0] - start < _QUICK_SECONDS:
+        if compilation.clocks()[0] - start < quick:
             size = min(4 * size, largest)
 
 

@@ -236,7 +236,7 @@ class Chart {
         const absent = `${title}: too many channels for one page; its values are in points.parquet`;
         if (at < 0) return { title: absent, height, lines: [], marks: [] };
         const line = { ...panel.lines[at], name: "values" };
-        return { title, height, lines: [line], marks: [panel.marks[at]], ticks: 3 };
+        return { title, height, lines: [line], marks: [panel.marks[at]], ticks: 4 };
       });
     });
   }

@@ -18,6 +18,7 @@ from salad.read.sample import SAMPLE, Sample, commonest_kind
 from salad.read.wording import counted, quoted, title
 
 _BATCH = 500  # rows at a time: few enough that the garbage collector has little to walk
+_FIRST_BATCH, _BATCH_CELLS = 20, 50_000  # a wide table takes fewer rows at a time
 _SPREAD = 40  # cells, from top to bottom, that tell what a column holds
 _BIT = r"^([01](\.0*)?)?$"
 
@@ -125,11 +126,12 @@ def from_rows(rows: Iterable[Sequence[str]], delimiter: str = "typed") -> Grid:
     """Short rows are padded with empty cells."""
     chunks: list[list[pa.Array]] = []
     widths: list[int] = []
-    rows = iter(rows)
-    while batch := list(islice(rows, _BATCH if widths else 20)):
+    rows, size = iter(rows), _FIRST_BATCH
+    while batch := list(islice(rows, size)):
         before = len(widths)
         widths += map(len, batch)
         require_shape(len(widths), max(len(chunks), *widths[before:]))
+        size = max(_FIRST_BATCH, min(_BATCH, _BATCH_CELLS // max(1, *widths[before:])))
         across = list(zip_longest(*batch, fillvalue=""))
         across += [("",) * len(batch)] * (len(chunks) - len(across))
         while len(chunks) < len(across):
