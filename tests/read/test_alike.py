@@ -89,9 +89,12 @@ def test_they_agree_or_the_stream_names_an_option(tmp_path):
         except SaladError:
             return
         try:
-            points, _ = streamed(text, **options)
+            points, said = streamed(text, **options)
         except SaladError as error:
             assert re.search(r"\w=|set \w+_column|header_row", str(error))
+            return
+        if "can be read in two ways; set decimal=" in said:  # one such line is only skipped
+            assert len(points) == len(series) - 1
             return
         assert_alike(series, points)
         agreed.append(text)

@@ -37,7 +37,8 @@ class Faults:
         if error.fix:
             self.runs[error.series] = error.fix, count
         self.causes[error.fix] += 1
-        self.say("warning", f"line {self.line} {outcome}: {error}")
+        advice = f"; {error.fix}" * isinstance(error, Ambiguous)
+        self.say("warning", f"line {self.line} {outcome}: {error}{advice}")
 
     def end_run(self, series: Hashable) -> None:
         self.runs.pop(series, None)
