@@ -22,6 +22,8 @@ PERIOD, B, N = 24, 48, 640
 ROWS, DROP = 430, 410  # of the table of channels
 NAMES = list(paths.yaml_files("conf/detector"))
 BLIND = {"never", "random"}  # the controls that ignore the values
+#: As published, HBOS standardises each row across its channels, which mixes their units.
+MIXES_UNITS = {"hbos"}
 
 
 def class_of(name):
@@ -289,6 +291,8 @@ def test_batches_and_restored_checkpoints_give_the_verdicts_of_single_rows(name,
 @every_detector
 def test_the_order_and_units_of_channels_change_no_alarm(any_name):
     order, units = [2, 0, 1], np.array([1e-9, 1.0, 1e8])
+    if any_name in MIXES_UNITS:
+        units = np.full(3, 1e8)
     other, changed = on_rows(any_name, [CHANNELS[at] for at in order]), (rows() * units)[:, order]
     if any_name in OFFLINE:
         expected, found = on_rows(any_name).detect(rows(), 7200), other.detect(changed, 7200)

@@ -33,7 +33,7 @@ class SortedWindow(Stateful):
         return self.ranked[: self.count]
 
     def push(self, value: float) -> None:
-        _replace(self.arrivals, self.ranked, self.count, value)
+        replace_oldest(self.arrivals, self.ranked, self.count, value)
         self.count += 1
 
 
@@ -71,7 +71,8 @@ def rank(ordered: Floats, value: float) -> int:
 
 
 @exact_kernel
-def _replace(arrivals: Floats, ranked: Floats, count: int, value: float) -> None:
+def replace_oldest(arrivals: Floats, ranked: Floats, count: int, value: float) -> None:
+    """The step of a :class:`SortedWindow` that has had ``count`` values."""
     slot = count % len(arrivals)
     hole, place = rank(ranked, arrivals[slot]), rank(ranked, value)
     if place > hole:

@@ -1,0 +1,1 @@
+"""Joint detectors: each judges a row of channels as one point."""
