@@ -54,11 +54,24 @@ def _repeated_extremes(values: Floats) -> dict[float, int]:
     for at in (at for at in odd if not _may_be_an_incident(values, levels[at], at in coded)):
         rest = values[~np.isin(values, levels[[at, *coded]])]
         if len(rest):
-            low, high = np.quantile(rest, [0.01, 0.99])
+            low, high = _usual_range(rest)
             reach = (high - low) * (0.5 if at in coded else _FAR)
             if not low - reach <= levels[at] <= high + reach:
                 found[float(levels[at])] = int(counts[at])
     return found
+
+
+def _usual_range(values: Floats) -> tuple[float, float]:
+    """All but the outermost 1%. A sparse series rests on one value, so there its others count.
+
+    >>> _usual_range(np.r_[np.zeros(999), 5, 5])
+    (0.0, 5.0)
+    """
+    middle = float(np.median(values))
+    active = values[values != middle]
+    sparse = 0 < len(active) < len(values) / 2
+    low, high = np.quantile(active if sparse else values, [0.01, 0.99]).tolist()
+    return min(low, middle), max(high, middle)
 
 
 def _may_be_an_incident(values: Floats, level: float, coded: bool) -> bool:
