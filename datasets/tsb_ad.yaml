@@ -11,6 +11,8 @@ urls:  # of the files that lie elsewhere
   TSB-AD-U-Eva.csv: https://raw.githubusercontent.com/TheDatumOrg/TSB-AD/87630099ea8d0dafe89a957e31ed9720e88479eb/Datasets/File_List/TSB-AD-U-Eva.csv
   TSB-AD-U-Tuning.csv: https://raw.githubusercontent.com/TheDatumOrg/TSB-AD/87630099ea8d0dafe89a957e31ed9720e88479eb/Datasets/File_List/TSB-AD-U-Tuning.csv
   uni_mergedTable_VUS-PR.csv: https://raw.githubusercontent.com/TheDatumOrg/TSB-AD/87630099ea8d0dafe89a957e31ed9720e88479eb/benchmark_exp/benchmark_eval_results/uni_mergedTable_VUS-PR.csv
+lists: {eva: TSB-AD-U-Eva.csv, tuning: TSB-AD-U-Tuning.csv}
+methods: uni_mergedTable_VUS-PR.csv
 later_methods:  # beside the paper's 32: the file and column of each one's VUS-PR
   CHARM: [Uni_CHARM.csv, CHARM]
   MMPAD: [Uni_MMPAD.csv, VUS-PR]

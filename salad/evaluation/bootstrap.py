@@ -32,9 +32,19 @@ def interval(figures: Floats) -> tuple[float, float]:
     return float(low), float(high)
 
 
-def mean_interval(values: Floats, groups: Sequence[str]) -> tuple[float, float]:
-    """Of the mean over series; NaN for one group. For a paired comparison, give the differences."""
-    if len(set(groups)) < 2:
+def mean_interval(
+    values: Floats, groups: Sequence[str], sources: Sequence[str] | None = None
+) -> tuple[float, float]:
+    """Of the mean over series; NaN for one group. For a paired comparison, give the differences.
+
+    With each series' source, it is of the mean over sources, and groups are drawn within each.
+    """
+    names, homes = np.asarray(groups, str), np.asarray(sources or [""] * len(groups), str)
+    parts = [homes == source for source in np.unique(homes)]
+    if all(len(set(names[own])) < 2 for own in parts):
         return math.nan, math.nan
-    counts = resamples(tuple(groups))
-    return interval(counts @ values / counts.sum(axis=1))
+    means = []
+    for seed, own in enumerate(parts):
+        counts = resamples(tuple(names[own]), seed)
+        means.append(counts @ np.asarray(values)[own] / counts.sum(axis=1))
+    return interval(np.mean(means, axis=0))

@@ -15,7 +15,8 @@ from salad.folder.hindsight import with_hindsight
 from salad.folder.tables import alert_table, event_table, run_metrics
 from salad.text import write_csv
 
-_OF_CHANNELS = ("channels", "faulty_channels")  # a series of single values stores neither
+#: Facts of a series that are stored only where they differ from these.
+_USUAL = {"channels": None, "faulty_channels": None, "scored_from": 0}
 
 
 def detect(
@@ -44,7 +45,7 @@ def store(folder: Path, outcome: Outcome, series: Series, recipe: Config) -> Non
     facts = {
         key: value.tolist() if hasattr(value, "tolist") else value
         for key, value in vars(series).items()
-        if key not in ("values", "timestamps") and not (key in _OF_CHANNELS and value is None)
+        if key not in ("values", "timestamps") and (key not in _USUAL or value != _USUAL[key])
     }
     (folder / "series.json").write_text(json.dumps(facts), "utf-8")
 

@@ -5,12 +5,13 @@ import pandas as pd
 
 from salad.alerts.reasons import RECENT, explained, possible_so_far
 from salad.alerts.traces import EXPECTATION, numbers_in
-from salad.core.channels import BLAME, VALUE
+from salad.core.channels import BLAME, SCORE, VALUE, Channels
 from salad.core.checkpoint import ALERT_RULES
 from salad.core.detector import Verdicts
 from salad.core.state import Floats, Ints
 from salad.data.series import Series
 from salad.evaluation.accuracy import accuracy
+from salad.evaluation.blame import blame_figures
 from salad.evaluation.fscores import hits, runs
 from salad.evaluation.timeliness import first_alarms, search_spans
 from salad.feed.loop import Outcome
@@ -50,7 +51,8 @@ def label_metrics(
 ) -> dict[str, float]:
     """The accuracy figures; none for an unlabelled series. VUS's buffer defaults to the series'."""
     scores, alarms, ready = (points[name].to_numpy() for name in ("score", "alarm", "ready"))
-    return _accuracy(Verdicts(scores, alarms, ready, {}), series, max_buffer)
+    of_channels = {name: points[name].to_numpy() for name in points if name.startswith(SCORE)}
+    return _accuracy(Verdicts(scores, alarms, ready, of_channels), series, max_buffer)
 
 
 def verdict_metrics(verdicts: Verdicts, series: Series) -> dict[str, float]:
@@ -61,9 +63,27 @@ def verdict_metrics(verdicts: Verdicts, series: Series) -> dict[str, float]:
 def _accuracy(verdicts: Verdicts, series: Series, max_buffer: int | None) -> dict[str, float]:
     if series.events is None:
         return {}
-    labels = (series.events, series.windows, series.tolerance)
+    scored, part = scored_rows(verdicts, series)
+    assert part.events is not None
+    labels = (part.events, part.windows, part.tolerance)
     buffer = series.vus_buffer if max_buffer is None else max_buffer
-    return accuracy(*verdicts[:3], *labels, buffer, period=series.period)
+    figures = accuracy(*scored[:3], *labels, buffer, period=series.period)
+    if series.scored_from:
+        figures["scored_points"] = len(part)
+    if series.faulty_channels is not None:
+        channels = Channels(series.channels or ())
+        faulty = [[*map(channels.place, names)] for names in series.faulty_channels]
+        scores = channels.scores(verdicts.traces)
+        figures |= blame_figures(scores, series.values, series.events, faulty)
+    return figures
+
+
+def scored_rows(verdicts: Verdicts, series: Series) -> tuple[Verdicts, Series]:
+    """Both without the rows that are only streamed, so that no metric or control sees those."""
+    rows = slice(series.scored_from, None)
+    score, alarm, ready, traces = verdicts
+    kept = {name: column[rows] for name, column in traces.items()}
+    return Verdicts(score[rows], alarm[rows], ready[rows], kept), series.scored_part()
 
 
 def alert_table(points: pd.DataFrame) -> pd.DataFrame:
@@ -143,7 +163,7 @@ def strongest(alerts: pd.DataFrame, count: int) -> pd.DataFrame:
 def event_table(points: pd.DataFrame, series: Series) -> pd.DataFrame:
     """For each event: whether it was found, and the delay or lead of its first alarm."""
     assert series.events is not None
-    alarms, times = points["alarm"].to_numpy(), points["timestamp"].array
+    alarms, times = series.scored(points["alarm"].to_numpy()), points["timestamp"].array
     starts = series.events[:, 0]
     first = first_alarms(alarms, search_spans(series.events, series.windows, series.tolerance))
     lags = {"rows": first - starts}

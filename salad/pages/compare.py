@@ -14,7 +14,7 @@ from salad.pages.channels import Channelled
 from salad.pages.chart import PAGE_BYTES, Line, Panel, channel_panels, chart, positions, zoom_to
 from salad.pages.figures import style
 from salad.pages.html import tag
-from salad.pages.run import alarm_marks, event_shade, moments, on_event, score_panel
+from salad.pages.run import alarm_marks, event_shade, moments, on_event, outcomes, score_panel
 from salad.pages.summary import MAIN_METRICS
 from salad.text import microseconds
 
@@ -77,7 +77,7 @@ class Comparison:
         columns = [moments(series, spans[:, 0]), moments(series, spans[:, 1])]
         if series.events is not None:
             head.append("on an event")
-            columns.append(["yes" if hit else "no" for hit in labelled[chosen]])
+            columns.append(outcomes(series, spans))
         for run, counts in zip(self.runs, self.counts[chosen].T, strict=True):
             judged = _within(run.points["ready"].to_numpy(), spans)
             head.append(run.name)

@@ -71,7 +71,7 @@ def run_view(
     lists = [_alert_list(series, points, listed, x, spans, len(alerts))]
     focus = spans.ravel()
     if series.events is not None and len(series.events):
-        found = hits(points["alarm"].to_numpy(), series.events, series.tolerance)
+        found = hits(series.scored(points["alarm"].to_numpy()), series.events, series.tolerance)
         order = np.argsort(found, kind="stable")[:most]
         lists.append(_event_list(series, x, found, order))
         focus = np.r_[focus, series.events[order].ravel()]
@@ -122,7 +122,12 @@ def alarm_marks(points: pd.DataFrame, name: str) -> Marks:
 
 
 def event_shade(series: Series) -> dict[str, tuple[Ints, str]]:
-    return {} if series.events is None else {"labelled event": (series.events, style.ORANGE)}
+    if series.events is None:
+        return {}
+    unscored = {"not scored": (np.array([[0, series.scored_from - 1]]), style.BLUE)}
+    return (unscored if series.scored_from else {}) | {
+        "labelled event": (series.events, style.ORANGE)
+    }
 
 
 def moments(series: Series, rows: Ints) -> list[str]:
@@ -139,6 +144,12 @@ def on_event(series: Series, spans: Ints) -> list[bool]:
     """Whether each span of rows comes within the tolerance of a labelled event."""
     assert series.events is not None
     return list(hits(span_mask(series.events, len(series)), spans, series.tolerance))
+
+
+def outcomes(series: Series, spans: Ints) -> list[str]:
+    """The same in a table's words. Rows that are only streamed have no labels to say."""
+    words = np.where(on_event(series, spans), "yes", "no")
+    return list(map(str, np.where(spans[:, 1] < series.scored_from, "not scored", words)))
 
 
 def _flags(table: pd.DataFrame, name: str) -> np.ndarray:
@@ -184,7 +195,7 @@ def _alert_list(
         blamed = [[channels[at] for at in channels.blamed(None, text)] for text in alerts[BLAME]]
         columns |= {BLAME: list(alerts[BLAME]), "reason": columns.pop("reason")}
     if series.events is not None:
-        columns["on an event"] = ["yes" if hit else "no" for hit in on_event(series, spans)]
+        columns["on an event"] = outcomes(series, spans)
     rows = list(zip(*columns.values(), strict=True))
     count = f"{total:,}" if len(rows) == total else f"the strongest {len(rows):,} of {total:,}"
     clicks = [zoom_to(*x[span], channels=names) for span, names in zip(spans, blamed, strict=True)]
@@ -240,6 +251,9 @@ def _tiles(m: dict[str, float], alerts: int) -> Markup:
             tiles.append((f"{m['alert_f1']:.3f}", f"alert F; {control}"))
         tiles.append((f"{m['paper_f1']:.3f}", f"paper F; {chance}"))
         tiles += [(f"{m['vus_pr']:.3f}", "VUS-PR")] if math.isfinite(m["vus_pr"]) else []
+    if "hit_rate" in m:
+        control = f"its best control {m['control_hit_rate']:.3f}"
+        tiles.append((f"{m['hit_rate']:.3f}", f"hit rate of the blame; {control}"))
     tiles.append((microseconds(m["latency_mean_us"]), "per point"))
     return html.tiles(tiles)
 

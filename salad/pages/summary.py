@@ -52,7 +52,15 @@ def accuracy_rows(m: dict[str, float]) -> list[tuple[str, str]]:
     others = (
         [f"{TITLES[k]} {beside_control(k, known)}" for k in ks if k in known] for ks in _OTHERS
     )
-    return rows + [("others", ", ".join(line)) for line in others if line]
+    rows += [("others", ", ".join(line)) for line in others if line]
+    if "hit_rate" in known:
+        blind = f"z-scores {m['hit_rate_z_scores']:.3f}, a random order {m['hit_rate_chance']:.3f}"
+        rows.append(("hit rate", f"{m['hit_rate']:.3f} of the faulty channels ({blind})"))
+    if "scored_points" in known:
+        rows.append(
+            ("scored", f"the last {m['scored_points']:,} rows; the others are only streamed")
+        )
+    return rows
 
 
 def beside_control(metric: str, m: dict[str, float]) -> str:

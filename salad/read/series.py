@@ -5,6 +5,7 @@ import json
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
+from itertools import compress
 
 import numpy as np
 import pandas as pd
@@ -38,6 +39,8 @@ class Series:
     channels: Sequence[str] | None = None  #: the names of a row's values; None for single values
     #: For each event, the channels that are at fault, or none where that is not known.
     faulty_channels: Sequence[Sequence[str]] | None = None
+    #: The first row that metrics count. Earlier rows are only streamed, and lose their labels.
+    scored_from: int = 0
 
     def __post_init__(self) -> None:
         self.values = np.array(self.values, dtype=np.float64, order="C")
@@ -49,6 +52,21 @@ class Series:
             raise SaladError(f"{self.name} has {len(self)} values and {len(self.timestamps)} times")
         self._check_channels()
         self.events, self.windows = self._spans(self.events), self._spans(self.windows)
+        if whole("scored_from", self.scored_from, 0):
+            self._drop_unscored_labels()
+
+    def _drop_unscored_labels(self) -> None:
+        start = self.scored_from
+        if start >= len(self):
+            raise SaladError(
+                f"{self.name} has {len(self):,} rows, and none from {start:,} to score"
+            )
+        if self.events is not None and self.faulty_channels is not None:
+            self.faulty_channels = [*compress(self.faulty_channels, self.events[:, 1] >= start)]
+        self.events, self.windows = (
+            None if spans is None else np.maximum(spans[spans[:, 1] >= start], start)
+            for spans in (self.events, self.windows)
+        )
 
     def _check_channels(self) -> None:
         channels = self.channels = None if self.channels is None else Channels(self.channels)
@@ -99,6 +117,24 @@ class Series:
             self, name=f"{self.name} {name}", values=values, channels=None, faulty_channels=None
         )
 
+    def scored_part(self) -> "Series":
+        """The rows that metrics count, as a series of their own."""
+        if not (start := self.scored_from):
+            return self
+        return replace(
+            self,
+            values=self.values[start:],
+            timestamps=None if self.timestamps is None else self.timestamps[start:],
+            events=None if self.events is None else self.events - start,
+            windows=None if self.windows is None else self.windows - start,
+            train_rows=max(self.train_rows - start, 0),
+            scored_from=0,
+        )
+
+    def scored(self, flags: Bools) -> Bools:
+        """A flag for each row, such as its alarm, without those of the rows that are not scored."""
+        return np.asarray(flags & (np.arange(len(self)) >= self.scored_from))
+
     @property
     def step_seconds(self) -> float | None:
         """The usual time from one point to the next."""
@@ -115,6 +151,8 @@ class Series:
             digest.update(b"none" if spans is None else spans.tobytes() + b";")
         if self.channels is not None:
             digest.update(json.dumps([self.channels, self.faulty_channels]).encode())
+        if self.scored_from:
+            digest.update(f"scored from {self.scored_from}".encode())
         return digest.hexdigest()
 
     def stream_times(self, rows: slice = slice(None)) -> list[datetime] | list[None]:

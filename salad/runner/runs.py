@@ -12,6 +12,7 @@ from salad import paths, recipe
 from salad.config import Config, instantiate, resolve
 from salad.config.command_line import Composed
 from salad.core.errors import SaladError, flag
+from salad.data.collections.opening import BENCHMARKS
 from salad.data.series import Series, load_series
 from salad.feed.loop import run_recipe
 from salad.folder.blame import read_alerts
@@ -31,7 +32,7 @@ from salad.tracking import Tracker
 from salad.tracking.tracker import unless_named
 
 #: Datasets that hold many series, so that a run goes by the name of its own.
-_BY_SERIES = ("nab", "csv", "yahoo", "tsb_ad", "ucr", "aiops", "ms_cloud", "collection")
+_BY_SERIES = ("nab", "csv", "yahoo", "collection", *BENCHMARKS)
 _DRAWN_ASIDE = 500_000  # points; for more, a second process would add much to the peak memory
 _DATED = "/${now:%Y-%m-%d}/${now:%H-%M-%S}"  # how Hydra's default folders end
 

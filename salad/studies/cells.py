@@ -13,6 +13,8 @@ from salad.studies.verdicts import spread
 from salad.text import microseconds
 
 _COUNTS = ("alarms", "points", "retrains", "events", "events_found", "suppressed")
+#: The mark of a detector that sees more than the rows so far, by its runs' tag ``mode``.
+_SIGHTS, _CAUSAL = {"offline": "offline"}, "causal"
 
 
 class Cells:
@@ -20,7 +22,8 @@ class Cells:
         self.results = results
         self.datasets = list(dict.fromkeys(result.labels["dataset"] for result in results))
         self.detectors = list(dict.fromkeys(result.labels["detector"] for result in results))
-        self._offline = {r.labels["detector"] for r in results if r.tags.get("mode") == "offline"}
+        marked = (result for result in results if result.tags.get("mode") in _SIGHTS)
+        self._sights = {r.labels["detector"]: _SIGHTS[r.tags["mode"]] for r in marked}
         self._by_pair: dict[tuple[str, str], list[Result]] = defaultdict(list)
         for result in results:
             self._by_pair[result.labels["dataset"], result.labels["detector"]].append(result)
@@ -51,14 +54,18 @@ class Cells:
         ranked = sorted(self.finished(dataset, detector), key=lambda r: r.metrics.get(metric, 0))
         return ranked[(len(ranked) - 1) // 2] if ranked else None
 
+    def sees(self, detector: str) -> str:
+        """How much of a series it sees before it judges a row, in the words of every table."""
+        return self._sights.get(detector, _CAUSAL)
+
     def is_offline(self, detector: str) -> bool:
-        return detector in self._offline
+        return self.sees(detector) == _SIGHTS["offline"]
 
     def marked(self, detector: str) -> str:
         """The name as every table gives it."""
         if detector.startswith("salad_plus"):
             return f"{detector} (ours)"
-        return f"{detector} (offline)" if self.is_offline(detector) else detector
+        return detector if (sight := self.sees(detector)) == _CAUSAL else f"{detector} ({sight})"
 
     def time(self, dataset: str, detector: str, metric: str = "latency_mean_us") -> str:
         if not (results := self.finished(dataset, detector)):

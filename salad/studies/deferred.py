@@ -19,6 +19,7 @@ class Deferred:
         self._member, self._length = member, len(series)
         self.name, self.checksum, self.events = series.name, series.checksum, series.events
         self.period, self.b, self.warnings = series.period, series.b, series.warnings
+        self.scored_from = series.scored_from
         self._settings = (series.tolerance, series.by_row, series.train_rows, series.vus_buffer)
 
     def __len__(self) -> int:

@@ -152,11 +152,16 @@ def is_collection(config: Config) -> bool:
     return loader.endswith(".load_member") or (loader.endswith(".load_file") and many)
 
 
+def collection_keys(config: Config) -> Config:
+    """The arguments of ``open_collection`` in a dataset's config."""
+    return {key: v for key, v in resolve(config, dataset=config).items() if key != "_target_"}
+
+
 def collection_entries(
     config: Config, group: str = "", options: Config | None = None
 ) -> tuple[Collection, list[DatasetEntry]]:
     """Read each series once, to learn its period and checksum or what is wrong with it."""
-    keys = {key: v for key, v in resolve(config, dataset=config).items() if key != "_target_"}
+    keys = collection_keys(config)
     collection, found = open_collection(**keys), []
     given = {key: value for key, value in keys.items() if value is not None}
     for member in tqdm(collection, unit=" series", leave=False, disable=None):

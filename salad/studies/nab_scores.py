@@ -14,6 +14,7 @@ from salad.core.state import Floats, Ints
 from salad.data.series import Series
 from salad.evaluation import controls, nab
 from salad.evaluation.standing import Standing, standing
+from salad.folder.tables import scored_rows
 from salad.studies.scoring import versions
 
 PROFILES = {"standard": "standard", "low FP": "reward_low_FP_rate", "low FN": "reward_low_FN_rate"}
@@ -51,8 +52,9 @@ class Corpus:
         self, series: dict[str, Series], folds: list[str], groups: list[str], calms: list[int]
     ) -> None:
         self.series, self.folds, self.groups, self.calms = series, folds, groups, calms
-        self._lengths = [len(each) for each in series.values()]
-        labels = (s.events if s.windows is None else s.windows for s in series.values())
+        parts = [each.scored_part() for each in series.values()]
+        self._lengths = [len(each) for each in parts]
+        labels = (each.events if each.windows is None else each.windows for each in parts)
         self._windows = [
             nab.checked(np.empty((0, 2), np.int64) if spans is None else spans, length)
             for spans, length in zip(labels, self._lengths, strict=True)
@@ -64,9 +66,13 @@ class Corpus:
     def score(self, files: list[Verdicts]) -> Scores:
         """From one run on each series."""
         treated = [
-            [versions(own, each.values, calm)["treated"].alarm for calm in self.calms]
+            [
+                versions(own, each.values, calm)["treated"].alarm[each.scored_from :]
+                for calm in self.calms
+            ]
             for own, each in zip(files, self.series.values(), strict=True)
         ]
+        files = [scored_rows(*pair)[0] for pair in zip(files, self.series.values(), strict=True)]
         raw = [untreated(own) for own in files]
         figures, series = {}, range(len(files))
         for name, profile in PROFILES.items():

@@ -14,7 +14,7 @@ from salad.studies.entries import DetectorEntry
 CONTROL_DETECTORS = ("never", "random")
 #: The columns that give each detector's standing.
 CLEAR, TUNED = "clear of its controls", "tuned on these"
-_STAND_INS = {"paper": "paper_f1", "nab": "nab_standard", "top1": "top1"}
+_STAND_INS = {"paper": "paper_f1", "nab": "nab_standard", "top1": "top1", "hit": "hit_rate"}
 
 
 def judged_by(metric: str) -> tuple[str, str]:

@@ -21,6 +21,7 @@ from salad.studies.entries import DetectorEntry
 from salad.studies.field.measures import answer_metrics
 from salad.studies.scoring import score_cell
 from salad.studies.winner import Contest
+from tests.data.layouts import machine
 from tests.promise.kept import assert_tables_kept
 from tests.support import seasonal, write
 
@@ -37,6 +38,7 @@ ECHO = """
             surprise = 99 if self.row == self.jolt else value
             return salad.Verdict(value, value > 5, True, {"surprise": surprise})
 """
+SYSTEM_TABLES = ("ranking", "vus_ranking", "hit_rate")
 FLICKER = [*range(500, 520), 524, 529]  # 22 alarms, three false alerts or runs, and one episode
 
 
@@ -348,3 +350,53 @@ def test_a_study_holds_one_series_at_a_time():
         arrived(pickle.loads(pickle.dumps(handles[0])))
     with pytest.raises(salad.SaladError, match="changed while"):
         arrived(handles[0])
+
+
+def test_systems_are_scored_after_their_training_part(study, tmp_path):
+    """The events start at rows 300 and 500 of the stream. Channel 2 alarms in the first only."""
+    train, test = np.zeros((200, 3)), np.zeros((400, 3))
+    train[50, 0], test[100:105, 1], test[200, 2], test[300:305, 0] = 9, 9, 9, 1
+    labels = np.isin(np.arange(400) // 5, [20, 60])
+    faults = "100-105:2\n300-305:3"
+    for name, content in machine("machine-1-1.txt", train, test, labels, faults).items():
+        write(tmp_path / "copy" / name, content)
+    data, detectors = ["dataset=smd", "dataset.path=copy"], "experiment.detectors=[never,echo]"
+    found = study("experiment=systems", *data, detectors)
+    echo = {k: t.set_index("detector").loc["echo"] for k, t in found.items() if k in SYSTEM_TABLES}
+    assert echo["ranking"][["treated", "false per 10,000"]].tolist() == [0.5, 25]
+    expected = vus(test.max(axis=1), np.array([[100, 104], [300, 304]]), max_buffer=100)[1]
+    assert echo["vus_ranking"]["untreated"] == pytest.approx(expected, rel=1e-5)
+    blame = echo["hit_rate"][["hit rate", "z-scores", "random order", "clear of its controls"]]
+    assert blame.tolist() == [0.5, 0.5, pytest.approx(1 / 3), False]
+    assert "1 of the 28 series of SMD" in found["report"] and "200 leading" in found["report"]
+
+
+def test_each_collection_takes_its_own_patterns(study, cli, public):
+    public("asd"), public("skab")
+    keys = ["experiment=systems", "experiment.detectors=[four_sigma]"]
+    found = study(*keys, "experiment.series=[omi-2,valve1/0,valve1/1]")
+    asd, *skab = found["cells"]["treated_vus_pr"]
+    assert found["vus_ranking"]["treated"][0] == pytest.approx((asd + np.mean(skab)) / 2, rel=1e-4)
+    assert "matches 'zzz'" in cli(*keys, "experiment.series=[omi-2,zzz]", "tracking=none").err
+
+
+def test_a_users_systems_are_ranked_as_rows(study, tmp_path):
+    rows = np.arange(1000)
+    table = pd.DataFrame(
+        {"a": 9 * (rows == 102), "b": 9 * (rows == 500), "label": rows // 10 == 10}
+    )
+    write(tmp_path / "mine/one.csv", table.astype(int).to_csv(index=False))
+    keys = ["dataset=csv", "dataset.path=mine", "dataset.channels=all"]
+    found = study("experiment=collection", *keys, "experiment.detectors=[echo]")
+    assert found["ranking"]["treated"][0] == pytest.approx(2 / 3) and "hit_rate" not in found
+
+
+def test_hbos_gives_tsb_ad_ms_published_figures(study, public):
+    public("tsb-ad")
+    series = "experiment.series=['00[35]_*','16[46]_*']"
+    found = study("experiment=tsb_ad_m", series, "experiment.detectors=[hbos]")
+    assert "on 3 of 3 files" in found["report"] and "3 of the 180" in found["report"]
+    assert found["leaderboard"]["sees"].tolist() == ["offline"] * 30
+    auc_pr = found["ranking"]["AUC-PR, untreated"][0]
+    assert auc_pr == pytest.approx(found["cells"]["auc_pr"].mean(), rel=1e-4)
+    assert found["causal_context"]["AUC-PR"].iloc[-1] == auc_pr

@@ -6,9 +6,10 @@ import tempfile
 import zipfile
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
+from typing import IO
 
 from salad.core.errors import SaladError
 from salad.read.limits import require_within
@@ -16,6 +17,7 @@ from salad.read.limits import require_within
 # RuntimeError: a password, or a method of packing that Python lacks.
 _DAMAGED = (zipfile.BadZipFile, zlib.error, EOFError, lzma.LZMAError, RuntimeError)
 _HIDDEN = (".", "__MACOSX", "~$")
+_LINE_BYTES = 4096
 
 
 @dataclass(frozen=True)
@@ -35,8 +37,7 @@ class File:
                 require_within("bytes", (self.root / self.inner).stat().st_size, str(self))
                 return (self.root / self.inner).read_bytes()
             with zipfile.ZipFile(self.root) as archive:
-                named = (i for i in archive.infolist() if i.filename.endswith(self.inner.name))
-                info = {PurePosixPath(i.filename): i for i in named}[self.inner]
+                info = self._within(archive)
                 require_within("bytes", info.file_size, str(self))
                 return archive.read(info)
         except OSError as error:
@@ -45,6 +46,31 @@ class File:
             raise SaladError(f"cannot read {self}: the zip has no such file") from None
         except _DAMAGED as error:
             raise SaladError(f"cannot unpack {self}: {error}") from None
+
+    def exists(self) -> bool:
+        return (
+            (self.root / self.inner).exists()
+            if self.root.is_dir()
+            else self in list_files(self.root)
+        )
+
+    def first_line(self) -> str:
+        """Its start, at least. Empty if the file cannot be read; :meth:`read` says why."""
+        try:
+            with ExitStack() as stack:
+                if self.root.is_dir():
+                    content: IO[bytes] = (self.root / self.inner).open("rb")
+                else:
+                    archive = stack.enter_context(zipfile.ZipFile(self.root))
+                    content = archive.open(self._within(archive))
+                line = stack.enter_context(content).readline(_LINE_BYTES)
+        except (OSError, KeyError, *_DAMAGED):
+            return ""
+        return line.decode("utf-8-sig", "replace").strip()
+
+    def _within(self, archive: zipfile.ZipFile) -> zipfile.ZipInfo:
+        named = (i for i in archive.infolist() if i.filename.endswith(self.inner.name))
+        return {PurePosixPath(i.filename): i for i in named}[self.inner]
 
     @contextmanager
     def on_disk(self) -> Iterator[Path]:

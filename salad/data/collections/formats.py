@@ -27,21 +27,21 @@ AIOPS_NAME = "train.npy"
 TOLERANCE = 3  # rows, on every benchmark
 
 
-def read_tsb_ad(file: File, **keys: Any) -> Series:
-    """The columns Data and Label. The name holds the length of the training prefix."""
-    types = {"Data": pa.float64(), "Label": pa.float64()}
-    try:
-        table = csv.read_csv(
-            pa.BufferReader(file.read()),
-            csv.ReadOptions(use_threads=False),
-            convert_options=csv.ConvertOptions(column_types=types, include_columns=list(types)),
-        )
-    except pa.ArrowException as error:
-        raise SaladError(f"{file} is not a table of Data and Label: {str(error)[:120]}") from None
-    values, labels = (table[name].to_numpy() for name in types)
-    series = _series(file, values, None, _events(file, labels), **keys)
+def read_tsb_ad(file: File, with_channels: bool = False, **keys: Any) -> Series:
+    """The columns Data, or else channels, and Label. The name holds the training length."""
+    content = f"of {'channels' if with_channels else 'Data'} and Label"
+    table = table_in(file, content, only=None if with_channels else ["Data", "Label"])
+    *names, last = table.column_names
+    if last != "Label" or not names:
+        raise SaladError(f"{file} is not a table {content}: its last column is {last[:60]!r}")
+    rows, events = (
+        numbers_of(file, table, names),
+        events_in(file, numbers_of(file, table, [last])[:, 0]),
+    )
+    values, channels = (rows, names) if with_channels else (rows[:, 0], None)
+    series = series_of(file, values, None, events, channels, **keys)
     series.train_rows = int(_named(TSB_AD_NAME, file)["train"])
-    series.vus_buffer = tsb_ad_window(series.values)
+    series.vus_buffer = tsb_ad_window(rows[:, 0])
     return series
 
 
@@ -58,7 +58,7 @@ def read_ucr(file: File, **keys: Any) -> Series:
             f"{file} has {len(values):,} values, which does not fit its name: training to row "
             f"{train:,}, and an anomaly from {first:,} to {last:,}"
         )
-    series = _series(file, values, None, np.array([[first - 1, last - 1]]), **keys)
+    series = series_of(file, values, None, np.array([[first - 1, last - 1]]), **keys)
     series.train_rows = train
     return series
 
@@ -75,7 +75,7 @@ def read_aiops(file: File, **keys: Any) -> Series:
     if not (np.abs(seconds) < 9e9).all():
         raise SaladError(f"the times beside {file} are not all seconds since 1970")
     times = pd.DatetimeIndex(seconds.astype(np.int64).astype("datetime64[s]"))
-    series = _series(file, values, times, _events(file, labels), **keys)
+    series = series_of(file, values, times, events_in(file, labels), **keys)
     series.train_rows = len(parts[0][0])
     return series
 
@@ -84,6 +84,39 @@ def read_table(file: File, **keys: Any) -> Series:
     """``keys`` are those of conf/dataset/csv.yaml. Labels that mark no anomaly are labels too."""
     with file.on_disk() as path:
         return load_file(str(path), keep_normal=True, **keys)
+
+
+def table_in(
+    file: File,
+    content: str,
+    only: list[str] | None = None,
+    header: bool = True,
+    delimiter: str = ",",
+) -> pa.Table:
+    """A CSV file, or ``only`` these columns of numbers. An error names the expected ``content``."""
+    try:
+        table = csv.read_csv(
+            pa.BufferReader(file.read()),
+            csv.ReadOptions(use_threads=False, autogenerate_column_names=not header),
+            csv.ParseOptions(delimiter=delimiter),
+            csv.ConvertOptions(
+                column_types=dict.fromkeys(only or (), pa.float64()), include_columns=only
+            ),
+        )
+        names = table.column_names
+    except (pa.ArrowException, UnicodeError) as error:
+        raise SaladError(f"{file} is not a table {content}: {str(error)[:120]}") from None
+    if len(set(names)) < len(names):
+        raise SaladError(f"{file} has two columns of one name")
+    return table
+
+
+def numbers_of(file: File, table: pa.Table, names: list[str]) -> Floats:
+    """Of the shape (rows, names), with NaN for each empty cell."""
+    try:
+        return np.column_stack([table[n].cast(pa.float64(), safe=False).to_numpy() for n in names])
+    except pa.ArrowException as error:
+        raise SaladError(f"{file} must hold only numbers: {str(error)[:120]}") from None
 
 
 def _named(pattern: re.Pattern[str], file: File) -> re.Match[str]:
@@ -100,18 +133,19 @@ def _array(file: File) -> Floats:
         raise SaladError(f"{file} is not an array of numbers: {error}") from None
 
 
-def _events(file: File, labels: Floats) -> Ints:
+def events_in(file: File, labels: Floats) -> Ints:
     if (wrong := (labels != 0) & (labels != 1)).any():
         row = int(wrong.argmax())
         raise SaladError(f"{file}: a label must be 0 or 1, and number {row + 1} is {labels[row]:g}")
     return runs(labels == 1)
 
 
-def _series(
+def series_of(
     file: File,
     values: Floats,
     times: pd.DatetimeIndex | None,
     events: Ints,
+    channels: list[str] | None = None,
     period: int | None = None,
     b: int | None = None,
     tolerance: int | None = None,
@@ -133,4 +167,5 @@ def _series(
         b=window_for(whole("dataset.period", period)) if b is None else b,
         tolerance=TOLERANCE if tolerance is None else tolerance,
         notes=notes,
+        channels=channels,
     )

@@ -41,11 +41,14 @@ class Collection:
     def __len__(self) -> int:
         return len(self.members)
 
+    def has(self, pattern: str) -> bool:
+        return any(_matches(member.name, pattern) for member in self)
+
     def matching(self, patterns: str | list[str]) -> Self:
         """The members whose name, or its last part, is or matches a pattern such as ``*_NAB_*``."""
         wanted = list(map(str, patterns if isinstance(patterns, list) else [patterns]))
         for pattern in wanted or [""]:
-            if not any(_matches(member.name, pattern) for member in self):
+            if not self.has(pattern):
                 raise SaladError(
                     f"no series of {self.title} matches {pattern!r}; the {len(self):,} present "
                     f"have names such as {self.members[0].name}"

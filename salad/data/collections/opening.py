@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from dataclasses import replace
 from functools import partial
 from pathlib import Path, PurePosixPath
@@ -11,22 +11,20 @@ from typing import Any
 from salad.config import Config
 from salad.core.errors import SaladError, choice
 from salad.data import catalogue
-from salad.data.collections import formats, published
+from salad.data.collections import formats, naming, published, systems
 from salad.data.collections.archive import File, list_files, natural
 from salad.data.collections.members import Collection, Member
 from salad.data.series import Series
 from salad.read.file.opening import read_table
 from salad.read.file.options import Options
 
-BENCHMARKS = ("tsb_ad", "ucr", "ms_cloud", "aiops")
+BENCHMARKS = tuple(naming.OF_BENCHMARK)
 OWN = "collection"
 GROUPS = "GROUPS.csv"
 _TABLE = re.compile(
     r"\.(csv|tsv|txt|dat|(nd)?jsonl?|parquet|xlsx?|gz|bz2|xz)(\.(gz|bz2|xz))?$", re.I
 )
-_PAPERWORK = re.compile(r"(readme|licen[cs]e|notice|groups)(\..*)?", re.I)
 _COMMON_KEYS = ("period", "b", "tolerance")
-_MULTIVARIATE = "TSB-AD-M"  # its files are named as those of TSB-AD-U are, and may lie beside them
 
 
 def open_collection(
@@ -39,9 +37,9 @@ def open_collection(
 ) -> Collection:
     """List the series that are present. None is read until its member's ``load()``.
 
-    ``collection`` is tsb_ad, ucr, ms_cloud, aiops, or collection for your own. ``path`` is its
+    ``collection`` is one of the ``BENCHMARKS``, or collection for your own. ``path`` is its
     folder or zip; without one a benchmark is looked for in ``folders``, as all public data is.
-    ``series`` keeps the names that match. ``split`` is eva, tuning or all, of TSB-AD-U.
+    ``series`` keeps the names that match. ``split`` is eva, tuning or all, of TSB-AD.
     ``keys`` go to the reader: period, b and tolerance, and for tables those of ``dataset=csv``.
     """
     Options(**keys)  # a bad key stops the study, rather than fail on every file
@@ -53,8 +51,11 @@ def open_collection(
         raise SaladError("give your folder or zip as experiment.path=FOLDER or dataset.path=FOLDER")
     else:
         found = _own(root, keys)
-    if collection == "tsb_ad" and choice("split", split, (*published.SPLITS, "all")) != "all":
-        found = published.keep_split(found, split, folders)
+    if (
+        collection in published.HALVES
+        and choice("split", split, (*published.SPLITS, "all")) != "all"
+    ):
+        found = published.keep_split(found, split, folders, collection)
     return found if series is None else found.matching(series)
 
 
@@ -78,10 +79,18 @@ def _own(root: Path, keys: Config) -> Collection:
     wrapped = len(tops) == 1 and root.is_file() and all(len(f.inner.parts) > 1 for f in files)
     paths = {file: PurePosixPath(*file.inner.parts[wrapped:]) for file in files}
     members, skipped = {}, []
+    common = {key: keys[key] for key in _COMMON_KEYS if key in keys}
     for file, path in paths.items():
-        if member := _by_name(file, keys):
+        if member := naming.by_name(file, common):
             members[path] = member
-        elif _PAPERWORK.fullmatch(path.name) or re.fullmatch(r"(train|test).*\.npy", path.name):
+        elif _is_of_a_machine(file, paths):
+            if file.inner.parent.name == systems.TEST:
+                home = path.parent.parent
+                source = home.parts[0] if home.name else root.resolve().stem
+                members[path] = naming.machine(str(home / path.stem), source, file, common)
+        elif naming.PAPERWORK.fullmatch(path.name) or re.fullmatch(
+            r"(train|test).*\.npy", path.name
+        ):
             continue
         elif _TABLE.search(path.name):
             name, source = _TABLE.sub("", str(path)), path.parts[0] if path.parent.name else ""
@@ -99,13 +108,19 @@ def _own(root: Path, keys: Config) -> Collection:
     return _grouped(found, [file for file, path in paths.items() if str(path) == GROUPS], None)
 
 
+def _is_of_a_machine(file: File, files: Container[File]) -> bool:
+    """Whether it is one of the parts of a system in SMD's layout."""
+    needed = (systems.part(file, folder) for folder in systems.PARTS if folder != systems.FAULTS)
+    return file.inner.parent.name in systems.PARTS and all(each in files for each in needed)
+
+
 def _benchmark(name: str, root: Path | None, folders: list[str] | None, keys: Config) -> Collection:
     entry = catalogue.source(name)
     given = [[root, *sorted(root.glob("*.zip"))]] if root else None
     members: dict[str, Member] = {}
     for places in given or catalogue.mirrored(entry, folders):
         for file in (file for place in places for file in list_files(place)):
-            if member := _OF_BENCHMARK[name](file, keys):
+            if member := naming.OF_BENCHMARK[name](file, keys):
                 read = member.read if root else partial(_verified, entry, file, member.read)
                 members.setdefault(member.name, replace(member, read=read))
         if members:  # the first copy counts, even a partial one
@@ -126,8 +141,9 @@ def _benchmark(name: str, root: Path | None, folders: list[str] | None, keys: Co
 def _verified(entry: Config, file: File, read: Callable[[], Series]) -> Series:
     """Check those of a series' files that the catalogue has a checksum for."""
     whole_folder = file.inner.name == formats.AIOPS_NAME
+    own = {file.inner, *(systems.part(file, folder).inner for folder in systems.PARTS)}
     for name in map(PurePosixPath, entry.get("files", ())):
-        if name == file.inner or (whole_folder and name.parent == file.inner.parent):
+        if name in own or (whole_folder and name.parent == file.inner.parent):
             part = File(file.root, name)
             if not catalogue.is_intact(entry, str(name), part.read()):
                 raise SaladError(f"{part} is corrupt (wrong checksum); get {entry['url']}/{name}")
@@ -147,47 +163,3 @@ def _grouped(found: Collection, tables: list[File], collection: str | None) -> C
     groups = {_TABLE.sub("", n): g for n, g in zip(table["name"], table["group"], strict=True) if g}
     members = [replace(member, group=groups.get(member.name, member.group)) for member in found]
     return replace(found, members=members)
-
-
-def _tsb_ad(file: File, keys: Config) -> Member | None:
-    """Names do not tell which series overlap, so a whole source is one group."""
-    if any(Path(part).stem == _MULTIVARIATE for part in (file.root.name, *file.inner.parts)):
-        return None
-    if match := formats.TSB_AD_NAME.fullmatch(file.inner.name):
-        read = partial(formats.read_tsb_ad, file, **keys)
-        return Member(file.inner.stem, match["source"], match["source"], read)
-    return None
-
-
-def _ucr(file: File, keys: Config) -> Member | None:
-    """A recording's numbered, distorted and noisy versions are one group."""
-    if match := formats.UCR_NAME.fullmatch(file.inner.name):
-        family = re.sub(r"^(DISTORTED|NOISE)?\d*|\d+$", "", match["recording"]) or "UCR"
-        return Member(file.inner.stem, family, family, partial(formats.read_ucr, file, **keys))
-    return None
-
-
-def _aiops(file: File, keys: Config) -> Member | None:
-    if file.inner.name != formats.AIOPS_NAME:
-        return None
-    name = file.inner.parent.name or file.root.stem
-    return Member(name, "aiops", name, partial(formats.read_aiops, file, **keys))
-
-
-def _ms_cloud(file: File, keys: Config) -> Member | None:
-    """Rows stay in file order, repeated timestamps included. One service is one group."""
-    if file.inner.suffix != ".csv" or _PAPERWORK.fullmatch(file.inner.name):
-        return None
-    service = file.inner.parent.name or file.root.stem
-    options = {"order": "keep", "repeats": "keep", "tolerance": formats.TOLERANCE} | keys
-    read = partial(formats.read_table, file, value_column="Value", label_column="Label", **options)
-    return Member(f"{service}/{file.inner.stem}", "ms_cloud", service, read)
-
-
-def _by_name(file: File, keys: Config) -> Member | None:
-    """A file in a user's folder that is named as a benchmark names its own."""
-    common = {key: keys[key] for key in _COMMON_KEYS if key in keys}
-    return _tsb_ad(file, common) or _ucr(file, common) or _aiops(file, common)
-
-
-_OF_BENCHMARK = {"tsb_ad": _tsb_ad, "ucr": _ucr, "aiops": _aiops, "ms_cloud": _ms_cloud}

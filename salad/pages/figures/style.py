@@ -99,6 +99,8 @@ def line(axes: Axes, x: np.ndarray, y: Floats | pd.Series, **style: Any) -> None
 
 
 def shade_events(axes: Axes, x: np.ndarray, series: Series) -> None:
+    if start := series.scored_from:
+        axes.axvspan(x[0], x[start - 1], color=BLUE, alpha=0.12, linewidth=0, label="not scored")
     for index, (first, last) in enumerate([] if series.events is None else series.events):
         label = None if index else "labelled event"
         axes.axvspan(x[first], x[last], color=ORANGE, alpha=0.4, linewidth=1.2, label=label)

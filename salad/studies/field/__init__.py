@@ -1,1 +1,1 @@
-"""Studies over collections: TSB-AD-U, the UCR archive, operations data and users' own."""
+"""Studies over collections: TSB-AD, the UCR archive, operations data, systems and users' own."""

@@ -3,6 +3,7 @@
 import math
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -11,7 +12,7 @@ import pandas as pd
 
 from salad.config import Config
 from salad.core.errors import SaladError, whole
-from salad.data.collections import Collection
+from salad.data.collections import Collection, open_collection
 from salad.data.series import Series
 from salad.evaluation.accuracy import TITLES, control_key
 from salad.evaluation.bootstrap import mean_interval
@@ -25,6 +26,7 @@ from salad.studies.entries import (
     DatasetEntry,
     Entries,
     collection_entries,
+    collection_keys,
     dataset_configs,
     is_collection,
 )
@@ -34,6 +36,7 @@ from salad.studies.winner import Contest, standings
 from salad.text import microseconds, printable
 
 INTERVALS = "Intervals are 95%, from a bootstrap that draws whole groups of overlapping series."
+KINDS = ("treated", "untreated")
 _RERUN_SECONDS = 2.0  # a cell without a per-point table runs again for its chart, if this quick
 _PERIODS: dict[object, str] = {
     None: "A detector that needs a period gets the one that `dataset=csv` would estimate from the "
@@ -86,12 +89,13 @@ class FieldStudy(GridStudy):
         if "path" in self.overrides and len(self.configs) > 1:
             raise SaladError(
                 "experiment.path names one collection, and this study has several; pick one, as in "
-                "dataset=aiops dataset.path=FOLDER, or set SALAD_DATA_DIR"
+                f"dataset={self.configs[-1].get('collection', 'NAME')} dataset.path=FOLDER, or set "
+                "SALAD_DATA_DIR"
             )
         options = {"period": AUTO, "b": AUTO} if self.period == AUTO else None
-        for config in self.configs:
-            if not is_collection(config):
-                raise SaladError("this study needs a folder or zip of series: experiment.path=DIR")
+        if not all(map(is_collection, self.configs)):
+            raise SaladError("this study needs a folder or zip of series: experiment.path=DIR")
+        for config in self._with_own_patterns():
             try:
                 self.collections.append(collection_entries(config, options=options))
             except SaladError as error:
@@ -120,6 +124,23 @@ class FieldStudy(GridStudy):
             ]
         return [given]
 
+    def _with_own_patterns(self) -> list[Config]:
+        """Several collections share a list of ``series``: each takes the patterns that it has."""
+        wanted = self.overrides.get("series")
+        if len(self.configs) == 1 or not isinstance(wanted, list):
+            return self.configs
+        configs, unused = [], set(wanted)
+        for config in self.configs:
+            own = []
+            with suppress(SaladError):  # it is reported when the collection is read
+                found = open_collection(**collection_keys(config | {"series": None}))
+                own = [pattern for pattern in wanted if found.has(str(pattern))]
+            configs.append(config | {"series": own or wanted})
+            unused -= set(own)
+        if unused and unused != set(wanted):
+            raise SaladError(f"no series that is present matches {min(map(str, unused))!r}")
+        return configs
+
     def _require_labels(self) -> None:
         for entry in self.datasets:
             if entry.handle is not None and entry.handle.events is None:
@@ -146,6 +167,7 @@ class FieldStudy(GridStudy):
                 "anomalous": int((series.events[:, 1] - series.events[:, 0] + 1).sum()),
                 "period": series.period,
                 "warnings": "; ".join(series.warnings),
+                "scored points": len(series) - series.scored_from,
             }
             for entry in self.datasets
             if (series := entry.handle) is not None and series.events is not None
@@ -156,21 +178,40 @@ class FieldStudy(GridStudy):
         """A row per usable series and a column per detector; NaN where a cell did not finish."""
         return cells.table(metric).loc[[entry.label for entry in self.usable]]
 
-    def ranking(self, cells: Cells, treated: pd.DataFrame, raw: pd.DataFrame) -> pd.DataFrame:
-        """A row per detector, best first, from two tables of :meth:`scores`. Unfinished is 0."""
-        groups = list(self.facts().loc[treated.index, "group"])
-        treated, raw = treated.fillna(0), raw.fillna(0)
-        order = treated.mean().sort_values(ascending=False, kind="stable").index
+    def ranked_facts(self) -> pd.DataFrame:
+        """Of the series on which scores can be ranked: some rows are anomalous, and not all."""
+        facts = self.facts()
+        return facts[(facts["anomalous"] > 0) & (facts["anomalous"] < facts["scored points"])]
+
+    def means(self, scores: pd.DataFrame, by_source: bool = False) -> pd.Series:
+        """Each detector's mean over series, or over the means of the sources. Unfinished is 0."""
+        sources = self.facts().loc[scores.index, "source"]
+        return (scores.fillna(0).groupby(sources).mean() if by_source else scores.fillna(0)).mean()
+
+    def source_table(self, cells: Cells, scores: pd.DataFrame) -> pd.DataFrame:
+        """A row per detector, and a column per source that names its number of series."""
+        sources = self.facts().loc[scores.index, "source"]
+        table = scores.fillna(0).groupby(sources).mean().rename(columns=cells.marked).T
+        return table.rename(columns=lambda name: f"{name} ({(sources == name).sum()})")
+
+    def ranking(
+        self, cells: Cells, treated: pd.DataFrame, raw: pd.DataFrame, by_source: bool = False
+    ) -> pd.DataFrame:
+        """A row per detector, best first, by :meth:`means` of two tables of :meth:`scores`."""
+        facts = self.facts().loc[treated.index]
+        drawn = (list(facts["group"]), list(facts["source"]) if by_source else None)
+        means, raw_means = self.means(treated, by_source), self.means(raw, by_source)
+        order, treated = means.sort_values(ascending=False, kind="stable").index, treated.fillna(0)
         rows = {}
         for detector in order:
-            low, high = mean_interval(treated[detector].to_numpy(), groups)
-            behind = mean_interval((treated[order[0]] - treated[detector]).to_numpy(), groups)
+            low, high = mean_interval(treated[detector].to_numpy(), *drawn)
+            behind = mean_interval((treated[order[0]] - treated[detector]).to_numpy(), *drawn)
             rows[detector] = {
                 "detector": cells.marked(detector),
-                "treated": treated[detector].mean(),
+                "treated": means[detector],
                 "95% interval": span(low, high),
                 "behind the first by": "" if detector == order[0] else span(*behind),
-                "untreated": raw[detector].mean(),
+                "untreated": raw_means[detector],
                 "low": low,
                 "high": high,
             } | self.effort(cells, detector)
@@ -195,25 +236,36 @@ class FieldStudy(GridStudy):
             count = sum(entry.handle is not None for entry in entries)
             share = f"{count:,} of the {collection.size:,}" if collection.size else f"{count:,}"
             parts.append(f"{share} series of {collection.title}")
-        return " and ".join(parts)
+        return " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))
+
+    def opening(self) -> str:
+        """How the first finding begins."""
+        return f"On {self.coverage()}"
 
     def standings(self, cells: Cells, metric: str) -> dict[str, dict[str, Standing]]:
         """Each detector's standing by a mean over series: treated, and untreated."""
         groups = self.facts()["group"].to_dict()
-        return {k: standings(cells, f"{k}_{metric}", groups) for k in ("treated", "untreated")}
+        return {kind: standings(cells, f"{kind}_{metric}", groups) for kind in KINDS}
 
     def conclude(
-        self, ranking: pd.DataFrame, measure: str, stands: dict[str, dict[str, Standing]]
+        self,
+        ranking: pd.DataFrame,
+        measure: str,
+        stands: dict[str, dict[str, Standing]],
+        opening: str = "",
     ) -> tuple[str | None, str]:
-        """The winner and the finding. The ranking gains the columns that show each standing."""
+        """The winner and the finding. The ranking gains the columns that show each standing.
+
+        A finding that follows another has its own ``opening``, and repeats nothing of the first.
+        """
         treated, raw = (
             Contest(
                 ranking[kind].sort_values(ascending=False, kind="stable"),
                 stands[kind],
                 self.detectors,
-                self.fitted,
+                dict.fromkeys(self.fitted, "") if opening else self.fitted,
             )
-            for kind in ("treated", "untreated")
+            for kind in KINDS
         )
         ranking["best control"] = [treated.standings[d].control for d in ranking.index]
         for name, column in treated.columns(ranking.index).items():
@@ -224,7 +276,7 @@ class FieldStudy(GridStudy):
             figures = f"{own:.3f} treated, and {untreated:.3f} untreated"
             return f"{name} has the highest {measure}: {figures}"
 
-        text = treated.conclusion(f"On {self.coverage()}", claim)
+        text = treated.conclusion(opening or self.opening(), claim).strip()
         if raw.winner not in (None, treated.winner):
             name, figure = ranking.loc[raw.winner, ["detector", "untreated"]]
             text += f" Untreated, {name} leads with {figure:.3f}."
@@ -284,10 +336,12 @@ class FieldStudy(GridStudy):
         report.table("worst_series", pd.DataFrame(rows), caption, hide=also)
 
         facts, bad = self.facts(), len(self.datasets) - len(self.usable)
+        unscored = (facts["points"] - facts["scored points"]).sum()
         report.heading("The data")
         report.text(
             f"The figures rest on {self.coverage()}: {facts['points'].sum():,} points, in "
             f"{facts['group'].nunique():,} groups. "
+            + (f"{unscored:,} leading points are streamed but not scored. " if unscored else "")
             + (f"{bad:,} more could not be used, and count for no detector. " if bad else "")
             + "A detector is told neither a file's name nor its training length. "
             + _PERIODS.get(self.period, f"Every period is {self.period}.")

@@ -9,13 +9,14 @@ from salad.evaluation.controls import LUCKY, control_counts
 from salad.evaluation.fscores import event_counts
 from salad.evaluation.timeliness import first_alarms, search_spans
 from salad.evaluation.vus import vus
-from salad.folder.tables import verdict_metrics
+from salad.folder.tables import scored_rows, verdict_metrics
 
 _LEAST_MARGIN = 100  # rows by which an answer may miss a UCR anomaly
 
 
 def ranking_metrics(verdicts: Verdicts, series: Series) -> dict[str, float]:
-    """VUS alone, for searches that need no controls. A training prefix is scored too."""
+    """VUS alone, for searches that need no controls. TSB-AD's prefix is scored too."""
+    verdicts, series = scored_rows(verdicts, series)
     spans = series.events if series.windows is None else series.windows
     if spans is None:
         return {}
@@ -30,7 +31,7 @@ def answer_metrics(verdicts: Verdicts, series: Series) -> dict[str, float]:
     """
     if series.events is None or len(series.events) != 1:
         raise SaladError(f"top-1 accuracy needs a series with one anomaly, unlike {series.name}")
-    (first, last), start = series.events[0], series.train_rows
+    (first, last), start = series.events[0], max(series.train_rows, series.scored_from)
     margin, rows = max(last - first + 1, _LEAST_MARGIN), np.arange(start, len(series))
     right, scores = (first - margin <= rows) & (rows <= last + margin), verdicts.score[start:]
     guess = float(right.mean())
@@ -43,11 +44,13 @@ def answer_metrics(verdicts: Verdicts, series: Series) -> dict[str, float]:
 
 def alert_metrics(verdicts: Verdicts, series: Series) -> dict[str, float]:
     """A run's usual figures, and the counts that a source pools: its own and its controls'."""
+    metrics = verdict_metrics(verdicts, series)
+    verdicts, series = scored_rows(verdicts, series)
     assert series.events is not None
     events, tolerance = series.events, series.tolerance
     bursts = event_counts(verdicts.alarm, events, tolerance)
     first = first_alarms(verdicts.alarm, search_spans(events, None, tolerance))
-    metrics = verdict_metrics(verdicts, series) | {
+    metrics |= {
         "event_precision": bursts.precision,
         "event_recall": bursts.recall,
         "false_bursts": bursts.fp,

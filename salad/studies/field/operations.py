@@ -12,14 +12,14 @@ from salad.evaluation.controls import CONTROLS
 from salad.evaluation.fscores import ALERT_ROWS, Counts, pooled_f
 from salad.evaluation.standing import Standing
 from salad.studies.cells import Cells
-from salad.studies.field.base import INTERVALS, FieldStudy, span
+from salad.studies.field.base import INTERVALS, KINDS, FieldStudy, span
+from salad.studies.field.blame import describe_blame
 from salad.studies.field.figures import ranking_figure
 from salad.studies.field.measures import alert_metrics
 from salad.studies.report import Report
 from salad.studies.scoring import EQUAL_TERMS
 from salad.studies.winner import standings
 
-_KINDS = ("treated", "untreated")
 _COUNTS = ["events_found", "false_alerts", "false_bursts", "delay_total_rows"] + [
     f"{control}_{count}" for control in CONTROLS for count in ("events_found", "false_alerts")
 ]
@@ -40,7 +40,7 @@ class OperationsStudy(FieldStudy):
         self.measure = alert_metrics
 
     def describe(self, cells: Cells, report: Report) -> None:
-        counts = {kind: self._counts(cells, kind) for kind in _KINDS}
+        counts = {kind: self._counts(cells, kind) for kind in KINDS}
         by_source = {
             kind: pd.DataFrame(
                 {"source": source, "label": detector, "detector": cells.marked(detector)}
@@ -48,7 +48,7 @@ class OperationsStudy(FieldStudy):
                 for detector, table in counts[kind].items()
                 for source, rows in table.groupby("source")
             ).sort_values(["source", "F"], ascending=[True, False], kind="stable")
-            for kind in _KINDS
+            for kind in KINDS
         }
         means = {
             kind: table.dropna(subset="F").groupby("label", sort=False).mean(numeric_only=True)
@@ -57,9 +57,8 @@ class OperationsStudy(FieldStudy):
         ranking = self._ranking(cells, counts["treated"], *means.values())
         for metric, column in (("alert_f1", "treated"), ("event_f1", "event F")):
             report.metrics |= {f"{d}_{metric}": score for d, score in ranking[column].items()}
-        stands = {kind: self._standings(cells, kind, means[kind]) for kind in _KINDS}
+        stands = {kind: self._standings(cells, kind, means[kind]) for kind in KINDS}
         _, finding = self.conclude(ranking, "alert F at its default threshold", stands)
-        report.conclusion(f"{finding} Detectors are causal unless marked offline.")
         figure = ranking_figure(ranking, "alert F-score", {})
         report.figure("ranking", figure, "The alert F-score, as a mean over sources.", lead=True)
         report.heading("Alert F-score")
@@ -72,6 +71,10 @@ class OperationsStudy(FieldStudy):
         for kind, table in by_source.items():
             shown = table.drop(columns="label")
             report.table(f"by_source_{kind}", shown, f"{kind.title()}.", hide=_EVENT_F)
+        findings = [finding, *self.further_findings(cells, report)]
+        report.conclusion(
+            " ".join([*filter(None, findings), "Detectors are causal unless marked offline."])
+        )
         self.other_metrics(cells, report, ranking)
         eventful = self.facts()["events"] > 0
         alert_f, event_f = (
@@ -81,9 +84,13 @@ class OperationsStudy(FieldStudy):
             cells, report, alert_f, "treated alert F", {"treated event F": event_f}
         )
 
+    def further_findings(self, cells: Cells, report: Report) -> list[str]:
+        """Write the sections of other measures, and give each one's finding."""
+        return [describe_blame(self, cells, report)]
+
     def _counts(self, cells: Cells, kind: str) -> dict[str, pd.DataFrame]:
         """For each detector, a row per series."""
-        facts = self.facts()[["source", "group", "points", "events"]]
+        facts = self.facts()[["source", "group", "scored points", "events"]]
         tables = {name: self.scores(cells, f"{kind}_{name}").fillna(0) for name in _COUNTS}
         return {d: facts.assign(**{n: t[d] for n, t in tables.items()}) for d in cells.detectors}
 
@@ -133,7 +140,7 @@ def _figures(rows: pd.DataFrame) -> Config:
         "F": own.f() * defined,
         "precision": own.precision * defined,
         "recall": own.recall * defined,
-        "false per 10,000": 1e4 * own.fp / rows["points"].sum(),
+        "false per 10,000": 1e4 * own.fp / rows["scored points"].sum(),
         "delay": rows["delay_total_rows"].sum() / own.tp if own.tp else math.nan,
         **{control: pooled_f(_lines(rows, f"{control}_")) * defined for control in CONTROLS},
         "event F": pooled_f(_lines(rows, false="false_bursts")) * defined,

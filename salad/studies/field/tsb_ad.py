@@ -1,21 +1,26 @@
-"""Detectors on TSB-AD-U, among the methods whose figures are published file by file."""
+"""Detectors on TSB-AD-U or -M, among the methods whose figures are published file by file."""
 
 from typing import Any
 
 import pandas as pd
 
 from salad.config import Config
-from salad.core.errors import SaladError, choice
+from salad.core.errors import SaladError, choice, flag
 from salad.data.collections import published
 from salad.evaluation.bootstrap import mean_interval
 from salad.studies.cells import Cells
-from salad.studies.field.base import INTERVALS, FieldStudy, span
+from salad.studies.field.base import INTERVALS, KINDS, FieldStudy, span
 from salad.studies.field.figures import cost_figure
 from salad.studies.report import Report
 from salad.studies.scoring import EQUAL_TERMS
 from salad.studies.winner import TUNED, named
 
 _AGREES = 0.001  # in VUS-PR, between our run of a method and the published one
+_AUC_PR = {
+    "AUC-PR": "treated_auc_pr",
+    "AUC-PR, untreated": "untreated_auc_pr",
+    "AUC-PR, best control": "treated_control_auc_pr",
+}
 _OFFLINE = (
     "The published methods are offline: they see the whole series or train on its prefix, and many "
     "centre a window on the point. Ours are causal, unless marked offline."
@@ -29,26 +34,40 @@ class TsbAdStudy(FieldStudy):
         split: eva, the leaderboard's list; tuning; or all.
         twins: For a detector that is one of the published methods, that method's name. The report
             compares the two file by file.
+        auc_pr: Show AUC-PR beside VUS-PR.
+        causal: Other people's mean AUC-PR of causal methods, by name, to show as context.
     """
 
-    def __init__(self, split: str = "eva", twins: Config | None = None, **field: Any) -> None:
+    def __init__(
+        self,
+        split: str = "eva",
+        twins: Config | None = None,
+        auc_pr: bool = False,
+        causal: Config | None = None,
+        **field: Any,
+    ) -> None:
         super().__init__(**field)
         self.overrides["split"] = choice("experiment.split", split, (*published.SPLITS, "all"))
-        self.twins = twins or {}
+        self.twins, self.causal = twins or {}, causal or {}
+        self.auc_pr = flag("experiment.auc_pr", auc_pr)
+        self._own_half = self._half(published.UNIVARIATE)
+
+    def _half(self, otherwise: str) -> str:
+        """Which half of TSB-AD the dataset is, if it names one."""
+        name = self.configs[0].get("collection")
+        return str(name) if name in published.HALVES else otherwise
 
     def describe(self, cells: Cells, report: Report) -> None:
-        facts = self.facts()
-        facts = facts[(facts["anomalous"] > 0) & (facts["anomalous"] < facts["points"])]
-        treated, raw = (
-            self.scores(cells, f"{kind}_vus_pr").loc[facts.index]
-            for kind in ("treated", "untreated")
-        )
+        facts = self.ranked_facts()
+        treated, raw = (self.scores(cells, f"{kind}_vus_pr").loc[facts.index] for kind in KINDS)
         ranking = self.ranking(cells, treated, raw)
         report.metrics |= {f"{d}_vus_pr": score for d, score in ranking["treated"].items()}
         stands = self.standings(cells, "vus_pr")
         winner, finding = self.conclude(ranking, "mean VUS-PR of those run here", stands)
         report.heading("Mean VUS-PR")
         caption = f"{EQUAL_TERMS} {INTERVALS} A cell that did not finish counts as 0."
+        if self.auc_pr:
+            self._add_auc_pr(cells, report, ranking, facts.index)
         self.show_ranking(report, ranking, caption)
 
         report.heading("Among the published methods")
@@ -69,16 +88,40 @@ class TsbAdStudy(FieldStudy):
         report.figure(
             "accuracy_and_time", cost_figure(ranking, "mean VUS-PR", marks), caption, lead=True
         )
+        self._causal_context(report, ranking, len(facts))
         self._by_source(cells, report, treated[ranking.index], raw, theirs)
         self.other_metrics(cells, report, ranking)
         self._compare_twins(report, raw, theirs)
         self.describe_series(cells, report, treated, "treated VUS-PR")
 
+    def _add_auc_pr(
+        self, cells: Cells, report: Report, ranking: pd.DataFrame, series: pd.Index
+    ) -> None:
+        for place, (name, key) in enumerate(_AUC_PR.items(), ranking.columns.get_loc("low")):
+            ranking.insert(place, name, self.means(self.scores(cells, key).loc[series]))
+        report.metrics |= {f"{d}_auc_pr": score for d, score in ranking["AUC-PR"].items()}
+
+    def _causal_context(self, report: Report, ranking: pd.DataFrame, count: int) -> None:
+        if not (self.causal and self.auc_pr):
+            return
+        rows = [(f"{name} (StrAD)", figure, "all of Eva") for name, figure in self.causal.items()]
+        ours = zip(ranking["detector"], ranking["AUC-PR, untreated"], strict=True)
+        rows += [(name, figure, f"the {count:,} here") for name, figure in ours]
+        report.heading("Other causal figures, as context")
+        caption = (
+            "StrAD (magaliparrino/StrAD) runs 29 methods causally on the Eva list, with its own "
+            "harness, and publishes AUC-PR. Ours are untreated. This is no ranking: a mean over "
+            "other files can differ by more than the methods do."
+        )
+        report.table(
+            "causal_context", pd.DataFrame(rows, columns=["method", "AUC-PR", "files"]), caption
+        )
+
     def _published(self, facts: pd.DataFrame, report: Report) -> pd.DataFrame:
         """The published figures on those of our series that are the benchmark's own."""
-        folders = self.configs[0].get("folders")
+        where = (self.configs[0].get("folders"), self._half(self._own_half))
         try:
-            (theirs, missing), expected = published.vus_pr(folders), published.file_facts(folders)
+            (theirs, missing), expected = published.vus_pr(*where), published.file_facts(*where)
         except SaladError as error:
             report.text(f"The published figures are missing: {error}.")
             return pd.DataFrame()
@@ -115,7 +158,7 @@ class TsbAdStudy(FieldStudy):
 
         rows = [row(f"{method} (published)", theirs[method], "offline") for method in theirs]
         rows += [
-            row(cells.marked(d), treated[d], "offline" if cells.is_offline(d) else "causal")
+            row(cells.marked(d), treated[d], cells.sees(d))
             | {"untreated": raw[d].mean()}
             | {
                 "published ahead": f"{_ahead(theirs, treated[d])} treated, "
@@ -129,8 +172,10 @@ class TsbAdStudy(FieldStudy):
         caption = (
             f"Every mean is over the same {len(theirs):,} files. {_OFFLINE} Ours are ranked by "
             "their treated figure. The published scores cannot be treated, so the untreated one is "
-            "the like-for-like comparison. Time-RCD's figures leave out the training prefix."
+            "the like-for-like comparison."
         )
+        if "Time-RCD" in theirs:
+            caption += " Time-RCD's figures leave out the training prefix."
         report.table("leaderboard", table, caption)
 
     def _among(self, theirs: pd.DataFrame, name: str, treated: pd.Series, raw: pd.Series) -> str:
@@ -158,13 +203,12 @@ class TsbAdStudy(FieldStudy):
         source = self.facts().loc[treated.index, "source"]
         report.heading("By source")
         for kind, scores in (("treated", treated), ("untreated", raw[treated.columns])):
-            table = scores.fillna(0).groupby(source).mean().rename(columns=cells.marked).T
+            table = self.source_table(cells, scores)
             if len(theirs) == len(scores):
                 means = theirs.groupby(source).mean()
                 top = theirs.mean().idxmax()
-                table.loc[f"{top} (published, offline)"] = means[top]
-                table.loc["median of the published (offline)"] = means.median(axis=1)
-            table.columns = [f"{name} ({(source == name).sum()})" for name in table]
+                table.loc[f"{top} (published, offline)"] = means[top].to_numpy()
+                table.loc["median of the published (offline)"] = means.median(axis=1).to_numpy()
             caption = f"Mean VUS-PR, {kind}, with each source's number of series."
             report.table(f"by_source_{kind}", table.reset_index(names="detector"), caption)
 

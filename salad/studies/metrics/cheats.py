@@ -49,7 +49,7 @@ def score_cheats(
     folder: Path, series: Series | Deferred, clocks: list[int], rates: list[float], noise: float
 ) -> dict[str, float]:
     """Write a row of metrics for each attempt."""
-    own = arrived(series)
+    own = arrived(series).scored_part()
     assert own.events is not None
     labels = (own.events, own.windows, own.tolerance, own.vus_buffer, own.period)
     rows = [

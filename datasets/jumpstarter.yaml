@@ -1,0 +1,39 @@
+# JumpStarter's Dataset2. 10 services are pinned here; a fuller copy is read whole.
+title: JumpStarter's Dataset2
+size: 30
+folder: jumpstarter
+url: https://raw.githubusercontent.com/NetManAIOps/JumpStarter/b77022f1ee0b37decfb848fb1ced4707573c2529/dataset/Dataset2
+obtain: Take the folder dataset/Dataset2 of https://github.com/NetManAIOps/JumpStarter.
+licence: MIT
+credit: Data and labels by Tsinghua's NetMan Lab (JumpStarter, MIT).
+files:
+  test/service0.csv: df17a41aec50df32057eaa9ec87f3cd4a426f3ccb9a8c4331ad53f4a2c674659
+  test/service12.csv: 916298696da1cd3439256b2639cab2dbb4a9477f1aad2b45cdd9624b2d4c958a
+  test/service15.csv: 05eddec0288cf1346855a563efcd4e03ec4fb56cb3e8998970530a97b2e4cdcd
+  test/service18.csv: 8b3eb347e68cae30b2afb2c8ea3113d265ef1cab6bdd1562e11ef036b454b8e0
+  test/service21.csv: ca2098db2d7eb2b030385ad472c2293dbd27f5e2334b5161fcb9250387788a70
+  test/service24.csv: 1d96f354b23ef99aca9185958203d958b8ae9ff1aed969b0829f1b72f3870504
+  test/service27.csv: 2710aa2c18a30b9198cfd0a1383026041739d4a9e0f382920ec7b99ab2647fcc
+  test/service3.csv: d135e7cce3d9530b76be1d700966a67aa9f13e418afb88f22849a60be06726df
+  test/service6.csv: 64e2602669085f1b20b0deca28194282b089fd4a48761211b0d2304c76199774
+  test/service9.csv: d7aa588c6ea3a18c262ce904644b0251ba401b87335cc5e1a870796a7c6dfd7c
+  test_label/service0.csv: 3e2b96e64e7b22e05f15a6af733404acf810b0d6952332a86c2e97cb401b6934
+  test_label/service12.csv: 65538983c8de02bc2c0a9b249d36083d61b3ca63c346f9283e54b3da0be9efbc
+  test_label/service15.csv: 8389652c794d5cf703222a717c9c4b610af72a7701ff7939807606860c2a336a
+  test_label/service18.csv: ac9019ee01e827d363971b8d8dc88431d766dd0598e8969314cd93a74c97c834
+  test_label/service21.csv: 96ab6c8fe68c2321a5670c6fcde7b0d581f72fba5521bbf102fa6acea83e8776
+  test_label/service24.csv: 89084d85976ba0e0614c3eaffffea5ab670e5cd388b48ca8efe489459afa4093
+  test_label/service27.csv: 29116b4dc691d931a2c155f864da084cde8889aa1a6c2c79035e0e3d978c777b
+  test_label/service3.csv: aeec642ae9ec45a55abedc852fc5cce49a1ef45cfcc67a96c2ba08a24810b937
+  test_label/service6.csv: c1218e79b7b1fdc70977b629c3429880d1044919e3220a9aa7ea1572ce903b1c
+  test_label/service9.csv: 2040cab0655cd9aec859f7a7215583e5a025dd2c00dc0768ef55c776db11c5fe
+  train/service0.csv: 09faa462aa4085579af073febf0db0a84f57f19e5a3d7eefb19647ab4f63816b
+  train/service12.csv: 69154f4d986689e839fe374a57387458c20752ded6ac302ee891d6f921ba0e59
+  train/service15.csv: 54716a62a03fc709de0776debf5aabc0da080fada3acf694dbc823c3d7fea8f4
+  train/service18.csv: 8c6b2347331dc8bb1e2dfe38d42b2b9b0b08102e74ebe7510ba09a3f92b82a1c
+  train/service21.csv: cdfa2326aa5135d7d691e52dfd102792823ae69fb06c972b7114362b06aa7293
+  train/service24.csv: d323bd17aeb27311527f6776149c66bc06e965a69a98868adbf4adbb10dac28a
+  train/service27.csv: 119e6cf2a28a7394a68733ef8476428344f7c65c02bba9dc726aca6c39694733
+  train/service3.csv: 86b1772bdf93e594d8af3229713b8c3cdbf3bcb90ac9a2c856a29b4bf6119302
+  train/service6.csv: 9f870a889737b3a56a1ed5f7dc947f928f5544196e807cd584c64677337cf073
+  train/service9.csv: 9e5971276a250ad780e1e610591272a3d5661a75274e61d9fbdc514a7075cc5c
