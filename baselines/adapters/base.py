@@ -3,16 +3,19 @@
 import math
 import warnings
 from abc import abstractmethod
+from collections import deque
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
+
+import numpy as np
 
 from baselines.compiled import LARGEST
 from baselines.patterns.threshold import QuantileRule
 from baselines.pipeline import FEWEST
 from salad.core.detector import WARMING_UP, Detector, Verdict
 from salad.core.errors import SaladError, whole
-from salad.core.ring import Ring
+from salad.core.state import Floats
 
 
 def require_methods(key: str, model: Any, kind: str, *methods: str) -> Any:
@@ -50,7 +53,8 @@ class Adapter(Detector):
         self.model, self.lags = model, whole("lags", lags)
         self.first = lags - 1 + whole("training", training, 2)  #: values before the first score
         self.rule = QuantileRule(whole("window", window, FEWEST), contamination)
-        self.values = Ring(lags + kept)
+        self.rows = deque[Floats](maxlen=lags + kept)  #: a single value is a row of one
+        self.count = 0
         self.warmup = self.first + FEWEST
         self.varied = False  #: whether the values that the model has learnt from differ at all
         self.answered = False
@@ -72,8 +76,12 @@ class Adapter(Detector):
                 warnings.warn(f"{said}; such points cannot be judged", stacklevel=1)
 
     def _step(self, value: float) -> Verdict:
-        self.values.push(max(-LARGEST, min(value, LARGEST)))
-        count = self.values.count
+        return self.judge(np.array([value]))
+
+    def judge(self, row: Floats) -> Verdict:
+        """The verdict on one value for each channel. One that has not started yet is NaN."""
+        self.rows.append(np.minimum(np.maximum(row, -LARGEST), LARGEST))
+        self.count = count = self.count + 1
         if count < self.lags:
             return WARMING_UP
         with blamed_on(self.model):

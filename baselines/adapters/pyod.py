@@ -1,5 +1,6 @@
 """Any detector in ``pyod.models``: on the whole series, or fitted again and again on a stream."""
 
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
@@ -8,11 +9,14 @@ from sklearn.base import clone
 from sklearn.preprocessing import StandardScaler
 
 from baselines.adapters.base import Adapter, blamed_on, require_methods
+from baselines.adapters.rows import RowAdapter
 from baselines.compiled import LARGEST
 from baselines.patterns.window import Schedule
 from baselines.pipeline import FEWEST
+from baselines.rows.scales import Scales, by_name, filled
 from salad.core.detector import OfflineDetector, OfflineResult
 from salad.core.errors import SaladError, whole
+from salad.core.joint import OfflineJointDetector
 from salad.core.state import Floats
 
 _FAR = 1000.0  # deviations from the mean, where any model should see an outlier
@@ -22,12 +26,23 @@ def _checked(model: Any) -> Any:
     return require_methods("model", model, "a PyOD detector", "fit", "decision_function")
 
 
-def _fit(model: Any, values: Floats, lags: int) -> tuple[Any, float, float]:
-    """A copy of the model fitted to the standardised values, and their mean and deviation."""
-    moments = StandardScaler().fit(values[:, None])
-    mean, sigma = moments.mean_.item(), moments.scale_.item()
-    samples = sliding_window_view((values - mean) / sigma, lags).copy()
-    return clone(model).fit(samples), mean, sigma
+def _varies(rows: Floats) -> bool:
+    return bool((np.fmax.reduce(rows) > np.fmin.reduce(rows)).any())
+
+
+def _standardiser(rows: Floats) -> Callable[[Floats], Floats]:
+    if rows.shape[1] == 1:
+        moments = StandardScaler().fit(rows)
+        return lambda others: (others - moments.mean_) / moments.scale_
+    scales = Scales(rows)
+    return lambda others: filled(scales(others)).astype(float)
+
+
+def _fit(model: Any, rows: Floats, lags: int) -> tuple[Any, Callable[[Floats], Floats]]:
+    """A copy of the model fitted to the standardised rows, and what standardises others."""
+    standardise = _standardiser(rows)
+    samples = sliding_window_view(standardise(rows).ravel(), lags * rows.shape[1])
+    return clone(model).fit(samples[:: rows.shape[1]].copy()), standardise
 
 
 class PyodOffline(OfflineDetector):
@@ -41,19 +56,45 @@ class PyodOffline(OfflineDetector):
     def __init__(self, model: Any, lags: int = 1) -> None:
         self.model, self.lags = _checked(model), whole("lags", lags)
 
+    @classmethod
+    def on_channels(cls, channels: Iterable[str], **options: Any) -> "PyodOfflineRows":
+        """One model, whose sample is ``lags`` rows."""
+        return PyodOfflineRows(channels, cls(**options))
+
     def detect(self, values: Floats, step_seconds: float | None = None) -> OfflineResult:
-        values = np.asarray(values, float)
-        rows = np.flatnonzero(np.isfinite(values))
+        return self.judge(np.asarray(values, float)[:, None])
+
+    def judge(self, values: Floats) -> OfflineResult:
+        """The result for values of the shape (rows, channels)."""
+        rows = np.flatnonzero(np.isfinite(values).any(axis=1))
         if len(rows) <= self.lags:
             raise SaladError(f"the series has {len(rows)} values: set detector.lags below that")
         with blamed_on(self.model):
             fitted = _fit(self.model, values[rows].clip(-LARGEST, LARGEST), self.lags)[0]
-        if np.isnan(fitted.decision_scores_).all() and np.ptp(values[rows]):
+        if np.isnan(fitted.decision_scores_).all() and _varies(values[rows]):
             raise SaladError(f"{type(self.model).__name__} gave every sample the score nan")
         ends = self.lags // 2, (self.lags - 1) // 2
         result = OfflineResult(np.full(len(values), np.nan), np.zeros(len(values), bool))
         result.scores[rows] = np.pad(fitted.decision_scores_, ends, "minimum")
         result.alarms[rows] = np.pad(fitted.labels_, ends)
+        return result
+
+
+class PyodOfflineRows(OfflineJointDetector):
+    """A missing cell holds the last value. A channel's score is the size of its z-score."""
+
+    def __init__(self, channels: Iterable[str], method: PyodOffline) -> None:
+        super().__init__(channels)
+        self.method = method
+
+    def _detect(self, rows: Floats, step_seconds: float | None) -> OfflineResult:
+        rows, missing = rows.clip(-LARGEST, LARGEST), np.isnan(rows)
+        latest = np.maximum.accumulate(np.where(missing, 0, np.arange(len(rows))[:, None]))
+        held = np.take_along_axis(rows, latest, axis=0)
+        held[missing.all(axis=1)] = np.nan
+        result = self.method.judge(held.take(by_name(self.channels), axis=1))
+        own = np.where(missing, np.nan, np.abs(filled(Scales(rows)(rows)), dtype=float))
+        result.traces = self.channels.columns(own)
         return result
 
 
@@ -87,24 +128,29 @@ class PyodDetector(Adapter):
         super().__init__(_checked(model), lags, training, window, contamination, kept)
         self.schedule = Schedule(refit_every, default=window)
 
+    @classmethod
+    def on_channels(cls, channels: Iterable[str], **options: Any) -> RowAdapter:
+        """One model, whose sample is the last ``lags`` rows."""
+        return RowAdapter(channels, cls(**options))
+
     def _consult(self, scored: bool) -> float:
         if not scored:
             return 0.0
-        values = self.values.last()
-        if self.schedule.due(self.values.count - self.lags):
-            self.fitted, self.mean, self.sigma = _fit(self.model, values[:-1], self.lags)
+        if self.schedule.due(self.count - self.lags):
+            earlier = np.array(self.rows)[:-1]
+            self.fitted, self.standardise = _fit(self.model, earlier, self.lags)
             self.retrains += self.ready
-            self.varied = bool(np.ptp(values[:-1]))
-        sample = (values[None, -self.lags :] - self.mean) / self.sigma
-        score = self.fitted.decision_function(sample).item()
-        if self.values.count == self.warmup and self.varied:
+            self.varied = _varies(earlier)
+        sample = self.standardise(np.array([self.rows[-lag] for lag in range(self.lags, 0, -1)]))
+        score = self.fitted.decision_function(sample.reshape(1, -1)).item()
+        if self.count == self.warmup and self.varied:
             self._require_opinion(score)
         return score
 
     def _require_opinion(self, score: float) -> None:
         """A model that only compares a batch's samples gives every single one the same score."""
         if set(self.rule.scores.ordered[: FEWEST - 1].tolist()) == {score}:
-            far = np.full((1, self.lags), _FAR)
+            far = np.full((1, self.lags * len(self.rows[0])), _FAR)
             if self.fitted.decision_function(far).item() == score:
                 raise SaladError(
                     f"it gives every single sample the score {score:g}{self.silence_hint}"

@@ -1,9 +1,14 @@
 """Any detector in ``river.anomaly``, on a stream."""
 
 import inspect
+from collections.abc import Iterable
 from typing import Any
 
+import numpy as np
+
 from baselines.adapters.base import Adapter, require_methods
+from baselines.adapters.rows import RowAdapter
+from salad.core.state import Floats
 
 
 class RiverDetector(Adapter):
@@ -36,10 +41,17 @@ class RiverDetector(Adapter):
         super().__init__(model, lags, training, window, contamination, kept=0)
         self.scaler = scaler
         self.previous: dict[int, float] | None = None
+        self.origins: Floats | None = None
         self.has_target = "y" in inspect.signature(model.score_one).parameters
 
+    @classmethod
+    def on_channels(cls, channels: Iterable[str], **options: Any) -> RowAdapter | None:
+        """One model, whose sample is the last ``lags`` rows. A target is one channel's value."""
+        one = cls(**options)
+        return None if one.has_target else RowAdapter(channels, one)
+
     def _consult(self, scored: bool) -> float:
-        features = dict(enumerate(self.values.last().tolist()))
+        features = dict(enumerate(self._sample().tolist()))
         self.varied |= self.previous not in (None, features)
         self.previous = dict(features)
         target = (features.pop(self.lags - 1),) if self.has_target else ()
@@ -49,3 +61,15 @@ class RiverDetector(Adapter):
         score = self.model.score_one(features, *target) if scored else 0.0
         self.model.learn_one(features, *target)
         return score
+
+    def _sample(self) -> Floats:
+        """A model learns its features from its first sample, so a late channel needs a value there.
+
+        That is 0, and such a channel is measured from its first value.
+        """
+        if self.origins is None:
+            self.origins = np.where(np.isnan(self.rows[0]), np.nan, 0.0)
+        np.copyto(self.origins, self.rows[-1], where=np.isnan(self.origins))
+        sample = (np.array(self.rows) - self.origins).ravel()
+        sample[np.isnan(sample)] = 0
+        return sample

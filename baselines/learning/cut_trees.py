@@ -7,11 +7,13 @@ A node is a row of ``links`` and of ``boxes``. Row 0 is a header above the root:
 the root, or 0 in an empty tree, and its right child begins the chain of unused rows.
 """
 
+import math
+
 import numpy as np
 from numpy.typing import NDArray
 
 from salad.core.jit import exact_kernel
-from salad.core.state import Floats
+from salad.core.state import Floats, Ints
 
 Links = NDArray[np.int32]
 Seed = NDArray[np.uint64]
@@ -103,6 +105,40 @@ def delete(links: Links, boxes: Floats, leaf: int) -> None:
     while node:
         _enclose(links, boxes, node)
         node = links[node, PARENT]
+
+
+@exact_kernel
+def offer(
+    links: Links,
+    boxes: Floats,
+    keys: Floats,
+    leaves: Ints,
+    slot: int,
+    point: Floats,
+    log_weight: float,
+    seed: Seed,
+) -> bool:
+    """Draw a key for the point. If that is below the one in ``slot``, the point takes its place.
+
+    This is priority sampling (Duffield et al., 2007): a key is a uniform number over the weight.
+    """
+    key = math.log(uniform(seed)) - log_weight
+    if key >= keys[slot]:
+        return False
+    if leaves[slot]:
+        delete(links, boxes, leaves[slot])
+    keys[slot], leaves[slot] = key, insert(links, boxes, point, seed)
+    return True
+
+
+@exact_kernel
+def highest(keys: Floats) -> int:
+    """The place of the highest key."""
+    place, top = 0, keys[0]
+    for k in range(len(keys)):
+        if keys[k] > top:
+            place, top = k, keys[k]
+    return place
 
 
 @exact_kernel

@@ -1,6 +1,7 @@
 """Isolation forest (Liu, Ting and Zhou, 2008): scikit-learn grows it, a kernel walks it."""
 
 import math
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -8,9 +9,11 @@ from sklearn import config_context
 from sklearn.tree import ExtraTreeRegressor
 
 from baselines.learning.refitted import RefittedDetector
+from baselines.rows.base import row_options
+from baselines.rows.isolation import RowForest, usual_path
 from salad.core.errors import whole
 from salad.core.jit import exact_kernel
-from salad.core.state import Floats, Ints, Stateful
+from salad.core.state import Floats, Stateful
 
 
 class Forest(Stateful):
@@ -37,9 +40,9 @@ class Forest(Stateful):
         for links, values, tree in zip(self.links, self.values, trees, strict=True):
             size = tree.node_count
             links[:size] = np.column_stack([tree.feature, tree.children_left, tree.children_right])
-            path = tree.compute_node_depths() - 1 + _usual_path(tree.n_node_samples)
+            path = tree.compute_node_depths() - 1 + usual_path(tree.n_node_samples)
             values[:size] = np.where(tree.children_left < 0, path, tree.threshold)
-        self.usual = float(_usual_path(np.array(samples)))
+        self.usual = float(usual_path(np.array(samples)))
 
     def score(self, point: Floats) -> float:
         return 2.0 ** (-_mean_path(self.links, self.values, point) / self.usual)
@@ -66,6 +69,13 @@ class IForest(RefittedDetector):
         self.trees = whole("trees", trees)
         self.max_samples = whole("max_samples", max_samples, 2)
 
+    @classmethod
+    def on_channels(cls, channels: Iterable[str], seed: int = 0, **options: Any) -> RowForest:
+        """One forest on single rows: ``pattern_length`` and ``min_variance`` do not apply."""
+        one = cls(seed=seed, **options)
+        shared = row_options(one.window, one.schedule, one.rule)
+        return RowForest(channels, one.trees, one.max_samples, seed, **shared)
+
     def _fit(self, available: int) -> None:
         patterns = self._training_set(np.arange(available))
         self.forest = Forest(grow(patterns, self.trees, self.max_samples, self.rng))
@@ -87,12 +97,6 @@ def grow(
             sample = points[rng.choice(len(points), size, replace=False)]
             grown.append(tree.fit(sample, targets, check_input=False))
     return grown
-
-
-def _usual_path(sizes: Ints) -> Floats:
-    """c(n), the mean depth of a failed search in a binary search tree of n keys."""
-    n = np.maximum(sizes, 2)
-    return np.where(sizes > 2, 2 * (np.log(n - 1) + np.euler_gamma - (n - 1) / n), sizes - 1)
 
 
 @exact_kernel

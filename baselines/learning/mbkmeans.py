@@ -1,12 +1,15 @@
 """Mini-batch k-means (Sculley, 2010), continued from the last fit's centres."""
 
 import math
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
 from baselines.learning.refitted import RefittedDetector
 from baselines.patterns.microclusters import is_nearer, squared_distance
+from baselines.rows.base import row_options
+from baselines.rows.kmeans import RowKMeans
 from salad.core.errors import whole
 from salad.core.jit import kernel
 from salad.core.state import Floats
@@ -37,6 +40,14 @@ class MiniBatchKMeans(RefittedDetector):
         self.batch_size = whole("batch_size", batch_size, self.clusters)
         self.batches = whole("batches", batches)
         self.centres = np.zeros((0, self.length))
+
+    @classmethod
+    def on_channels(cls, channels: Iterable[str], seed: int = 0, **options: Any) -> RowKMeans:
+        """Centres of windows of ``pattern_length`` rows. ``min_variance`` does not apply."""
+        one = cls(seed=seed, **options)
+        shared = row_options(one.window, one.schedule, one.rule)
+        batches = one.batches, one.batch_size
+        return RowKMeans(channels, one.length, one.clusters, batches, seed, **shared)
 
     def _fit(self, available: int) -> None:
         rows = self.rng.integers(available, size=self.batches * self.batch_size)

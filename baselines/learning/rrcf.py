@@ -6,19 +6,14 @@ have to leave with it to undo that.
 """
 
 import math
+from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 
 from baselines.compiled import CompiledDetector
-from baselines.learning.cut_trees import (
-    Links,
-    Seed,
-    delete,
-    expected_codisp,
-    insert,
-    new_trees,
-    uniform,
-)
+from baselines.learning.cut_trees import Links, Seed, expected_codisp, highest, new_trees, offer
+from baselines.rows.rrcf import RowRrcf
 from baselines.statistics.four_sigma import learn_moments
 from salad.core.errors import number, whole
 from salad.core.jit import exact_kernel
@@ -62,6 +57,13 @@ class Rrcf(CompiledDetector):
         self.moments = np.zeros(3)  #: of the scores since the trees were half full
         self.warmup = shingle - 1 + sample_size
 
+    @classmethod
+    def on_channels(cls, channels: Iterable[str], seed: int = 0, **options: Any) -> RowRrcf:
+        """One forest, whose points are single rows: ``shingle`` does not apply."""
+        one = cls(seed=seed, **options)
+        trees, sample_size = one.keys.shape
+        return RowRrcf(channels, trees, sample_size, one.decay, one.sigmas, seed)
+
     def _judge(self, values: Floats, out: Floats) -> None:
         forest = self.links, self.boxes, self.keys, self.leaves, self.worst, self.seeds
         _stream(forest, self.point, self.moments, self.decay, self.sigmas, self.count, values, out)
@@ -84,29 +86,17 @@ def _stream(
     shingle, ratios = np.empty(length), np.empty(links.shape[1])
     for tree in range(len(links)):
         nodes, bounds, seed = links[tree], boxes[tree], seeds[tree : tree + 1]
+        own_keys, own_leaves = keys[tree], leaves[tree]
         for i in range(max(length - 1 - start, 0), len(values)):
             for axis in range(length):
                 shingle[axis] = series[i + 1 + axis]
             out[i, 0] += expected_codisp(nodes, bounds, shingle, ratios)
-            # Priority sampling (Duffield et al., 2007): a key is a uniform number over the weight.
-            key, slot = math.log(uniform(seed)) - decay * (start + i), worst[tree]
-            if key < keys[tree, slot]:
-                if leaves[tree, slot]:
-                    delete(nodes, bounds, leaves[tree, slot])
-                keys[tree, slot], leaves[tree, slot] = key, insert(nodes, bounds, shingle, seed)
-                worst[tree] = _highest(keys[tree])
+            slot, log_weight = worst[tree], decay * (start + i)
+            if offer(nodes, bounds, own_keys, own_leaves, slot, shingle, log_weight, seed):
+                worst[tree] = highest(own_keys)
     point[:] = series[len(values) :]
     for i in range(len(values)):
         out[i, 0] /= len(links)
         if start + i >= length - 1 + keys.shape[1] // 2:
             mean, sigma = learn_moments(moments, out[i, 0])
             out[i, 1] = (mean + sigmas * sigma) * (1 + 1e-9)
-
-
-@exact_kernel
-def _highest(keys: Floats) -> int:
-    place, highest = 0, keys[0]
-    for k in range(len(keys)):
-        if keys[k] > highest:
-            place, highest = k, keys[k]
-    return place

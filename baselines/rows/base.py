@@ -10,7 +10,7 @@ from baselines.compiled import LARGEST
 from baselines.patterns.threshold import QuantileRule
 from baselines.patterns.window import Schedule
 from baselines.pipeline import FEWEST
-from baselines.rows.scales import Scales, Singles, by_name
+from baselines.rows.scales import Scales, by_name
 from salad.core.detector import WARMING_UP, Verdict, Verdicts
 from salad.core.errors import whole
 from salad.core.jit import exact_kernel
@@ -22,7 +22,7 @@ _RESCALINGS = 10  # the most in one window: a model may be fitted far more often
 
 
 class RowDetector(JointDetector):
-    """Scores z-scores with a model of earlier rows. A subclass writes ``_fit`` and ``_score``.
+    """Scores each row with a model of earlier ones. A subclass writes ``_fit`` and ``_score``.
 
     The model sees the channels in the order of their names. ``update`` and ``update_many`` call
     the same kernels, so their verdicts are the same to the bit. Timestamps are not read.
@@ -65,7 +65,7 @@ class RowDetector(JointDetector):
         """Fit the model to the window."""
 
     @abstractmethod
-    def _score(self, z: Singles, scores: Floats, own: Floats) -> None:
+    def _score(self, rows: Floats, scores: Floats, own: Floats) -> None:
         """Fill in the scores of the rows that follow the first ``count``, and of their cells."""
 
     def _thresholds(self, scores: Floats) -> Floats:
@@ -76,7 +76,7 @@ class RowDetector(JointDetector):
         return self.rows[: self.count]
 
     def _step(self, row: Floats) -> Verdict:  # type: ignore[override]
-        scores, thresholds, own = self._run(row[None])
+        scores, thresholds, own = self.run(row[None])
         if self.count <= self.warmup:
             return WARMING_UP
         score, threshold = scores.item(), thresholds.item()
@@ -89,34 +89,30 @@ class RowDetector(JointDetector):
         ready = self.count + present.cumsum() > self.warmup
         scores, thresholds = np.full((2, len(rows)), np.nan)
         if present.all():
-            scores, thresholds, own = self._run(rows)
+            scores, thresholds, own = self.run(rows)
         else:
             own = rows
-            scores[present], thresholds[present], own[present] = self._run(rows[present])
+            scores[present], thresholds[present], own[present] = self.run(rows[present])
         scores[~ready] = thresholds[~ready] = own[~ready] = np.nan
         self.ready = self.count > self.warmup
         traces = {"threshold": thresholds} | self.channels.columns(own)
         return Verdicts(scores, scores > thresholds, ready, traces if ready[present].any() else {})
 
-    def _run(self, rows: Floats) -> tuple[Floats, Floats, Floats]:
+    def run(self, rows: Floats) -> tuple[Floats, Floats, Floats]:
         """Scores, thresholds, and ``rows`` with each cell's score in place of its value."""
         scores, thresholds = np.zeros((2, len(rows)))
         first = 0
         while first < len(rows):
             span = slice(first, first + self._prepare())
-            arrived = np.empty(rows[span].shape)
+            arrived, own = np.zeros((2, *rows[span].shape))
             _arrange(rows[span], self.order, arrived)
             if self.count >= self.training:
-                own = np.zeros(arrived.shape)
-                self._take(arrived, scores[span], own)
+                self._score(arrived, scores[span], own)
                 thresholds[span] = self._thresholds(scores[span])
-                _put_back(own, self.order, rows[span])
+            _put_back(own, self.order, rows[span])
             _store(arrived, self.count, self.rows)
             self.count, first = self.count + len(arrived), span.stop
         return scores, thresholds, rows
-
-    def _take(self, rows: Floats, scores: Floats, own: Floats) -> None:
-        self._score(self.scales(rows), scores, own)
 
     def _prepare(self) -> int:
         """Fit the model if that is due, and return how many rows may pass before the next look."""
@@ -136,6 +132,11 @@ class RowDetector(JointDetector):
         """Whether a channel that the model lacks now has enough values."""
         lacking = self._recent()[:, np.isnan(self.scales.means)]
         return bool(lacking.size and (~np.isnan(lacking)).sum(axis=0).max() >= FEWEST)
+
+
+def row_options(window: int, schedule: Schedule, rule: QuantileRule) -> dict[str, Any]:
+    """The options of a :class:`RowDetector`, from the parts of a detector of single values."""
+    return {"window": window, "refit_every": schedule.every, "contamination": rule.contamination}
 
 
 @exact_kernel

@@ -32,7 +32,8 @@ class Knn(RowDetector):
     def _rescale(self, earlier: Scales) -> None:
         self.columns[:, : self.count] = filled(self.scales(self._recent())).T
 
-    def _score(self, z: Singles, scores: Floats, own: Floats) -> None:
+    def _score(self, rows: Floats, scores: Floats, own: Floats) -> None:
+        z = self.scales(rows)
         _search(z, self.columns, self.count, self.neighbours, scores, own)
 
 

@@ -73,7 +73,8 @@ class SubspaceDetector(RowDetector):
         rest = max(width - variances.sum(), 0) / (width - count) if count < width else 0.0
         return axes, variances, rest
 
-    def _score(self, z: Singles, scores: Floats, own: Floats) -> None:
+    def _score(self, rows: Floats, scores: Floats, own: Floats) -> None:
+        z = self.scales(rows)
         _distances(z, self.axes, self.noise, self.leverage, scores, own)
 
 

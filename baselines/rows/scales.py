@@ -12,6 +12,7 @@ from salad.core.jit import exact_kernel
 from salad.core.state import Floats, Ints, Stateful
 
 Singles = NDArray[np.float32]
+_ALL = slice(None)
 _FARTHEST = 1e9  # z-scores are clipped here, so that their squares fit single precision
 
 
@@ -39,9 +40,10 @@ class Scales(Stateful):
         self.counts, self.means, self.deviations = np.zeros((3, rows.shape[1]))
         _measure(rows, self.counts, self.means, self.deviations)
 
-    def __call__(self, rows: Floats) -> Singles:
+    def __call__(self, rows: Floats, places: Ints | slice = _ALL) -> Singles:
+        """The z-scores of rows that hold the channels at these places."""
         z = np.empty(rows.shape, np.float32)
-        _standardise(rows, self.counts, self.means, self.deviations, z)
+        _standardise(rows, self.counts[places], self.means[places], self.deviations[places], z)
         return z
 
 
