@@ -18,6 +18,7 @@ from salad.core.joint import JointDetector
 from salad.core.state import Floats, Ints
 
 TRAINING = 100  #: rows in the first fit
+_MOST_AT_ONCE = 1000  # rows that a kernel gets, which bounds its working memory
 _RESCALINGS = 10  # the most in one window: a model may be fitted far more often than that
 
 
@@ -119,19 +120,22 @@ class RowDetector(JointDetector):
         count, since = self.count, self.count % self.training
         if count < self.training:
             return self.training - count
-        joins = not since and self._has_newcomer()
+        joins = not since and self.scales.lacks and self._has_newcomer()
         if self.schedule.due(count) or joins:
             if self.rescaling.due(count) or joins:
                 earlier, self.scales = self.scales, Scales(self._recent())
                 self._rescale(earlier)
             self._fit()
             self.retrains += count > self.warmup
-        return min(self.schedule.next - count, self.training - since)
+        return min(
+            self.schedule.next - count,
+            self.training - since if self.scales.lacks else _MOST_AT_ONCE,
+        )
 
     def _has_newcomer(self) -> bool:
         """Whether a channel that the model lacks now has enough values."""
         lacking = self._recent()[:, np.isnan(self.scales.means)]
-        return bool(lacking.size and (~np.isnan(lacking)).sum(axis=0).max() >= FEWEST)
+        return bool((~np.isnan(lacking)).sum(axis=0).max() >= FEWEST)
 
 
 def row_options(window: int, schedule: Schedule, rule: QuantileRule) -> dict[str, Any]:

@@ -11,7 +11,7 @@ from salad.core.detector import OfflineResult
 from salad.core.errors import number, whole
 from salad.core.jit import exact_kernel
 from salad.core.joint import OfflineJointDetector
-from salad.core.state import Floats
+from salad.core.state import Floats, Ints
 
 
 class Hbos(OfflineJointDetector):
@@ -42,18 +42,25 @@ class Hbos(OfflineJointDetector):
             _standardise_each(rows, order)
         else:
             _standardise_each(rows.reshape(1, -1), np.arange(len(rows)))
-        columns, scores = np.ascontiguousarray(rows.T), np.zeros(len(rows))
-        for at in order:
-            _add_terms(columns[at], self.bins, self.alpha, scores)
+        low, high = np.nan_to_num(
+            [np.fmin.reduce(rows, initial=np.nan), np.fmax.reduce(rows, initial=np.nan)]
+        )
+        if (flat := high - low <= LEAST_SPREAD).any():
+            rows[:, flat] = 0 * rows[:, flat]
+            low[flat], high[flat] = -0.5, 0.5
+        counts = _bin(rows, np.linspace(low, high, self.bins + 1, axis=1).copy())
+        shares = counts / counts.sum(axis=1, keepdims=True).clip(1)
+        terms = -np.log2(shares / ((high - low) / self.bins)[:, None] + self.alpha)
+        scores = _sum_terms(rows, order, terms, (shares * terms).sum(axis=1), terms.min(axis=1))
         scores[absent], known = np.nan, scores[~absent]
         threshold = known.mean() + self.sigmas * known.std() if len(known) else math.nan
         threshold += 1e-9 * abs(threshold)
-        traces = {"threshold": np.full(len(rows), threshold)} | self.channels.columns(columns.T)
+        traces = {"threshold": np.full(len(rows), threshold)} | self.channels.columns(rows)
         return OfflineResult(scores, scores > threshold, traces)
 
 
 @exact_kernel
-def _standardise_each(rows: Floats, order: np.ndarray) -> None:
+def _standardise_each(rows: Floats, order: Ints) -> None:
     """In place, by the row's own mean and sample deviation. A constant row becomes 0."""
     for i in range(len(rows)):
         count, total, squares = 0, 0.0, 0.0
@@ -73,36 +80,35 @@ def _standardise_each(rows: Floats, order: np.ndarray) -> None:
 
 
 @exact_kernel
-def _add_terms(values: Floats, bins: int, alpha: float, scores: Floats) -> None:
-    """Add one channel's terms to the scores, and put its own scores in place of its values.
+def _bin(rows: Floats, edges: Floats) -> Floats:
+    """Count each channel's bins, and put each value's bin in its place.
 
     As in PyOD, a value on an edge is counted in the bin above it, and scored by the bin below.
     """
-    low, high, count = math.inf, -math.inf, 0
-    for x in values:
-        if not np.isnan(x):
-            low, high, count = min(low, x), max(high, x), count + 1
-    if not count:
-        return
-    if high - low <= LEAST_SPREAD:
-        for i in range(len(values)):
-            values[i] = values[i] if np.isnan(values[i]) else low
-        low, high = low - 0.5, low + 0.5
-    width = (high - low) / bins
-    edges, terms, below = np.empty(bins + 1), np.zeros(bins), np.zeros(len(values), np.uint32)
-    for b in range(bins + 1):
-        edges[b] = b * width + low if b < bins else high
-    for i, x in enumerate(values):
-        if not np.isnan(x):
-            b = min(int((x - low) / width), bins - 1)
-            b += (b < bins - 1 and x >= edges[b + 1]) - (x < edges[b])
-            terms[b] += 1
-            below[i] = b - (b > 0 and x == edges[b])
-    least, mean = math.inf, 0.0
-    for b in range(bins):
-        share = terms[b] / count
-        terms[b] = -math.log2(share / width + alpha)
-        least, mean = min(least, terms[b]), mean + share * terms[b]
-    for i, x in enumerate(values):
-        scores[i] += mean if np.isnan(x) else terms[below[i]]
-        values[i] = x if np.isnan(x) else terms[below[i]] - least
+    bins = edges.shape[1] - 1
+    counts = np.zeros((len(edges), bins))
+    for i in range(len(rows)):
+        for j in range(len(edges)):
+            x = rows[i, j]
+            if not np.isnan(x):
+                b = min(int((x - edges[j, 0]) / (edges[j, bins] - edges[j, 0]) * bins), bins - 1)
+                b += (b < bins - 1 and x >= edges[j, b + 1]) - (x < edges[j, b])
+                counts[j, b] += 1
+                rows[i, j] = b - (b > 0 and x == edges[j, b])
+    return counts
+
+
+@exact_kernel
+def _sum_terms(rows: Floats, order: Ints, terms: Floats, means: Floats, least: Floats) -> Floats:
+    """The rows' scores. Each cell's own score takes the place of its bin."""
+    scores = np.empty(len(rows))
+    for i in range(len(rows)):
+        total = 0.0
+        for j in order:
+            if np.isnan(rows[i, j]):
+                total += means[j]
+            else:
+                term = terms[j, np.uint32(rows[i, j])]
+                total, rows[i, j] = total + term, term - least[j]
+        scores[i] = total
+    return scores

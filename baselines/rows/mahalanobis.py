@@ -1,8 +1,8 @@
 """The Mahalanobis distance of a row from the window's mean, and its residual from a PCA.
 
-Both are √(zᵀPz), with the precision P = (I - AᵀA) / noise. A has a few rows, the principal axes,
-so a row costs their number times that of the channels. Missing cells take the values that make the
-distance least, which gives the distance of the other cells under their own covariance.
+Both are √(zᵀPz), with the precision P = (I - AᵀA) / noise. A has a row for each of a few
+axes, so the cost is their number times that of the channels. Missing cells take the values that
+make the distance least, which gives the distance of the other cells under their own covariance.
 """
 
 import math
@@ -11,6 +11,7 @@ from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
+from scipy.linalg import lapack
 
 from baselines.rows.base import RowDetector
 from baselines.rows.scales import Singles, filled
@@ -22,6 +23,7 @@ RIDGE = 1e-3
 _ROWS_PER_AXIS = 3  # an axis from fewer rows is mostly noise
 _EXACT_UP_TO = 128  # channels; the axes of more come from subspace iteration
 _ITERATIONS, _SPARE_AXES = 2, 8  # of that iteration
+_FEW_AXES = 8  # with this many channels for each axis, it pays to find only those axes
 _SOLVED = 1e-20  # the share of the squared gradient that is left when missing cells are solved
 
 
@@ -42,14 +44,11 @@ class SubspaceDetector(RowDetector):
 
     def _fit(self) -> None:
         varied = self.scales.deviations > 0
-        z = self.scales(self._recent())[:, varied]
-        if (holed := np.isnan(z).any(axis=1)).any():  # a filled cell blurs the relations
-            z = filled(z) if 2 * holed.sum() > len(z) else z[~holed]
+        z = self.scales(self._recent())
+        z = z if varied.all() else z.compress(varied, axis=1)
+        table = z.astype(float) if self.scales.counts[varied].sum() == z.size else _whole(z)
         self.axes, self.noise = np.zeros((0, len(varied))), np.ones(len(varied))
         if varied.any():
-            table = z.astype(float)
-            sizes = np.sqrt(np.einsum("ij,ij->j", table, table) / len(table))
-            table /= np.where(sizes > 0, sizes, 1)
             axes, self.noise[varied] = self._model(table)
             self.axes = np.zeros((len(axes), len(varied)))
             self.axes[:, varied] = axes
@@ -60,16 +59,18 @@ class SubspaceDetector(RowDetector):
         """The first axes, their variances, and the mean variance along the others."""
         rows, width = z.shape
         count = min(count, width, rows // _ROWS_PER_AXIS)
+        if not count:
+            return np.zeros((0, width)), np.zeros(0), 1.0
         if width <= max(_EXACT_UP_TO, count + _SPARE_AXES):
-            variances, axes = np.linalg.eigh(z.T @ z / rows)
+            variances, axes = _eigen(z.T @ z / rows, count)
         else:
             basis = z[np.linspace(0, rows - 1, min(count + _SPARE_AXES, rows)).astype(int)].T
             for _ in range(_ITERATIONS):
                 basis = np.linalg.qr(z.T @ (z @ basis))[0]
             projected = z @ basis
-            variances, turn = np.linalg.eigh(projected.T @ projected / rows)
+            variances, turn = _eigen(projected.T @ projected / rows, count)
             axes = basis @ turn
-        variances, axes = variances[::-1][:count].clip(0), axes.T[::-1][:count]
+        variances, axes = variances.clip(0), axes.T
         rest = max(width - variances.sum(), 0) / (width - count) if count < width else 0.0
         return axes, variances, rest
 
@@ -94,6 +95,11 @@ class Mahalanobis(SubspaceDetector):
         self.rank = whole("rank", rank)
 
     def _model(self, z: Floats) -> tuple[Floats, float]:
+        rows, width = z.shape
+        if width <= min(self.rank, rows // _ROWS_PER_AXIS):  # the full covariance needs no axes
+            noise, identity = self.ridge / 2, np.eye(width)
+            inverse = lapack.dposv(z.T @ z / rows + self.ridge * identity, identity)[1]
+            return np.linalg.cholesky(identity - noise * inverse).T, noise
         axes, variances, rest = self._principal(z, self.rank)
         shares = (1 - (rest + self.ridge) / (variances + self.ridge)).clip(0)
         return axes * np.sqrt(shares)[:, None], rest + self.ridge
@@ -112,6 +118,27 @@ class PcaResidual(SubspaceDetector):
     def _model(self, z: Floats) -> tuple[Floats, float]:
         axes, variances, rest = self._principal(z, min(self.components, z.shape[1] - 1))
         return axes[variances > self.ridge], rest + self.ridge  # any other points anywhere
+
+
+def _eigen(covariance: Floats, count: int) -> tuple[Floats, Floats]:
+    """The largest eigenvalues, and their vectors as columns."""
+    size = len(covariance)
+    if count * _FEW_AXES <= size:
+        values, vectors, found, _, failed = lapack.dsyevr(
+            covariance, range="I", il=size - count + 1, iu=size
+        )
+        if found == count and not failed:
+            return values[:count], vectors
+    values, vectors = np.linalg.eigh(covariance)
+    return values[-count:], vectors[:, -count:]
+
+
+def _whole(z: Singles) -> Floats:
+    """The rows that miss no cell, if most are such: filled cells blur the channels' relations."""
+    holed = np.isnan(z).any(axis=1)
+    table = (filled(z) if 2 * holed.sum() > len(z) else z[~holed]).astype(float)
+    sizes = np.sqrt((table**2).mean(axis=0))
+    return table / np.where(sizes > 0, sizes, 1)
 
 
 @kernel

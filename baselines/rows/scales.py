@@ -39,6 +39,7 @@ class Scales(Stateful):
     def __init__(self, rows: Floats) -> None:
         self.counts, self.means, self.deviations = np.zeros((3, rows.shape[1]))
         _measure(rows, self.counts, self.means, self.deviations)
+        self.lacks = bool(self.counts.min() < FEWEST)  #: whether a channel has too few values
 
     def __call__(self, rows: Floats, places: Ints | slice = _ALL) -> Singles:
         """The z-scores of rows that hold the channels at these places."""
@@ -74,10 +75,12 @@ def _measure(rows: Floats, counts: Floats, means: Floats, deviations: Floats) ->
 def _standardise(
     rows: Floats, counts: Floats, means: Floats, deviations: Floats, z: Singles
 ) -> None:
+    factors, odd = np.empty(len(means)), np.empty(len(means))
+    for j in range(len(means)):
+        factors[j], odd[j] = 1 / deviations[j], math.sqrt(counts[j])
     for i in range(len(rows)):
         for j in range(len(means)):
-            step = rows[i, j] - means[j]
-            moved = 1.0 if abs(step) > LEAST_SPREAD * abs(means[j]) else 0.0
-            odd = moved * math.sqrt(counts[j]) * step / (abs(step) if moved else 1.0)
-            x = step / deviations[j] if deviations[j] else odd
+            step, rounding = rows[i, j] - means[j], LEAST_SPREAD * abs(means[j])
+            move = odd[j] if step > rounding else -odd[j] if step < -rounding else 0 * step
+            x = step * factors[j] if deviations[j] else move
             z[i, j] = _FARTHEST if x > _FARTHEST else -_FARTHEST if x < -_FARTHEST else x
