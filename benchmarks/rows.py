@@ -74,7 +74,7 @@ def _ours(name: str, rows: Floats, singly: bool = False) -> float:
 
 
 def _covariance(z: Floats) -> Scorer:
-    return EmpiricalCovariance().fit(z).mahalanobis  # type: ignore[no-any-return]
+    return EmpiricalCovariance().fit(z).mahalanobis
 
 
 def _components(z: Floats) -> Scorer:
@@ -83,7 +83,7 @@ def _components(z: Floats) -> Scorer:
 
 
 def _isolation(z: Floats) -> Scorer:
-    return IsolationForest(n_estimators=50, random_state=0).fit(z).score_samples  # type: ignore[no-any-return]
+    return IsolationForest(n_estimators=50, random_state=0).fit(z).score_samples
 
 
 def _centres(model: MiniBatchKMeans, rng: np.random.Generator, z: Floats) -> Scorer:
@@ -115,9 +115,9 @@ def _neighbours(rows: Floats) -> float:
 def _cut_forest(rows: Floats) -> float:
     from pysad.models import RobustRandomCutForest
 
-    z, model = zscore(rows), RobustRandomCutForest(num_trees=30, shingle_size=1, tree_size=256)
-    model.fit(z[:256])
-    return _seconds(lambda: model.fit_score(z[256 : 256 + _SLOW]), 1) / _SLOW
+    z, model = zscore(rows), RobustRandomCutForest(30, tree_size=256, time_decay=1e-4)
+    model.fit(z[:_WINDOW])
+    return _seconds(lambda: model.fit_score(z[_WINDOW : _WINDOW + _SLOW]), 1) / _SLOW
 
 
 def _beside_libraries(rows: Floats) -> Iterator[Row]:

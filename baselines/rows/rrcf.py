@@ -152,7 +152,7 @@ def _complete(links: Links, boxes: Floats, point: Floats) -> int:
         node = np.uint32(links[node, np.uint32(turn)])
     for axis in range(len(point)):
         point[axis] = boxes[node, 2 * axis] if np.isnan(point[axis]) else point[axis]
-    return node
+    return int(node)
 
 
 @exact_kernel
