@@ -11,7 +11,7 @@ import numpy as np
 from salad.core.state import Floats, Ints
 from salad.evaluation.controls import luck
 
-_RANDOM_ORDERS = 2000  # drawn to learn what luck reaches
+_DRAWS = 2000  # to learn what luck reaches
 
 #: For each event, the places of its faulty channels.
 Faulty = Sequence[Sequence[int]]
@@ -30,18 +30,18 @@ def blame_figures(
         return {}
     events, faulty = events[known], [faulty[at] for at in known]
     sizes, width = np.array([len(set(places)) for places in faulty]), values.shape[1]
-    draws = np.random.default_rng(0).hypergeometric(
-        sizes, width - sizes, sizes, (_RANDOM_ORDERS, len(sizes))
-    )
-    chance = float(sizes.mean() / width)
-    plain = float(hit_rates(z_scores(values), events, faulty).mean())
+    plain_rates = hit_rates(z_scores(values), events, faulty)
+    chance, plain = float(sizes.mean() / width), float(plain_rates.mean())
+    rng, shape = np.random.default_rng(0), (_DRAWS, len(sizes))
+    at_random = rng.hypergeometric(sizes, width - sizes, sizes, shape) / sizes
+    redrawn = rng.choice(plain_rates, shape)  # z-scores have no luck but in which events there are
     own = {} if scores is None else {"hit_rate": float(hit_rates(scores, events, faulty).mean())}
     return own | {
         "hit_rate_events": len(known),
         "hit_rate_chance": chance,
         "hit_rate_z_scores": plain,
         "control_hit_rate": max(chance, plain),
-        "luck_hit_rate": max(luck((draws / sizes).mean(axis=1)), plain),
+        "luck_hit_rate": max(luck(rates.mean(axis=1)) for rates in (at_random, redrawn)),
     }
 
 

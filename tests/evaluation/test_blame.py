@@ -52,3 +52,10 @@ def test_the_figures_rest_on_the_events_with_known_channels():
 
 def test_an_interval_over_sources_weighs_each_alike():
     assert mean_interval(np.array([0, 0, 0, 1.0]), [*"abcd"], [*"xxxy"]) == (0.5, 0.5)
+
+
+def test_a_lead_over_z_scores_on_few_events_may_be_luck():
+    values = np.sin(np.arange(2000.0)).reshape(100, 20)
+    values[50, 0], values[90, 1] = 99, 99
+    figures = blame_figures(None, values, np.array([[50, 50], [90, 90]]), [[0], [2]])
+    assert (figures["control_hit_rate"], figures["luck_hit_rate"]) == (0.5, 1)
