@@ -1,7 +1,8 @@
 # Alerts, VUS-PR and blame on SMD, ASD, JumpStarter and SKAB: experiment.detectors=[a,b]
 _target_: salad.studies.field.systems.SystemsStudy
 title: Whole systems
-detectors: [salad_plus, four_sigma, random, mahalanobis, knn, hbos]
+detectors: [salad_plus, four_sigma, random, mahalanobis, knn, hbos,
+  pca, mbkmeans, rrcf, iforest, river_hst]  # the last needs the extra river
 datasets: [smd, asd, jumpstarter, skab]
 series: null  # only these names or patterns, such as 'machine-1-*'
 period: null  # where one is needed: null is from the leading rows, auto from the stream

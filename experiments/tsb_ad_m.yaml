@@ -1,7 +1,8 @@
 # VUS-PR and AUC-PR on TSB-AD-M, among 29 published methods: experiment.detectors=[a,b]
 _target_: salad.studies.field.tsb_ad.TsbAdStudy
 title: The TSB-AD-M benchmark
-detectors: [salad_plus, four_sigma, random, mahalanobis, knn, hbos]
+detectors: [salad_plus, four_sigma, random, mahalanobis, knn, hbos,
+  pca, mbkmeans, rrcf, iforest, river_hst]  # the last needs the extra river
 datasets: [tsb_ad_m]
 path: null  # your copy, a folder or zip; null searches the mirrors, then downloads it
 split: eva  # the leaderboard's list; or tuning, or all
