@@ -1,8 +1,8 @@
-"""Stand-ins for missing values, for the methods that need one at every step."""
+"""Where values are missing, and stand-ins for the methods that need one at every step."""
 
 import numpy as np
 
-from salad.core.state import Floats
+from salad.core.state import Bools, Floats
 
 
 def bridged(values: Floats) -> Floats:
@@ -15,3 +15,14 @@ def bridged(values: Floats) -> Floats:
     if not len(known):
         return np.zeros(len(values))
     return np.asarray(np.interp(np.arange(len(values)), known, values[known]))
+
+
+def empty_rows(rows: Floats) -> Bools:
+    """Which rows miss every cell. Only those that miss their first are read further.
+
+    >>> empty_rows(np.array([[np.nan, 1], [np.nan, np.nan], [1, 1]])).tolist()
+    [False, True, False]
+    """
+    empty = np.isnan(rows[:, 0])
+    empty[empty] = np.isnan(rows[empty]).all(axis=1)
+    return np.asarray(empty)

@@ -34,7 +34,8 @@ _TIMED = 2000  # rows, after a window's worth that fills the model
 _SLOW = 200  # rows that are timed where each is a call into a library
 _TARGET = 5
 _WIDE = 100, 1000
-_MOST_GROWTH = 15  # of the time for ten times the channels, which no longer fit the cache
+_MOST_GROWTH = 12  # of the time for ten times the channels, as in the section `channels`
+_TURNS = 3  # the two sides take turns, and the best time of each counts
 _LENGTH, _BATCHES, _BATCH_SIZE = 20, 3, 200  # as in conf/detector/mbkmeans.yaml
 
 Scorer = Callable[[Floats], Any]
@@ -116,7 +117,7 @@ def _cut_forest(rows: Floats) -> float:
     from pysad.models import RobustRandomCutForest
 
     z, model = zscore(rows), RobustRandomCutForest(30, tree_size=256, time_decay=1e-4)
-    model.fit(z[:_WINDOW])
+    model.fit(z[_WINDOW - _SLOW * 2 : _WINDOW])  # fills its trees
     return _seconds(lambda: model.fit_score(z[_WINDOW : _WINDOW + _SLOW]), 1) / _SLOW
 
 
@@ -132,9 +133,10 @@ def _beside_libraries(rows: Floats) -> Iterator[Row]:
     if find_spec("pysad"):
         peers["rrcf"] = "PySAD", lambda: (seconds := _cut_forest(rows), seconds)
     for name, (peer, timed) in peers.items():
-        singly, batch = timed()
-        yield speedup(f"`{name}`, row by row", _ours(name, rows, True), peer, singly, _TARGET)
-        yield speedup(f"`{name}`, in a batch", _ours(name, rows), peer, batch, _TARGET)
+        turns = [(_ours(name, rows, True), _ours(name, rows), *timed()) for _ in range(_TURNS)]
+        singly, batch, their_singly, their_batch = np.min(turns, axis=0).tolist()
+        yield speedup(f"`{name}`, row by row", singly, peer, their_singly, _TARGET)
+        yield speedup(f"`{name}`, in a batch", batch, peer, their_batch, _TARGET)
 
 
 def _hbos(rows: Floats) -> Row:
@@ -152,4 +154,7 @@ def _growth() -> Iterator[Row]:
         peak = tracemalloc.get_traced_memory()[1] / 1e6
         tracemalloc.stop()
         what = f"`{name}` in a batch, 1,000 channels ({peak:.0f} MB for {len(many):,} rows)"
-        yield within(what, _ours(name, many), "100 channels", _ours(name, few), _MOST_GROWTH)
+        wide, narrow = np.min(
+            [(_ours(name, many), _ours(name, few)) for _ in range(2)], axis=0
+        ).tolist()
+        yield within(what, wide, "100 channels", narrow, _MOST_GROWTH)

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from baselines.compiled import LARGEST
+from baselines.gaps import empty_rows
 from baselines.patterns.threshold import QuantileRule
 from baselines.patterns.window import Schedule
 from baselines.pipeline import FEWEST
@@ -86,7 +87,7 @@ class RowDetector(JointDetector):
 
     def update_many(self, values: Any, timestamps: Any = None) -> Verdicts:
         rows, _ = self.read_rows(values, timestamps)
-        present = ~np.isnan(rows).all(axis=1)
+        present = ~empty_rows(rows)
         ready = self.count + present.cumsum() > self.warmup
         scores, thresholds = np.full((2, len(rows)), np.nan)
         if present.all():

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from baselines.compiled import LARGEST, LEAST_SPREAD
+from baselines.gaps import empty_rows
 from baselines.rows.scales import by_name
 from salad.core.detector import OfflineResult
 from salad.core.errors import number, whole
@@ -37,16 +38,14 @@ class Hbos(OfflineJointDetector):
         self.sigmas = number("sigmas", sigmas)
 
     def _detect(self, rows: Floats, step_seconds: float | None) -> OfflineResult:
-        order, absent = by_name(self.channels), np.isnan(rows).all(axis=1)
+        order, absent = by_name(self.channels), empty_rows(rows)
         if len(order) > 1:
             _standardise_each(rows, order)
         else:
             _standardise_each(rows.reshape(1, -1), np.arange(len(rows)))
-        low, high = np.nan_to_num(
-            [np.fmin.reduce(rows, initial=np.nan), np.fmax.reduce(rows, initial=np.nan)]
-        )
+        low, high = _ranges(rows)
         if (flat := high - low <= LEAST_SPREAD).any():
-            rows[:, flat] = 0 * rows[:, flat]
+            rows[:, flat] *= 0
             low[flat], high[flat] = -0.5, 0.5
         counts = _bin(rows, np.linspace(low, high, self.bins + 1, axis=1).copy())
         shares = counts / counts.sum(axis=1, keepdims=True).clip(1)
@@ -80,6 +79,16 @@ def _standardise_each(rows: Floats, order: Ints) -> None:
 
 
 @exact_kernel
+def _ranges(rows: Floats) -> tuple[Floats, Floats]:
+    low, high = np.full(rows.shape[1], np.inf), np.full(rows.shape[1], -np.inf)
+    for i in range(len(rows)):
+        for j in range(len(low)):
+            x = rows[i, j]
+            low[j], high[j] = x if x < low[j] else low[j], x if x > high[j] else high[j]
+    return low, high
+
+
+@exact_kernel
 def _bin(rows: Floats, edges: Floats) -> Floats:
     """Count each channel's bins, and put each value's bin in its place.
 
@@ -87,14 +96,22 @@ def _bin(rows: Floats, edges: Floats) -> Floats:
     """
     bins = edges.shape[1] - 1
     counts = np.zeros((len(edges), bins))
+    factors = np.empty(len(edges))
+    for j in range(len(edges)):
+        factors[j] = bins / (edges[j, bins] - edges[j, 0])
     for i in range(len(rows)):
         for j in range(len(edges)):
             x = rows[i, j]
             if not np.isnan(x):
-                b = min(int((x - edges[j, 0]) / (edges[j, bins] - edges[j, 0]) * bins), bins - 1)
-                b += (b < bins - 1 and x >= edges[j, b + 1]) - (x < edges[j, b])
-                counts[j, b] += 1
-                rows[i, j] = b - (b > 0 and x == edges[j, b])
+                guess = np.uint32(min((x - edges[j, 0]) * factors[j], bins - 1.0))
+                if edges[j, guess] < x < edges[j, guess + 1]:
+                    counts[j, guess] += 1
+                    rows[i, j] = guess
+                else:
+                    b = int(guess)
+                    b += (b < bins - 1 and x >= edges[j, b + 1]) - (x < edges[j, b])
+                    counts[j, b] += 1
+                    rows[i, j] = b - (b > 0 and x == edges[j, b])
     return counts
 
 

@@ -11,6 +11,8 @@ from baselines.rows.scales import Scales, Singles, filled
 from salad.core.jit import kernel
 from salad.core.state import Floats, Ints
 
+_PIECE = 1024  # cells of each centre that stay in the cache while all patterns meet them
+
 
 class RowKMeans(RowDetector):
     """What ``mbkmeans`` is on channels. A pattern is the z-scores of the last ``length`` rows.
@@ -62,10 +64,9 @@ class RowKMeans(RowDetector):
 def learn_batches(centres: Singles, cells: Singles, starts: Ints) -> Ints:
     """For each row of ``starts``: assign its patterns, then move each centre by 1 / its count."""
     size = centres.shape[1]
-    counts, owners = np.zeros(len(centres), np.int64), np.empty(starts.shape[1], np.int64)
+    counts = np.zeros(len(centres), np.int64)
     for batch in starts:
-        for i, start in enumerate(batch):
-            owners[i] = _nearest(centres, cells[start : start + size])
+        owners = _nearest(centres, cells, batch)
         for i, start in enumerate(batch):
             counts[owners[i]] += 1
             centre, pattern = centres[owners[i]], cells[start : start + size]
@@ -81,16 +82,23 @@ def _step(x: np.float32, centre: np.float32) -> np.float32:
 
 
 @kernel
-def _nearest(centres: Singles, pattern: Singles) -> int:
-    best, least = 0, np.float32(np.inf)
-    for k in range(len(centres)):
-        total = np.float32(0)
-        for j in range(len(pattern)):
-            step = _step(pattern[j], centres[k, j])
-            total += step * step
-        if total < least:
-            best, least = k, total
-    return best
+def _nearest(centres: Singles, cells: Singles, starts: Ints) -> Ints:
+    """The nearest centre of the pattern that begins at each of these cells."""
+    totals, owners = np.zeros((len(starts), len(centres))), np.zeros(len(starts), np.int64)
+    for first in range(0, centres.shape[1], _PIECE):
+        for i, start in enumerate(starts):
+            for k in range(len(centres)):
+                total = np.float32(0)
+                for j in range(min(_PIECE, centres.shape[1] - first)):
+                    at = first + j  # unsigned indices vectorise
+                    step = _step(cells[np.uint64(start + at)], centres[k, np.uint64(at)])
+                    total += step * step
+                totals[i, k] += total
+    for i in range(len(starts)):
+        for k in range(len(centres)):
+            if totals[i, k] < totals[i, owners[i]]:
+                owners[i] = k
+    return owners
 
 
 @kernel
@@ -98,12 +106,13 @@ def _distances(
     z: Singles, cells: Singles, start: int, centres: Singles, scores: Floats, own: Floats
 ) -> None:
     width, size, half = z.shape[1], centres.shape[1], len(cells) // 2
+    starts = np.zeros(1, np.int64)
     for i in range(len(z)):
         place = (start + i) * width % half
         for j in range(width):
             cells[place + j] = cells[half + place + j] = z[i, j]
-        pattern = cells[half + place + width - size : half + place + width]
-        centre = centres[_nearest(centres, pattern)]
+        starts[0] = half + place + width - size
+        pattern, centre = cells[starts[0] :], centres[_nearest(centres, cells, starts)[0]]
         for first in range(0, size, width):
             for j in range(width):
                 at = np.uint64(first + j)  # unsigned indices vectorise

@@ -11,7 +11,7 @@ from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
-from scipy.linalg import lapack
+from scipy.linalg import lapack, qr
 
 from baselines.rows.base import RowDetector
 from baselines.rows.scales import Singles, filled
@@ -64,9 +64,11 @@ class SubspaceDetector(RowDetector):
         if width <= max(_EXACT_UP_TO, count + _SPARE_AXES):
             variances, axes = _eigen(z.T @ z / rows, count)
         else:
+            coarse = z.astype(np.float32)  # enough to find the subspace, in half the time
             basis = z[np.linspace(0, rows - 1, min(count + _SPARE_AXES, rows)).astype(int)].T
             for _ in range(_ITERATIONS):
-                basis = np.linalg.qr(z.T @ (z @ basis))[0]
+                stretched = coarse.T @ (coarse @ basis.astype(np.float32))
+                basis = qr(stretched.astype(float), mode="economic", check_finite=False)[0]
             projected = z @ basis
             variances, turn = _eigen(projected.T @ projected / rows, count)
             axes = basis @ turn
@@ -167,12 +169,21 @@ def _precision_times(axes: Floats, noise: Floats, point: Floats, pull: Floats) -
     """Write Pz into ``pull``, and return zᵀPz."""
     for j in range(len(point)):
         pull[j] = point[j]
-    for k in range(len(axes)):
-        along = 0.0
+    fours = len(axes) // 4 * 4
+    for k in range(0, fours, 4):  # four axes share each load and store
+        a = b = c = d = 0.0
         for j in range(len(point)):
-            along += axes[k, j] * point[j]
+            x = point[j]
+            a, b = a + axes[k, j] * x, b + axes[k + 1, j] * x
+            c, d = c + axes[k + 2, j] * x, d + axes[k + 3, j] * x
         for j in range(len(point)):
-            pull[j] -= along * axes[k, j]
+            pull[j] -= a * axes[k, j] + b * axes[k + 1, j] + c * axes[k + 2, j] + d * axes[k + 3, j]
+    for k in range(fours, len(axes)):
+        a = 0.0
+        for j in range(len(point)):
+            a += axes[k, j] * point[j]
+        for j in range(len(point)):
+            pull[j] -= a * axes[k, j]
     squared = 0.0
     for j in range(len(point)):
         pull[j] /= noise[j]

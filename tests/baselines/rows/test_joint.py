@@ -93,11 +93,11 @@ def test_knn_is_scikit_learns_on_a_window_that_slides():
 
 def test_kmeans_learns_as_scikit_learn_does_and_scores_the_latest_window():
     rng = np.random.default_rng(0)
-    cells, starts = rng.normal(size=900).astype(np.float32), rng.integers(880, size=(3, 60))
-    centres = cells[:48].reshape(4, 12).copy()
+    cells, starts = rng.normal(size=9000).astype(np.float32), rng.integers(7000, size=(3, 60))
+    centres = cells[:6000].reshape(4, 1500).copy()
     model = MiniBatchKMeans(4, init=centres.copy(), n_init=1, reassignment_ratio=0)
     for batch in starts:
-        model.partial_fit(cells[batch[:, None] + np.arange(12)])
+        model.partial_fit(cells[batch[:, None] + np.arange(1500)])
     learn_batches(centres, cells, starts)
     np.testing.assert_allclose(centres, model.cluster_centers_, atol=1e-5)
 
