@@ -9,13 +9,15 @@ folds:  # sources that are left out together; any other source joins one of thes
   - [SMD, LTDB, SVDB]
   - [UCR]
 ablations:  # each is fitted again without these parts
-  levels: [range, level, step, shift]
-  moves: [jolt, jitter]
-  seasonal errors: [bias]
+  levels: [value, level, step, shift]
+  moves: [short_move, long_move]
+  seasonal errors: [seasonal]
   forecast: [forecast]
   shapes: [shape]
-generated: 320  # generated series with anomalies in each fit, and as many without
-steps: 720  # of training for the ranking; alerts get twice as many
+  clues: [clues]
+fit_seeds: 3  # each variant is fitted this many times
+generated: 320  # generated series with anomalies in each fit; as many without, and 12 times as many situations
+steps: 720  # of training for the ranking; alarms get six times as many
 candidates:  # other settings of the detector to score
   threshold: [0.6, 0.8, 0.9, 1.1, 1.25, 1.5, 2.0, 3.0]
   quiet: []
@@ -48,10 +50,11 @@ equal_terms: true
 budget_seconds: 120
 notes:
   - >-
-    SALAD+ is ours, not the SALAD paper's. Every weight, and with them the level at which it alarms,
-    is fitted inside the folds. The views, the rules and the training's settings were chosen once,
-    while looking at such left-out scores on all the open data, so those are somewhat optimistic too.
-    One rule, for short series, was set on Microsoft's left-out score, which was 0.44 without it.
+    SALAD+ is ours, not the SALAD paper's. The weights of its two networks are fitted inside the
+    folds. Nothing else is. The views, the baseline, the choice of candidates, the training's
+    settings and the rules that can alarm without the network were
+    set once, while looking at scores on all the open data. So the left-out figures are somewhat
+    optimistic too. The situations come from the generator that the fit draws on, with fresh seeds.
     TSB-AD-U holds pieces of NAB, UCR and AIOps (IOPS), which count as the same sources.
   - >-
     The public data and labels are their authors', as the `tsb_ad`, `ucr`, `operations` and `nab`

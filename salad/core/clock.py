@@ -105,19 +105,21 @@ class Clock(Stateful):
             self._learn(self._first, interval)
         return steps
 
-    def advance_many(self, timestamps: Any, count: int) -> tuple[Ints, Floats]:
-        """:meth:`advance` for each of ``count`` points, and ``step`` as it was after each.
+    def advance_many(self, timestamps: Any, count: int) -> tuple[Ints, Floats, Floats]:
+        """:meth:`advance` for each of ``count`` points, and ``step`` and ``now`` after each.
 
         Evenly spaced stretches of an array without a zone take no loop.
         """
         steps, lengths = np.ones(count, np.int64), np.full(count, self.step)
+        times = np.full(count, self.now)
         if timestamps is None:
-            return steps, lengths
+            return steps, lengths, times
         seconds = _plain_seconds(timestamps)
         if seconds is None:
             for row, each in enumerate(timestamps):
-                steps[row], lengths[row] = 1 if each is None else self.advance(each), self.step
-            return steps, lengths
+                steps[row] = 1 if each is None else self.advance(each)
+                lengths[row], times[row] = self.step, self.now
+            return steps, lengths, times
         row, breaks = 0, None
         while row < count:
             steps[row], stop = self.advance(float(seconds[row])), row + 1
@@ -128,8 +130,13 @@ class Clock(Stateful):
                 stop = int(breaks[breaks.searchsorted(stop)])
                 self._even += stop - row - 1
                 self._grid = self.now = float(seconds[stop - 1])
-            lengths[row:stop], row = self.step, stop
-        return steps, lengths
+            lengths[row:stop], times[row:stop], times[stop - 1] = (
+                self.step,
+                seconds[row:stop],
+                self.now,
+            )
+            row = stop
+        return steps, lengths, times
 
     def _count(self, now: float, clocks_changed: bool) -> int:
         if now == self._grid + self.step and not self._surplus:  # as nearly always

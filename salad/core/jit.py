@@ -28,6 +28,11 @@ def exact_kernel(function: F) -> F:
     return _compiled(function)
 
 
+def inlined_kernel(function: F) -> F:
+    """Like :func:`exact_kernel`, for a small step of a hot loop: each caller gets a copy."""
+    return _compiled(function, forceinline=True)
+
+
 def ordered_kernel(function: F) -> F:
     """Like :func:`exact_kernel`, but a product and a sum may fuse: for code ordered by hand."""
     return _compiled(function, fastmath={"contract"})

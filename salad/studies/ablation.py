@@ -24,7 +24,7 @@ RULE = (
     "`control_f1`, seed by seed: more alarms raise both."
 )
 _ABOVE_CONTROL = "above control"
-_MEASURES = ("paper_f1", _ABOVE_CONTROL, "event_f1", "vus_pr")
+_MEASURES = ("paper_f1", _ABOVE_CONTROL, "alert_f1", "vus_pr")
 _HELD_OUT = {"part": "held out"}
 
 

@@ -123,7 +123,7 @@ class GridStudy(Study):
                 report.worst_series(cells.results, shown[0], most=1)
         if self.paper:
             report.heading("Against the published figures")
-            report.table("claims", self.claims(cells, metrics), verdicts.RULE)
+            report.table("claims", self.claims(cells, metrics), verdicts.RULE, hide=["chance"])
 
     def _conclude(self, cells: Cells, metric: str, report: Report) -> None:
         scores = cells.table(metric).dropna(how="all")
@@ -152,6 +152,7 @@ class GridStudy(Study):
                     ours = cells.values(dataset, detector, metric)
                     control = cells.median(dataset, detector, "control_f1")
                     level = control if metric == "paper_f1" else None
+                    chance = cells.median(dataset, detector, "chance_f1")
                     rows.append(
                         {
                             "dataset": dataset,
@@ -160,6 +161,7 @@ class GridStudy(Study):
                             "paper": printed[metric],
                             "ours": verdicts.spread(ours),
                             "best control": level,
+                            "chance": None if level is None else chance,
                             "verdict": verdicts.verdict(printed[metric], ours, level),
                         }
                     )

@@ -27,7 +27,7 @@ from salad.studies.tune.split import is_nab, source_of
 from salad.studies.winner import Contest, row_names
 
 _RANKED = f"{LEFT_OUT}: standard"
-_CALMS = (8, 16, 32, 64, 128, 256, 512)
+CALMS = (8, 16, 32, 64, 128, 256, 512)
 
 
 class NabStudy(GridStudy):
@@ -43,7 +43,7 @@ class NabStudy(GridStudy):
     def __init__(
         self,
         scoreboard: Config,
-        calms: list[int] | tuple[int, ...] = _CALMS,
+        calms: list[int] | tuple[int, ...] = CALMS,
         fitted: Config | None = None,
         **grid: Any,
     ) -> None:

@@ -137,10 +137,10 @@ def _of_salad(cells: Cells, detector: str) -> Iterator[tuple[str, Finding]]:
             control = f"an alarm every {spacing} rows", clock
             scores = {rival: of("paper_f1", rival) for rival in rivals}
             yield f"It has the highest F on {name}", highest(of("paper_f1"), scores, control)
-        if rivals and (random := of("event_f1", "random")):
-            scores = {rival: of("event_f1", rival) for rival in rivals}
-            finding = highest(of("event_f1"), scores, ("random", float(np.median(random))))
-            yield f"It has the highest event F on {name} (our test)", finding
+        if rivals and (random := of("alert_f1", "random")):
+            scores = {rival: of("alert_f1", rival) for rival in rivals}
+            finding = highest(of("alert_f1"), scores, ("random", float(np.median(random))))
+            yield f"It has the highest alert F on {name} (our test)", finding
         if dataset == "nyc":
             claim = f"It finds {_EVENTS_CLAIMED} of NYC's 12 events"
             yield claim, finds_events(runs, _EVENTS_CLAIMED)

@@ -63,6 +63,7 @@ class SaladPaper(GridStudy):
                     "chance F": cells.median(dataset, detector, "chance_f1"),
                     "blind F": cells.median(dataset, detector, "blind_f1"),
                     "shifted F": cells.median(dataset, detector, "shifted_f1"),
+                    "alert F": cells.median(dataset, detector, "alert_f1"),
                     "event F": cells.median(dataset, detector, "event_f1"),
                     "alarms": cells.text(dataset, detector, "alarms"),
                     "verdict": verdicts.verdict(paper.get("paper_f1"), scores, control),

@@ -111,7 +111,7 @@ def test_text_is_refused_as_a_value_or_a_time():
 def test_a_clock_advances_over_an_array_as_point_by_point(later, data):
     seconds = np.cumsum([60] * 270 + later + [60] * 5)
     cut, singly, batched = data.draw(st.integers(0, len(seconds))), Clock(), Clock()
-    expected = [(singly.advance(float(each)), singly.step) for each in seconds]
+    expected = [(singly.advance(float(each)), singly.step, singly.now) for each in seconds]
     parts = seconds[:cut], seconds[cut:].astype("datetime64[s]")
     found = np.hstack([batched.advance_many(part, len(part)) for part in parts])
     assert list(map(tuple, found.T)) == expected and vars(batched) == vars(singly)

@@ -4,9 +4,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from salad.data import families
+from salad import paths, recipe
+from salad.config import read_yaml
+from salad.data.generated import families
 from salad.detectors.plus.detector import SaladPlus
 from salad.evaluation import fscores
+from salad.studies.plus import trial
 
 SEEDS = range(6)
 
@@ -152,27 +155,16 @@ def test_an_odd_cycle_of_a_long_pattern_ranks_first(period):
         assert 30 <= 10 + scores[10 * period :].argmax() / period < 31.5
 
 
-NOISES = {
-    "gaussian": lambda rng, n: rng.standard_normal(n),
-    "uniform": lambda rng, n: rng.random(n),
-    "exponential": lambda rng, n: rng.exponential(size=n),
-    "lognormal": lambda rng, n: rng.lognormal(0, 0.7, n),
-    "rare counts": lambda rng, n: rng.poisson(0.1, n),
-    "counts": lambda rng, n: rng.poisson(3, n),
-    "seasonal": lambda rng, n: wave(rng.integers(99), n),
-}
-
-
-@pytest.mark.parametrize("kind", NOISES)
-def test_noise_raises_at_most_one_alert_in_5000_points(kind):
-    drawn = [NOISES[kind](np.random.default_rng(seed), 5000) for seed in range(10)]
-    assert sum(len(alarms(values)) for values in drawn) <= len(drawn)
+def test_noise_raises_at_most_one_alert_in_5000_points_on_the_studys_own_seeds():
+    seeds = read_yaml(paths.ROOT / "experiments/salad_plus.yaml")["noise_seeds"]
+    rates = trial.false_alerts(None, recipe.compose("salad_plus"), seeds)
+    assert len(rates) == 7 and max(rates.values()) <= 1, rates
 
 
 @pytest.mark.parametrize("kind", families.KINDS)
 def test_it_finds_most_anomalies_of_each_generated_family(kind):
     drawn = [families.load_generated(kind, seed) for seed in (11, 12, 13)]
     found = [SaladPlus().update_many(s.values, s.batch_times()).alarm for s in drawn]
-    counts = map(fscores.event_counts, found, [s.events for s in drawn], [12] * 3)
+    counts = map(fscores.alert_counts, found, [s.events for s in drawn], [12] * 3)
     hits, false, missed = np.sum(list(counts), axis=0)
     assert hits + missed == 12 and hits > missed and false < hits

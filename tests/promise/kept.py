@@ -22,19 +22,6 @@ BY_THE_DATA = {
 }
 #: Says what went wrong in a run, so it may be absent.
 IF_NEEDED = ("unfinished",)
-#: Promised columns that today's code does not write. Remove each once it is back.
-OWED = {
-    ("grid", "claims"): {"chance"},
-    ("salad_plus", "ablation"): {
-        "NAB VUS-PR",
-        "NYC paper F",
-        "MRT paper F",
-        "generated event F",
-        "generated VUS-PR",
-    },
-    ("salad_plus", "generated"): {"traffic", "trend", "walk", "counts", "beats", "machine"},
-    ("salad_plus", "held_out"): {"category", "setting", "gain", "windows", "NAB score"},
-}
 
 
 def promised(section):
@@ -55,7 +42,7 @@ def lost_columns(study, tables):
     lost = {}
     for _, name, old in promised("tables"):
         for table in old.keys() & tables.keys() if name == study else ():
-            if gone := set(old[table]) - set(tables[table]) - OWED.get((study, table), set()):
+            if gone := set(old[table]) - set(tables[table]):
                 lost[table] = lost.get(table, set()) | gone
     return lost
 

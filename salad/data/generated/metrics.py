@@ -186,19 +186,23 @@ def _latency(rng: Random, times: pd.DatetimeIndex) -> Metric:
         * heights[rng.integers(len(heights))]
         * max(between(rng, 5, 30) * skew, between(rng, 0.02, 3))
     )
-    return Metric(
-        mean, lambda course, loud: course * (np.exp(loud * noise) + extra), _period(times)
-    )
+
+    def draw(course: Floats, loudness: Floats) -> Floats:
+        return course * (np.exp(loudness * noise) + extra)
+
+    return Metric(mean, draw, _period(times), unlearnt=_first_runs(blips))
 
 
 def _sawtooth(rng: Random, times: pd.DatetimeIndex) -> Metric:
     """A heap or a queue that fills, and is emptied: by the clock, or when it is about full."""
     count = len(times)
-    period = int(between(rng, 8, max(min(count / 15, 400), 9)))
-    unevenness = rng.choice([0, 0.05, 0.2])
-    lengths = period * (1 + unevenness * rng.uniform(-1, 1, count))
+    period = int(between(rng, 8, max(min(count / 15, rng.choice([40, 400])), 9)))
+    unevenness = rng.choice([0, 0.05, 0.15, 0.2])
+    lengths = period * (1 + unevenness * 0.6 * rng.standard_normal(count)).clip(0.6, 1.4)
     age = np.concatenate([np.arange(n) for n in lengths.round()[: 2 * count // period + 1]])[:count]
-    mean = between(rng, 10, 1e4) * (1 + rng.uniform(0.4, 4) * age / period)
+    teeth = np.cumsum(age == 0) - 1  # one that is emptied when it is full fills faster if short
+    full = age / (lengths[teeth] if rng.random() < 0.5 else period)
+    mean = between(rng, 10, 1e4) * (1 + rng.uniform(0.4, 4) * full)
     draw = _gaussian(rng, mean, between(rng, 0.002, 0.04))
     first, fall = _first_runs(age < 2, LESSONS + 1), np.ptp(mean) * (unevenness > 0)
     return Metric(mean, draw, period, unlearnt=first, unforeseen=fall)

@@ -8,12 +8,10 @@ from salad.core.jit import kernel
 from salad.core.state import Floats, Stateful
 from salad.detectors.plus.layout import (
     CLEANED,
-    EXPECTED,
     FORECAST,
     SEASONAL,
     SPANS,
     STUDENTISED,
-    USUAL_ERROR,
     VALUE,
     Singles,
 )
@@ -115,7 +113,6 @@ def read_forecasts(
             rate = max(2 / (SPANS[i] + 1), 1 / count)
             state[_AVERAGES + i] += rate * (size - state[_AVERAGES + i])
             readings[row, FORECAST + 1 + i] = state[_AVERAGES + i]
-        rows[row, EXPECTED], rows[row, USUAL_ERROR] = x - clean_error, state[_USUAL_ERROR]
 
         # Learn. Huber's weight keeps an outlier from bending the fit.
         weight = limit / abs(error) if robust and abs(error) > limit else 1.0

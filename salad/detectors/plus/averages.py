@@ -12,7 +12,6 @@ from salad.detectors.plus.layout import (
     BIAS,
     DEVIATION,
     ENVELOPE,
-    EXPECTED,
     LEVEL,
     MOVE,
     OFF_SEASON,
@@ -21,7 +20,6 @@ from salad.detectors.plus.layout import (
     SHIFT,
     SPANS,
     STEP,
-    USUAL_ERROR,
     VALUE,
     Singles,
 )
@@ -39,9 +37,6 @@ _BIAS_RATE, _OFFSET_RATE = 2 / (64 + 1), 2 / (32 + 1)
 _USUAL_RATE = 1 / 128
 #: Principled: an error counts as at most this many usual ones, so a spike leaves the offset alone.
 _LARGEST_PULL = 3
-#: Tuned: the season is the plainer explanation, so it gives the expected value unless it errs this
-#: many times as much as the autoregression.
-_SEASON_PREFERRED = 2
 
 
 class Averages(Stateful):
@@ -61,8 +56,6 @@ def read_averages(state: Floats, rows: Floats, readings: Singles) -> None:
         readings[row, OFF_SEASON], readings[row, OFFSET] = abs(error), abs(error - offset)
         if readings[row, ENVELOPE] != readings[row, ENVELOPE]:  # no two cycles have been seen
             readings[row, ENVELOPE] = deviation
-        if season == season and usual < _SEASON_PREFERRED * rows[row, USUAL_ERROR]:
-            rows[row, EXPECTED], rows[row, USUAL_ERROR] = season + offset, usual
 
         for i in range(len(SPANS)):  # each view's averages follow its reading of one point
             rate, distance = max(2 / (SPANS[i] + 1), 1 / count), x - state[_LEVELS, i]

@@ -1,7 +1,6 @@
 """SALAD+, our own detector: it is not in the SALAD paper. docs/salad-plus.md explains it.
 
-Each point is seen through many views (:mod:`.pipeline`), and each reading is measured against that
-view's own past. One small network ranks the point, and another decides on an alarm (:mod:`.judge`).
+This module takes points and gives verdicts. :mod:`.pipeline` runs the stages.
 """
 
 import math
@@ -13,17 +12,20 @@ import numpy as np
 from salad.alerts import HALF_LIFE, Episodes
 from salad.core.clock import Clock, Timestamp
 from salad.core.detector import WARMING_UP, Detector, Verdict, Verdicts, read_points
-from salad.core.errors import SaladError, choice, number, whole
+from salad.core.errors import SaladError, number, whole
 from salad.core.state import Bools, Floats
 from salad.detectors.plus import network
-from salad.detectors.plus.judge import KINDS, SURPRISE, sustained
-from salad.detectors.plus.parts import PARTS
-from salad.detectors.plus.pipeline import WARMUP, Pipeline, Tables
+from salad.detectors.plus.judge import CAUTION
+from salad.detectors.plus.layout import WARMUP
+from salad.detectors.plus.parts import PARTS, parts_named
+from salad.detectors.plus.pipeline import Judging, Pipeline, Tables
+from salad.detectors.plus.reasons import explain
 from salad.detectors.plus.seasonal import STEPS
+from salad.detectors.plus.watch import Finding
 from salad.detectors.plus_v1.detector import SaladPlusV1
 from salad.detectors.plus_v1.episodes import Episodes as Quiet
 
-_CAUTION = 14.0  # what the networks have built in
+_SHOWN = ("expected", "low", "high", "surprise", "change")  # findings that are traces
 
 
 class SaladPlus(Detector):
@@ -44,8 +46,8 @@ class SaladPlus(Detector):
     ([500], 'spike')
     """
 
-    state_version = 2
-    transient = ("source", "model", "value", "tables")
+    state_version = 3
+    transient = ("source", "judging", "value", "seconds", "tables")
     clock: Clock
     warmup, warmup_hint = WARMUP, "choose four_sigma"
     grows_until = STEPS
@@ -57,25 +59,24 @@ class SaladPlus(Detector):
         threshold: float = 1.0,
         quiet: int | None = None,
         rank: int = 6,
-        caution: float = _CAUTION,
+        caution: float = CAUTION,
         without: tuple[str, ...] | list[str] = (),
         weights: str | None = None,
     ) -> None:
         if not isinstance(without, list | tuple):
             raise SaladError(f"without must be a list of: {', '.join(PARTS)}; not {without!r}")
-        parts = tuple(choice("part", part, PARTS) for part in without)
+        parts = parts_named(without)
         self.threshold, self.rank = number("threshold", threshold), whole("rank", rank, 1, 64)
         self.caution = number("caution", caution, closed=True)
         self.quiet = None if quiet is None else Quiet(threshold, quiet)
         self.source = None if weights is None else str(weights), parts
-        self.model = network.load(*self.source)
+        self._load_model()
         self.seasonal = "seasons" not in parts
-        self.value, self.tables = np.zeros(1), Tables.empty(1)
-        self.episodes = Episodes(half_life=0 if "afterglow" in without else HALF_LIFE)
+        self.value, self.seconds, self.tables = np.zeros(1), np.zeros(1), Tables.empty(1)
+        self.episodes = Episodes(half_life=0 if "fading" in parts else HALF_LIFE)
         self.first: list[float] = []  #: the values of the warm-up
         self.pipeline: Pipeline | None = None
         self.missed = 0  #: steps since the last value
-        self.alarming = False  #: an alarm stays on while the values are far from normal
         self.follow_time()
 
     def update(self, value: float | None, timestamp: Timestamp | None = None) -> Verdict:
@@ -90,64 +91,65 @@ class SaladPlus(Detector):
         if pipeline is None:
             self._warm_up(value)
             return WARMING_UP
-        self.value[0], seasons = value, pipeline.seasons
-        pipeline.read(self.value, missed, self.model, self.tables)
-        ((score, surprise, expected, low, high, kind, lasting),) = self.tables.judged.tolist()
-        if self.caution != _CAUTION:
-            surprise *= self._damping(pipeline.count)
-        raw = self.alarming = surprise > self.threshold or (self.alarming and lasting > 0)
-        traces = {
-            "raw_score": score,
-            "raw_alarm": raw,
-            "expected": expected,
-            "low": low,
-            "high": high,
-            "surprise": surprise,
+        self.value[0], self.seconds[0], seasons = value, self.clock.now, pipeline.seasons
+        pipeline.read(self.value, self.seconds, missed, self.judging, self.tables)
+        found = Finding(*self.tables.findings.item())
+        traces: dict[str, Any] = {
+            "raw_score": found.score,
+            "raw_alarm": found.alarm > 0,
+            "expected": found.expected,
+            "low": found.low,
+            "high": found.high,
+            "surprise": found.surprise,
+            "change": found.change,
             "threshold": self.threshold,
             "period": seasons.main,
             "long_period": seasons.longest,
         }
-        if raw:
-            traces["kind"] = KINDS[int(kind)]
-        score, alarm = self.episodes.step(score, raw, surprise)
+        if found.alarm:
+            traces["kind"], traces["reason"] = explain(found, value, seasons.day)
+        score, alarm = self.episodes.step(
+            found.score, found.alarm > 0, found.surprise, found.change
+        )
         if alarm and self.quiet:
-            alarm = self.quiet.begins(pipeline.count, surprise)
+            alarm = self.quiet.begins(pipeline.count, found.surprise)
         if pipeline.count == seasons.next_look:
-            pipeline.look(self.clock.step)
+            pipeline.look(self.clock.step, self.clock.now)
         return Verdict(score, alarm, True, traces)
 
     def update_many(self, values: Any, timestamps: Any = None) -> Verdicts:
         if self.first_design or self.quiet:
             return super().update_many(values, timestamps)
         numbers, timestamps = read_points(values, timestamps)
-        ready, columns = np.full(len(numbers), self.ready), np.full((9, len(numbers)), math.nan)
+        count = len(numbers)
+        ready, alarm, score = (
+            np.full(count, self.ready),
+            np.zeros(count, bool),
+            np.full(count, math.nan),
+        )
+        traces = {name: score.copy() for name in (*_SHOWN, "threshold", "period", "long_period")}
+        traces |= {name: np.full(count, "", object) for name in ("kind", "reason")}
         for rows, tables in self.describe(numbers, timestamps):
             assert self.pipeline is not None
-            seasons, count = self.pipeline.seasons, self.pipeline.count
-            columns[:7, rows] = tables.judged.T
-            columns[7, rows], columns[8, rows] = seasons.main, seasons.longest
-            if self.caution != _CAUTION:
-                columns[SURPRISE, rows] *= self._damping(count - np.arange(len(tables.rows))[::-1])
+            seasons, found = self.pipeline.seasons, tables.findings
+            score[rows], alarm[rows] = found["score"], found["alarm"]
+            for name in _SHOWN:
+                traces[name][rows] = found[name]
+            traces["period"][rows], traces["long_period"][rows] = seasons.main, seasons.longest
+            for place in alarm[rows].nonzero()[0].tolist():
+                row, finding = rows.start + place, Finding(*found[place].item())
+                traces["kind"][row], traces["reason"][row] = explain(
+                    finding, numbers[row], seasons.day
+                )
             if not self.ready:
                 self.ready = ready[rows.start :] = True
-        score, surprise, expected, low, high, kind, lasting, period, long_period = columns
-        alarm, self.alarming = sustained(surprise, lasting, self.threshold, self.alarming)
-        traces = {
-            "expected": expected,
-            "low": low,
-            "high": high,
-            "surprise": surprise,
-            "threshold": np.where(np.isnan(score), math.nan, self.threshold),
-            "period": period,
-            "long_period": long_period,
-            "kind": np.array(KINDS, object)[np.where(alarm, kind, 0).astype(int)],
-        }
+        traces["threshold"][~np.isnan(score)] = self.threshold
         return self.episodes.treat_many(Verdicts(score, alarm, ready, traces))
 
     def describe(self, values: Floats, timestamps: Any = None) -> Iterator[tuple[slice, Tables]]:
         """Learn these points, and yield what the stages make of them, a stretch at a time."""
         values = np.array(values, float)  # the kernel takes no other type or layout
-        steps, step_seconds = self.clock.advance_many(timestamps, len(values))
+        steps, step_seconds, seconds = self.clock.advance_many(timestamps, len(values))
         present: Bools = ~np.isnan(values)
         rows = np.flatnonzero(present)
         missed = np.diff(steps.cumsum()[rows], prepend=-self.missed) - 1
@@ -163,27 +165,29 @@ class SaladPlus(Detector):
             gap = int(missed[start])
             for piece in pipeline.pieces(int(rows[start]), int(rows[stop - 1]) + 1):
                 tables = Tables.empty(piece.stop - piece.start)
-                pipeline.read(values[piece], gap, self.model, tables)
+                pipeline.read(values[piece], seconds[piece], gap, self.judging, tables)
                 yield piece, tables
                 if pipeline.count == pipeline.seasons.next_look:
-                    pipeline.look(float(step_seconds[piece.stop - 1]))
+                    pipeline.look(
+                        *(float(each[piece.stop - 1]) for each in (step_seconds, seconds))
+                    )
                 gap = 0
 
     def _warm_up(self, value: float) -> None:
         self.first.append(value)
         if len(self.first) == WARMUP:
-            self.pipeline = Pipeline(self.first, self.rank, self.seasonal, self.model)
+            self.pipeline = Pipeline(self.first, self.rank, self.seasonal, self.judging.model)
             self.first = []
 
-    def _damping(self, count: Any) -> Any:
-        root = np.sqrt(count) if isinstance(count, np.ndarray) else math.sqrt(count)
-        return (root + _CAUTION) / (root + self.caution)
+    def _load_model(self) -> None:
+        self.judging = Judging(network.load(*self.source), self.threshold, self.caution)
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"model": None}
+        return vars(self) | {"judging": None}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state, model=network.load(*state["source"]))
+        vars(self).update(state)
+        self._load_model()
 
     def _skip(self) -> None:
         self.missed += 1
@@ -192,9 +196,14 @@ class SaladPlus(Detector):
         self.missed += missed
 
     def _migrate(self, fields: dict[str, Any], version: int) -> dict[str, Any]:
+        if version == 2:  # the pipeline's own migration does the rest
+            return {name: field for name, field in fields.items() if name != "alarming"}
         old = {"class": SaladPlusV1._stored_as, "version": 1, "fields": fields}
         return {"first_design": old, "ready": fields.get("ready", False)}
 
     def _restore(self, fields: dict[str, Any]) -> None:
         vars(self).pop("first_design", None)
         super()._restore(fields)
+        self._load_model()
+        if self.pipeline and not self.first_design:
+            self.pipeline.catch_up(self.clock.now)

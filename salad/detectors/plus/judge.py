@@ -1,133 +1,148 @@
-"""From features to a score, a surprise and its reason. Nothing here has state."""
+"""From features and clues to a score, a surprise and an alarm.
+
+The surprise is the highest of three: the network's, that of the :mod:`.rules` for plain outliers,
+and that of the rule for a day off its routine.
+"""
 
 import math
 
 import numpy as np
 
 from salad.core.bundle import Bundle
-from salad.core.jit import exact_kernel
-from salad.core.state import Bools, Floats
+from salad.core.jit import exact_kernel, inlined_kernel
+from salad.core.state import Floats
 from salad.detectors.plus import layout
+from salad.detectors.plus import symptoms as s
 from salad.detectors.plus.calibration import FEATURES
+from salad.detectors.plus.clues import CLUES
+from salad.detectors.plus.fields import Record
 from salad.detectors.plus.layout import Singles
 from salad.detectors.plus.network import evaluate
 
-#: The columns that :func:`judge` fills.
-SCORE, SURPRISE, EXPECTED, LOW, HIGH, KIND, LASTING = range(7)
-KINDS = (
-    "",
-    "spike",
-    "dip",
-    "off routine",
-    "too still",
-    "erratic",
-    "new shape",
-    "high level",
-    "low level",
-    "step up",
-    "step down",
-    "shift up",
-    "shift down",
-    "above forecast",
-    "below forecast",
+CAUTION = 14.0  #: Principled: the setting at which a young series' surprise is left as it is.
+_SOFTNESS = 4.0  #: Tuned: the score saturates, so a spike's fading tail outranks no other spike.
+_ROUNDS_TO_1, _OVERFLOWS = 20.0, 700.0  #: Principled: logits at which a double does that.
+_HALF = 0.5  #: Principled: the greater part.
+_OFF_ROUTINE = 1.22  #: Tuned, on NYC: the ratio to the usual seasonal error that alarms.
+ROUTINE_ROWS = 16  #: Principled: the span of the seasonal error that a sentence quotes.
+_FADING = 0.7  #: Tuned, on NYC: an error below this share of its longer mean is an echo.
+ECHO_ROWS = 12  #: Tuned: symptoms that rise this soon after an alarm belong to it.
+
+_FEATURES, _CLUES = len(FEATURES), len(CLUES)
+_ROUTINE = FEATURES.index("context:routine")
+_SEASONAL_ERROR, _LEVEL = (layout.VIEWS.index(f"{v}_{ROUTINE_ROWS}") for v in ("seasonal", "level"))
+_LONGER_ERROR = layout.VIEWS.index("seasonal_64")
+_DRIFTS = 1 << s.UP + s.DRIFT | 1 << s.DOWN + s.DRIFT  # one bends every forecast while it lasts
+_SLOW = tuple(
+    sum(1 << side + kind for kind in (s.MEAN_64, s.MEAN_256, s.DRIFT)) for side in (s.UP, s.DOWN)
 )
-_SPIKE, _DIP, _OFF_ROUTINE, _TOO_STILL, _ERRATIC = range(1, 6)
-#: The views that can name an alarm. The kind for a low reading follows that for a high one.
-_REASONS = np.array(
-    [
-        (FEATURES.index(f"peak:{view}"), layout.VIEWS.index(view), KINDS.index(kind))
-        for view, kind in {
-            "level_16": "high level",
-            "level_64": "high level",
-            "step": "step up",
-            "shift": "shift up",
-            "bias": "above forecast",
-            "move_16": "erratic",
-            "move_64": "erratic",
-            "shape_8_inherited": "new shape",
-            "shape_32_inherited": "new shape",
-            "texture_96_inherited": "new shape",
-        }.items()
-    ]
-)
-_LEVEL, _ROUTINE, _GAP = map(FEATURES.index, ("sign:level_16", "context:routine", "context:gap"))
-_HAS_SEASON = FEATURES.index("context:season")
-_AFTER_A_GAP = 5.0  # by how much the logit is lowered while the views still hold a gap's filling
-_Z, _SIGMA = FEATURES.index("z:level_1"), FEATURES.index("sigma:level_1")
-_TIES, _YOUTH = FEATURES.index("trait:ties"), FEATURES.index("trait:youth")
-_CLEAR = 1.6  # on less evidence than this, the network must be surer
-_OFF_ROUTINE_RATIO = 1.22
-_RANGE = 4.5  # the expected range, in mean errors of the forecast; it only explains alarms
-_SOFTNESS = 4.0  # the score saturates, so a spike's fading tail does not outrank other spikes
+
+
+def _kin(leader: int) -> int:
+    """The bits of the symptoms that tell the same story as ``leader``."""
+    side, kind = leader - leader % s.KINDS, leader % s.KINDS
+    if leader == s.SHAPE or kind > s.DRIFT:
+        return 1 << leader
+    slow = (kind, s.MEAN_256, s.DRIFT) if kind >= s.MEAN_64 else (max(kind, s.MEAN_4), s.MEAN_16)
+    return sum(1 << side + each for each in set(slow)) | _DRIFTS
+
+
+#: For each leader; the last is for none.
+KIN = np.array([*map(_kin, range(s.SHAPE + 1)), 0])
 
 
 @exact_kernel
-def judge(model: Bundle, rows: Floats, readings: Singles, features: Singles, found: Floats) -> None:
-    """Fill ``found``. Parts that are switched off change ``features``."""
+def judge(
+    model: Bundle,
+    caution: float,
+    rows: Floats,
+    readings: Singles,
+    features: Singles,
+    clues: np.ndarray,
+    findings: np.ndarray,
+) -> None:
+    """Fill in each score and surprise. Parts that are switched off change ``features``."""
     ranking, alerts, bounds = model.held
+    _switch_off(features, bounds[:, :_FEATURES])
+    ranks = evaluate(ranking, features)
     for row in range(len(rows)):
-        for i in range(bounds.shape[1]):
-            features[row, i] = max(bounds[0, i], min(features[row, i], bounds[1, i]))
-    ranks, logits = evaluate(ranking, features), evaluate(alerts, features)
-    for row in range(len(rows)):
-        rank = ranks[row] / _SOFTNESS
-        rank = rank if rank < 20 else 20 + math.log(rank - 19)  # short of rounding to 1
-        found[row, SCORE] = 1 / (1 + math.exp(min(-rank, 700.0)))
-        doubt = max(features[row, _GAP] - 0.8, 0.0) * (1 if features[row, _HAS_SEASON] else 3)
-        logit = logits[row] + _early_prior(features[row]) - _AFTER_A_GAP * doubt
-        half = logit / 2  # a surprise of 1 is a logit of 0
-        learnt = half if half > 50 else math.log2(1 + 2.0**half)
-        evidence = rows[row, layout.EVIDENCE]
-        learnt = (learnt if evidence > 1 else min(learnt, 1.0)) * min(evidence / _CLEAR, 1.0)
-        outlier = rows[row, layout.OUTLIER]
-        routine = features[row, _ROUTINE] / _OFF_ROUTINE_RATIO
-        found[row, SURPRISE] = max(learnt, outlier, routine)
-
-        expected, reach = rows[row, layout.EXPECTED], _RANGE * rows[row, layout.USUAL_ERROR]
-        origin, unit = rows[row, layout.ORIGIN], rows[row, layout.UNIT]
-        for column, distance in ((EXPECTED, 0.0), (LOW, -reach), (HIGH, reach)):
-            found[row, column] = origin + unit * (expected + distance)
-        error = rows[row, layout.VALUE] - expected
-        if routine > max(learnt, outlier):
-            kind = _OFF_ROUTINE
-        elif abs(error) > reach:
-            kind = _SPIKE if error > 0 else _DIP
-        else:
-            kind, strongest = _ERRATIC, -1.0
-            for i in range(len(_REASONS)):
-                view, named, size = _REASONS[i, 1], _REASONS[i, 2], features[row, _REASONS[i, 0]]
-                if view < layout.SIGNED:
-                    named += (
-                        features[row, _LEVEL] if view < layout.STEP else readings[row, view]
-                    ) < 0
-                elif size < 0 and named == _ERRATIC:
-                    named, size = _TOO_STILL, -size
-                if size > strongest:
-                    kind, strongest = named, size
-        found[row, KIND], found[row, LASTING] = kind, rows[row, layout.LASTING]
+        found, rank = findings[row], ranks[row] / _SOFTNESS
+        rank = rank if rank < _ROUNDS_TO_1 else _ROUNDS_TO_1 + math.log(rank - _ROUNDS_TO_1 + 1)
+        found.score = 1 / (1 + math.exp(min(-rank, _OVERFLOWS)))
+        found.surprise = found.off_routine = 0.0
+        if found.leader >= 0:
+            inputs = inputs_of(features, clues, row)
+            _switch_off(inputs, bounds)
+            found.surprise = max(_learnt(evaluate(alerts, inputs)[0]), found.ruled)
+        routine = features[row, _ROUTINE] / _OFF_ROUTINE
+        if routine > found.surprise:
+            _weigh_routine(found, routine, rows[row], readings[row])
+        if caution != CAUTION:
+            found.surprise *= (math.sqrt(found.seen) + CAUTION) / (math.sqrt(found.seen) + caution)
 
 
 @exact_kernel
-def _early_prior(features: Singles) -> float:
-    """Added to the logit for a value far outside the bulk: 6, and less after 400 points.
-
-    On sources left out, the network passes over such values in short series with many incidents.
-    """
-    far = math.expm1(features[_Z]) > 6 and math.expm1(features[_SIGMA]) > 2
-    if not far or features[_TIES] or features[_GAP] > 0.8:
-        return 0.0
-    return 6 * min(features[_YOUTH] / 0.4, 1.0) ** 2
+def inputs_of(features: Singles, clues: np.ndarray, row: int) -> Singles:
+    """A table with one row: a candidate's features, and then its clues."""
+    inputs, own = (
+        np.empty((1, _FEATURES + _CLUES), np.float32),
+        clues[row : row + 1].view(np.float32),
+    )
+    for place in range(_FEATURES):
+        inputs[0, place] = features[row, place]
+    for place in range(_CLUES):
+        inputs[0, np.uint64(_FEATURES + place)] = own[place]
+    return inputs
 
 
 @exact_kernel
-def sustained(surprise: Floats, lasting: Floats, threshold: float, on: bool) -> tuple[Bools, bool]:
-    """Alarms, each kept on over the ``lasting`` rows after it; and whether the last one still is.
+def _switch_off(inputs: Singles, bounds: Singles) -> None:
+    for row in range(len(inputs) if bounds.size else 0):
+        for place in range(bounds.shape[1]):
+            inputs[row, place] = max(bounds[0, place], min(inputs[row, place], bounds[1, place]))
 
-    >>> sustained(np.array([2, 0, np.nan, 0, 0, 0]), np.array([0.0, 1, 0, 1, 0, 1]), 1.0, False)
-    (array([ True,  True, False,  True, False, False]), False)
+
+@inlined_kernel
+def _learnt(logit: float) -> float:
+    """A soft ramp, on which a logit of 0 is a surprise of 1."""
+    half = logit / 2
+    return half if half > _OVERFLOWS else math.log2(1 + 2.0**half)
+
+
+@inlined_kernel
+def _weigh_routine(found: Record, routine: float, row: Floats, readings: Singles) -> None:
+    """The row itself must be off, and by more than a change of level that the baseline knows."""
+    error, usual_error = row[layout.VALUE] - row[layout.SEASONAL], readings[_SEASONAL_ERROR]
+    fading = usual_error < _FADING * readings[_LONGER_ERROR]
+    if fading or abs(error) <= _HALF * usual_error or found.off_course / error < _HALF:
+        return
+    if found.surprise <= 1:
+        found.off_routine = math.copysign(row[layout.UNIT] * usual_error, error)
+        level = row[layout.ORIGIN] + row[layout.UNIT] * readings[_LEVEL]
+        found.routine_level = level - found.off_routine
+    found.surprise = routine
+
+
+@exact_kernel
+def decide(latch: Floats, threshold: float, findings: np.ndarray) -> None:
+    """Fill in each finding's alarm.
+
+    An outlier can always alarm. Any other symptom alarms once, and then not until it has calmed
+    down. An alarm stays on through a run of outliers, and while the noise stays very loud.
     """
-    alarms = np.zeros(len(surprise), np.bool_)
-    for row in range(len(alarms)):
-        if not math.isnan(surprise[row]):
-            alarms[row] = on = surprise[row] > threshold or (on and lasting[row] > 0)
-    return alarms, on
+    latched, on, since = int(latch[0]), latch[1] > 0, latch[2]
+    for found in findings:
+        latched &= int(found.elevated)
+        for slow in _SLOW:  # these rise one after the other
+            latched |= int(found.elevated) & slow if latched & slow else 0
+        outlier = found.run > 0 and found.leader % s.KINDS <= s.RUN_8 and found.leader < s.SHAPE
+        muted = latched & KIN[int(found.leader)] != 0 and not outlier and not found.off_routine
+        new = found.surprise > threshold and not muted
+        goes_on = on and found.run > 1
+        found.alarm = on = new or goes_on or (on and latched >> s.LOUD & 1 == 1)
+        since = ECHO_ROWS if on else max(since - 1, 0)
+        latched |= int(found.elevated) if since else 0
+        found.change = found.departure if new or goes_on else math.nan
+        if new and found.off_routine:
+            found.change = found.off_routine
+    latch[0], latch[1], latch[2] = latched, on, since

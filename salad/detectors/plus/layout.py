@@ -10,10 +10,13 @@ from numpy.typing import NDArray
 
 Singles = NDArray[Any]  #: an array in less than double precision
 
-#: The columns of the table ``rows``. The first four are in the unit that :mod:`.scaling` chose.
-VALUE, SEASONAL, EXPECTED, USUAL_ERROR = range(4)
-ORIGIN, UNIT, ROUTINE, EVIDENCE, OUTLIER, LASTING = range(4, 10)
-COLUMNS = 10
+#: The columns of the table ``rows``. The first two are in the unit that :mod:`.scaling` chose.
+VALUE, SEASONAL, ORIGIN, UNIT, ROUTINE = range(5)
+COLUMNS = 5
+
+WARMUP = 12  #: Tuned: the values that set the unit, and get no verdict.
+PIECE = 256  #: Tuned: points that pass a stage together, few enough for the processor's cache.
+WEEK = 7  #: Principled: days.
 
 SPANS = (4, 16, 64, 256)
 _AVERAGED = (1, *SPANS)

@@ -18,18 +18,17 @@ from salad.core.jit import ordered_kernel
 from salad.core.simd import aligned, lane, store, zeros
 from salad.core.simd import load as load_vector
 from salad.core.state import Floats, Ints
-from salad.detectors.plus.calibration import FEATURES
 from salad.detectors.plus.layout import Singles
-from salad.detectors.plus.parts import bounds
+from salad.detectors.plus.parts import INPUTS, bounds
 
-FORMAT, VERSION = "salad-plus-weights", 1
+FORMAT, VERSION = "salad-plus-weights", 2  #: Version 2 added the clues to the inputs.
 BUNDLED = Path(__file__).with_name("weights.json")
-_PLACES = {name: place for place, name in enumerate(FEATURES)}
-_BLOCK = (0,) * 32  # units whose sums for two points fit the registers
+_PLACES = {name: place for place, name in enumerate(INPUTS)}
+_BLOCK = (0,) * 32  #: Principled: the units whose sums for two points fit the registers.
 
 
 class Network(NamedTuple):
-    inputs: Ints  #: places in ``FEATURES``
+    inputs: Ints  #: places in ``INPUTS``
     weights: Singles  #: a row for each input, and a column for each unit, padded to whole blocks
     terms: Floats  #: each unit's bias, and its weight in its member's output
     members: Ints  #: the units at which each one's experts begin, and its hidden ones begin and end

@@ -1,43 +1,80 @@
-"""The parts of SALAD+ that ``without`` can switch off, and the features that each one feeds."""
+"""The networks' inputs, and the parts of SALAD+ that ``without`` can switch off."""
 
-import re
+from collections.abc import Iterable
 from functools import cache
 
 import numpy as np
 
+from salad.core.errors import choice
 from salad.detectors.plus.calibration import FEATURES, VIEW_FEATURES
-from salad.detectors.plus.layout import Singles
+from salad.detectors.plus.clues import CLUES
+from salad.detectors.plus.layout import DISTANCES, SHAPES, SPANS, Singles
 
-_FEEDS = {
-    "range": r"level_1$|deviation_1$|envelope",
-    "level": r"level_(4|16|64|256)$",
-    "step": r"step",
-    "shift": r"shift",
-    "bias": r"bias|seasonal_\d+$|offset",
-    "jolt": r"move_[14]$",
-    "jitter": r"move_(16|64|256)$|deviation_(4|16|64|256)$",
-    "forecast": r"forecast_\d+$|studentised|cleaned",
-    "shape": r"shape_|texture_|course_",
-    "routine": r"routine",
+#: Each is named ``measure:subject``, as in ``peak:level_16``. Clues exist for candidates only.
+INPUTS = (*FEATURES, *CLUES)
+
+
+def _averaged(view: str, spans: Iterable[int] = (1, *SPANS)) -> tuple[str, ...]:
+    return tuple(f"{view}_{span}" for span in spans)
+
+
+#: The views that each part consists of.
+_VIEWS = {
+    "value": ("level_1", "deviation_1", "envelope"),
+    "level": _averaged("level", SPANS),
+    "step": ("step",),
+    "shift": ("shift",),
+    "seasonal": ("bias", "offset", *_averaged("seasonal")),
+    "short_move": _averaged("move", (1, *SPANS[:1])),
+    "long_move": (*_averaged("move", SPANS[1:]), *_averaged("deviation", SPANS)),
+    "forecast": ("studentised", "cleaned", *_averaged("forecast")),
+    "shape": tuple(f"{shape}_{distance}" for shape in SHAPES for distance in DISTANCES),
+    "routine": ("routine",),
 }
-#: Besides those: low readings, the search for seasons, and the score's fading.
-PARTS = (*_FEEDS, "stillness", "seasons", "afterglow")
+#: Besides those: the clues, low readings, the search for seasons, and the score's fading.
+PARTS = (*_VIEWS, "clues", "stillness", "seasons", "fading")
+#: The names that releases 0.1.0 and 0.2.0 gave to some parts.
+ALIASES = {
+    "range": "value",
+    "bias": "seasonal",
+    "jolt": "short_move",
+    "jitter": "long_move",
+    "afterglow": "fading",
+}
+
+
+def parts_named(names: Iterable[str]) -> tuple[str, ...]:
+    """
+    >>> parts_named(["jolt", "shape"])
+    ('short_move', 'shape')
+    """
+    return tuple(choice("part", ALIASES.get(str(name), name), PARTS) for name in names)
+
+
+def subject(name: str) -> str:
+    return name.partition(":")[2]
+
+
+def measure(name: str) -> str:
+    return name.partition(":")[0]
 
 
 @cache
 def fed_by(*parts: str) -> frozenset[str]:
-    """
+    """The inputs that rest on these parts.
+
     >>> sorted(fed_by("routine", "step"))[:3]
     ['context:routine', 'peak:step', 'record:step']
     """
-    patterns = [f":({_FEEDS[part]})" for part in parts if part in _FEEDS]
-    return frozenset(name for name in FEATURES if any(re.search(p, name) for p in patterns))
+    views = {view for part in parts for view in _VIEWS.get(part, ())}
+    features = (name for name in FEATURES if subject(name) in views)
+    return frozenset([*features, *(CLUES if "clues" in parts else ())])
 
 
 def bounds(without: tuple[str, ...]) -> Singles:
-    """The least and the most that each feature may be; no columns if all parts are on."""
-    found = np.tile(np.float32([[-np.inf], [np.inf]]), len(FEATURES) if without else 0)  # type: ignore
+    """The least and the most that each input may be; no columns if all parts are on."""
+    found = np.tile(np.float32([[-np.inf], [np.inf]]), len(INPUTS) if without else 0)  # type: ignore
     if "stillness" in without:
         found[0, :VIEW_FEATURES] = 0
-    found[:, [FEATURES.index(name) for name in fed_by(*without)]] = 0
+    found[:, [INPUTS.index(name) for name in fed_by(*without)]] = 0
     return found

@@ -1,5 +1,6 @@
 """A point's way through the stages, as one compiled call."""
 
+import math
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
@@ -7,21 +8,21 @@ import numpy as np
 
 from salad.core.bundle import Bundle, bound, bundle
 from salad.core.jit import exact_kernel
-from salad.core.state import Floats, Stateful
+from salad.core.state import Floats, Stateful, encode
 from salad.detectors.plus import gaps
 from salad.detectors.plus.autoregression import Autoregression, read_forecasts
 from salad.detectors.plus.averages import Averages, read_averages
 from salad.detectors.plus.calibration import FEATURES, Calibration, calibrate
+from salad.detectors.plus.clues import CLUE
 from salad.detectors.plus.discords import Discords, read_shapes
-from salad.detectors.plus.evidence import Evidence, weigh
 from salad.detectors.plus.holidays import Routine, read_routine
-from salad.detectors.plus.judge import LASTING, judge
-from salad.detectors.plus.layout import COLUMNS, VIEWS, Singles
+from salad.detectors.plus.judge import CAUTION, decide, judge
+from salad.detectors.plus.layout import COLUMNS, PIECE, VIEWS, WEEK, Singles
 from salad.detectors.plus.scaling import Scaling, scale
 from salad.detectors.plus.seasonal import ERRORS, VALUES, Seasons, read_seasons
+from salad.detectors.plus.watch import FINDING, Watch, examine
 
-WARMUP = 12
-_PIECE = 256  # points that pass a stage together: few enough for the processor's cache
+_SHORTEST_DAY = 8  #: Tuned: steps; a shorter day has no time of day to speak of.
 
 
 class Tables(NamedTuple):
@@ -30,17 +31,29 @@ class Tables(NamedTuple):
     rows: Floats
     readings: Singles
     features: Singles
-    judged: Floats
+    clues: np.ndarray  #: filled for candidates only
+    findings: np.ndarray
 
     @classmethod
     def empty(cls, points: int) -> "Tables":
         single = (np.empty((points, len(names)), np.float32) for names in (VIEWS, FEATURES))
-        return cls(np.zeros((points, COLUMNS)), *single, np.zeros((points, LASTING + 1)))  # type: ignore
+        return cls(
+            np.zeros((points, COLUMNS)), *single, np.empty(points, CLUE), np.zeros(points, FINDING)
+        )  # type: ignore
+
+
+class Judging(NamedTuple):
+    """The networks, and the detector's settings for alarms."""
+
+    model: Bundle
+    threshold: float
+    caution: float = CAUTION
 
 
 class Pipeline(Stateful):
     """It begins with the ``first`` values, of which there are ``WARMUP``."""
 
+    state_version = 2
     transient = ("call",)
     #: The kernel, tied to the stages' arrays; None once one of those has been replaced.
     call: Callable[..., None] | None = None
@@ -48,26 +61,29 @@ class Pipeline(Stateful):
     def __init__(self, first: list[float], rank: int, seasonal: bool, model: Bundle) -> None:
         self.scaling, self.seasons, self.routine = Scaling(first), Seasons(), Routine()
         self.autoregression, self.averages = Autoregression(), Averages()
-        self.discords, self.calibration, self.evidence = Discords(), Calibration(rank), Evidence()
+        self.discords, self.calibration, self.watch = Discords(), Calibration(rank), Watch()
         self.seasonal, self.count = seasonal, 0
         self.sizes: list[int] = []
         self._reserve()
-        self.read(np.array(first), 0, model, Tables.empty(len(first)))
+        no_times = np.full(len(first), math.nan)
+        self.read(np.array(first), no_times, 0, Judging(model, math.inf), Tables.empty(len(first)))
 
     def pieces(self, first: int, stop: int) -> Iterator[slice]:
         """Cut these points, as they are read, where the seasons are due to be estimated."""
         while first < stop:
-            length = min(stop - first, _PIECE, self.seasons.next_look - self.count)
+            length = min(stop - first, PIECE, self.seasons.next_look - self.count)
             yield slice(first, first + length)
             first += length
 
-    def read(self, values: Floats, missed: int, model: Bundle, tables: Tables) -> None:
+    def read(
+        self, values: Floats, seconds: Floats, missed: int, judging: Judging, tables: Tables
+    ) -> None:
         """Fill ``tables`` for one of the :meth:`pieces`, which follows ``missed`` steps."""
         seasons, discords, points = self.seasons, self.discords, len(values)
         if missed:
             self._bridge(missed, values[0])
         times = seasons.now, discords.count, seasons.main, seasons.longest, seasons.day
-        given = model, values, *times, self.calibration.rank, *tables
+        given = *judging, values, seconds, *times, self.calibration.rank, *tables
         if self.call is None:
             self.call = bound(_read, bundle(self._arrays()), given)
         self.call(*given)
@@ -75,10 +91,18 @@ class Pipeline(Stateful):
         seasons.now += points
         discords.count += points
 
-    def look(self, step_seconds: float) -> None:
+    def look(self, step_seconds: float, seconds: float) -> None:
         """Estimate the seasons. It is due when ``count`` reaches ``seasons.next_look``."""
         self.seasons.look(self.count, step_seconds, self.seasonal)
         self._reserve()
+        if self.seasonal:
+            self.watch.follow(self.seasons, self.scaling, seconds)
+
+    def catch_up(self, seconds: float) -> None:
+        """Give a state of version 1, which had no baseline, one from the values that it holds."""
+        if not self.watch.count:
+            self._reserve()
+            self.watch.follow(self.seasons, self.scaling, seconds)
 
     def _arrays(self) -> tuple[Any, ...]:
         slots, views = self.seasons.slots, (self.autoregression, self.discords, self.calibration)
@@ -86,7 +110,8 @@ class Pipeline(Stateful):
         return (
             *plain,
             self.averages.state,
-            self.evidence.highest,
+            self.watch.latch,
+            self.watch.arrays(),
             *(stage.arrays() for stage in views),
         )
 
@@ -106,15 +131,19 @@ class Pipeline(Stateful):
         self.seasons.reserve(points)
         self.discords.reserve(points + filling)
         self.calibration.reserve(points)
-        sizes = [
-            each.size for each in (self.seasons.slots, self.discords.memory, self.calibration.past)
-        ]
+        self.watch.reserve(self.seasons.now + points)
+        growing = self.seasons.slots, self.discords.memory, self.calibration.past, self.watch.peaks
+        sizes = [each.size for each in growing]
         if sizes != self.sizes:
             self.sizes, self.call = sizes, None
 
     def __getstate__(self) -> dict[str, Any]:
         """For pickle and deepcopy, which cannot copy compiled objects."""
         return vars(self) | {"call": None}
+
+    def _migrate(self, fields: dict[str, Any], version: int) -> dict[str, Any]:
+        kept = {name: field for name, field in fields.items() if name != "evidence"}
+        return kept | {"watch": encode(Watch())}
 
     def _restore(self, fields: dict[str, Any]) -> None:
         super()._restore(fields)
@@ -125,7 +154,10 @@ class Pipeline(Stateful):
 def _read(
     arrays: Bundle,
     model: Bundle,
+    threshold: float,
+    caution: float,
     values: Floats,
+    seconds: Floats,
     now: int,
     seen: int,
     main: int,
@@ -135,15 +167,17 @@ def _read(
     rows: Floats,
     readings: Singles,
     features: Singles,
-    judged: Floats,
+    clues: np.ndarray,
+    findings: np.ndarray,
 ) -> None:
-    scaling, slots, errors, routine, averages, highest, forecasts, shapes, past = arrays.held
+    scaling, slots, errors, routine, averages, latch, watch, forecasts, shapes, past = arrays.held
     scale(scaling, values, rows)
-    read_seasons(slots, now, longest, day if day >= 8 else main, rows, readings)
-    read_routine(routine, errors, now, main if main == day or longest == 7 * main else 0, rows)
+    read_seasons(slots, now, longest, day if day >= _SHORTEST_DAY else main, rows, readings)
+    read_routine(routine, errors, now, main if main == day or longest == WEEK * main else 0, rows)
     read_forecasts(forecasts[0], forecasts[1], forecasts[2], rows, readings)
     read_averages(averages, rows, readings)
     read_shapes(shapes[0], shapes[1], shapes[2], seen, rows, readings)
     calibrate(past[0], past[1], past[2], past[3], rank, day, main, rows, readings, features)
-    weigh(highest, rows, readings, features)
-    judge(model, rows, readings, features, judged)
+    examine(watch, slots, now, values, seconds, rows, features, clues, findings)
+    judge(model, caution, rows, readings, features, clues, findings)
+    decide(latch, threshold, findings)

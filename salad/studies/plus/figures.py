@@ -5,7 +5,7 @@ from matplotlib.figure import Figure
 
 from salad.pages.figures import style
 from salad.studies.figures import name_rows
-from salad.studies.plus.trial import SOURCES_OUT, TUNED
+from salad.studies.plus.folds import SOURCES_OUT, TUNED
 
 _LOOKS = {SOURCES_OUT: (style.BLUE, "o"), TUNED: (style.ORANGE, "s")}
 

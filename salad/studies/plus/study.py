@@ -4,24 +4,21 @@ from typing import Any
 
 import pandas as pd
 
-from salad import recipe
+from salad import paths, recipe
 from salad.config import Config
-from salad.core.errors import choice, number, whole
-from salad.detectors.plus.parts import PARTS
+from salad.core.errors import number, whole
+from salad.detectors.plus.parts import parts_named
 from salad.folder.result import Result
 from salad.jobs.job import Job
 from salad.studies.cells import Cells
 from salad.studies.figures import comparison_figure
-from salad.studies.grid import GridStudy
-from salad.studies.plus import corpus, fitting, pooling, trial
-from salad.studies.plus.figures import standing_figure, threshold_figure
-from salad.studies.plus.trial import GROUPS_OUT, SOURCES_OUT, TUNED
+from salad.studies.grid import GridStudy, seed_list
+from salad.studies.plus import corpus, fitting, tables, trial
+from salad.studies.plus.folds import FITTED, GROUPS_OUT, SOURCES_OUT, fit_variants
 from salad.studies.report import Report
 
-_NAME, _CONTROL, _UNTREATED = "salad_plus", "four_sigma", "four_sigma, untreated"
-_TARGETS = {pooling.TSB_AD: 0.56, pooling.UCR: 0.65, pooling.OPERATIONS: 0.55}
-_KEPT = {pooling.NAB: 70, pooling.NYC: 0.9, pooling.MRT: 0.95}  # targets for the tuned figure
-_LEFT_OUT = [pooling.TSB_AD, pooling.UCR, pooling.MICROSOFT, pooling.AIOPS, pooling.OPERATIONS]
+_NAME = "salad_plus"
+_FIT_JOBS = 2  # each reads all the series once, so more would cost more than they save
 
 
 class PlusStudy(GridStudy):
@@ -36,20 +33,24 @@ class PlusStudy(GridStudy):
         ablations: Config | None = None,
         generated: int = corpus.GENERATED_SERIES,
         steps: int = fitting.STEPS,
+        fit_seeds: list[int] | int = 3,
         **grid: Any,
     ) -> None:
         super().__init__(**grid)
         self.data: Config = {"pattern": str(series), "generated": whole("generated", generated, 8)}
         self.noise_seeds, self.steps = whole("noise_seeds", noise_seeds), whole("steps", steps)
-        self.folds = folds or [[], [], []]
+        self.folds, self.fit_seeds = folds or [[], [], []], seed_list(fit_seeds)
         self.ablations = {
-            f"no {name}": [choice("part", part, PARTS) for part in parts]
-            for name, parts in (ablations or {}).items()
+            f"no {name}": list(parts_named(parts)) for name, parts in (ablations or {}).items()
         }
         given = dict(candidates)
         self.thresholds = sorted({1.0, *(number("a threshold", t) for t in given.pop("threshold"))})
-        controls = {_CONTROL: {"alerts": "episodes"}, _UNTREATED: {}}
-        self.others = {name: recipe.compose(_CONTROL, keys) for name, keys in controls.items()} | {
+        control, episodes = (
+            paths.built_in("detector", tables.CONTROL),
+            paths.built_in("alerts", "episodes"),
+        )
+        controls = {tables.CONTROL: {"alerts": episodes}, tables.UNTREATED: {}}
+        self.others = {name: recipe.compose(control, keys) for name, keys in controls.items()} | {
             f"{key} {value}": recipe.compose(_NAME, {key: value})
             for key, values in given.items()
             for value in values
@@ -57,20 +58,31 @@ class PlusStudy(GridStudy):
 
     def jobs(self) -> list[Job]:
         self.items = corpus.select(**self.data)
-        fit = {"data": self.data, "folds": self.folds, "ablations": self.ablations}
+        off = {SOURCES_OUT: [], GROUPS_OUT: [], **self.ablations}
+        variants = [[name, seed, parts] for name, parts in off.items() for seed in self.fit_seeds]
+        fit = {"data": self.data, "folds": self.folds, "steps": self.steps}
         noise = {"recipe_": recipe.compose(_NAME), "seeds": self.noise_seeds}
         names = {"series": [item.name for item in self.items]}  # more data is another fit
         return [
-            Job(trial.fit_variants, fit | {"steps": self.steps}, {"part": "fit"}, names),
+            *(
+                Job(
+                    fit_variants,
+                    fit | {"variants": variants[n::_FIT_JOBS]},
+                    {"part": f"fit {n + 1}"},
+                    names,
+                )
+                for n in range(_FIT_JOBS)
+            ),
             Job(trial.false_alerts, noise, {"part": "noise"}),
             *super().jobs(),
         ]
 
     def more(self, results: list[Result]) -> list[Job]:
-        if not results[0].ok or any("set" in result.labels for result in results):
+        fits = results[:_FIT_JOBS]
+        if not all(fit.ok for fit in fits) or any("set" in result.labels for result in results):
             return []
         shared = {"folds": self.folds, "thresholds": self.thresholds, "others": self.others}
-        shared["fitted"] = str((results[0].folder / "fitted.json").resolve())
+        shared["fitted"] = [str((fit.folder / FITTED).resolve()) for fit in fits]
         return [
             Job(
                 trial.score_variants,
@@ -78,7 +90,6 @@ class PlusStudy(GridStudy):
                 {"part": "scores", "set": name},
             )
             for name in dict.fromkeys(item.set for item in self.items)
-            if name != "families"
         ]
 
     def report(self, results: list[Result], report: Report) -> None:
@@ -89,15 +100,18 @@ class PlusStudy(GridStudy):
             rows = pd.concat(pd.read_parquet(r.folder / "rows.parquet") for r in scored)
             if (tsb_ad := rows["set"] == "tsb_ad").any():
                 rows = rows[~tsb_ad | rows["series"].isin(corpus.leaderboard())]
-            self._standing(rows[rows["threshold"] == 1], report)
-            self._sensitivity(rows, report)
-        if results[1].ok:
-            rates = results[1].metrics
+            default = rows[rows["threshold"] == 1]
+            tables.add_standing(report, default, list(self.others))
+            tables.add_sources(report, rows)
+            tables.add_ablation(report, default, list(self.ablations))
+            tables.add_sensitivity(report, rows)
+        if results[_FIT_JOBS].ok:
+            rates = results[_FIT_JOBS].metrics
             table = pd.DataFrame(
                 {
                     "noise": name,
                     "alerts per 5,000 points": rates[key],
-                    "verdict": _met(rates[key] <= 1),
+                    "verdict": "met" if rates[key] <= 1 else "missed",
                 }
                 for key, name in trial.noise_names().items()
             )
@@ -105,81 +119,6 @@ class PlusStudy(GridStudy):
             report.heading("Stationary noise")
             report.table("noise", table, caption)
         self.describe(Cells([result for result in results if "dataset" in result.labels]), report)
-
-    def _standing(self, rows: pd.DataFrame, report: Report) -> None:
-        variants = dict(tuple(rows.groupby("variant", sort=False)))
-        figures = pd.DataFrame({name: pooling.figures(own) for name, own in variants.items()})
-        figures = figures.reindex(columns=dict.fromkeys([SOURCES_OUT, GROUPS_OUT, *figures]))
-        order = [name for name in (*_LEFT_OUT, *_KEPT, pooling.MIXED) if name in figures.index]
-        table = figures.loc[order, [SOURCES_OUT, GROUPS_OUT, TUNED, *self.others]]
-        table.loc[table.index.isin([pooling.NYC, pooling.MRT]), GROUPS_OUT] = None
-        spread = pooling.intervals(variants[SOURCES_OUT]) if SOURCES_OUT in variants else {}
-        table.insert(1, "its interval", pd.Series(spread, dtype=object))
-        table["target"] = pd.Series(_TARGETS | _KEPT)
-        table["verdict"] = [_verdict(name, row) for name, row in table.iterrows()]
-        report.heading("Standing")
-        caption = (
-            "Left out: each series is scored by weights that were fitted without its whole source, "
-            "or without its group of overlapping series. Tuned: by the bundled weights, whose fit "
-            "saw it. Unless a verdict says tuned, it is on sources left out; and the control, "
-            f"`{_CONTROL}`, must do worse, both with the episodes and fading that SALAD+ has and "
-            "without. TSB-AD-U counts its Eva files."
-        )
-        targets, formerly = table.reset_index(names="measure"), {TUNED: "SALAD+ (ours)"}
-        report.table("targets", targets, caption, headline=True, formerly=formerly)
-        shown = table[table.index.isin(_LEFT_OUT)]
-        if len(shown):
-            report.figure(
-                "standing", standing_figure(shown, _CONTROL), "As in the first table.", lead=True
-            )
-        each = (
-            f"{name} {row[SOURCES_OUT]:.3g} (tuned {row[TUNED]:.3g}, control {row[_CONTROL]:.3g})"
-            for name, row in table[table.index.isin([*_TARGETS, pooling.NAB])].iterrows()
-        )
-        report.conclusion(f"With whole sources left out of its fit, SALAD+ has: {'; '.join(each)}.")
-        if pooling.NAB in table.index:
-            tuned, left_out = table.loc[pooling.NAB, [TUNED, SOURCES_OUT]]
-            report.metrics |= {"nab_standard": tuned, "nab_standard_held_out": left_out}
-        ranked = rows[
-            (rows["set"] == "tsb_ad")
-            & rows["variant"].isin([SOURCES_OUT, GROUPS_OUT, TUNED, _CONTROL])
-        ]
-        if len(ranked):
-            by_source = ranked.pivot_table("vus_pr", "source", "variant").reset_index()
-            report.table("held_out", by_source, "TSB-AD-U's VUS-PR, by source.")
-        if self.ablations and (
-            measures := [m for m in (*_LEFT_OUT[:4], pooling.NAB) if m in order]
-        ):
-            ablation = figures.loc[measures].reindex(columns=[SOURCES_OUT, *self.ablations]).T
-            caption = (
-                "The networks are fitted again without one family of views, with sources left out. "
-                "The rules for outliers and for evidence keep their views."
-            )
-            report.heading("Ablation")
-            table = ablation.rename({SOURCES_OUT: "all views"}).reset_index(names="variant")
-            report.table("ablation", table, caption, formerly={pooling.NAB: "NAB"})
-
-    def _sensitivity(self, rows: pd.DataFrame, report: Report) -> None:
-        rows = rows[
-            rows["variant"].isin([SOURCES_OUT, TUNED]) & ~rows["set"].isin(["tsb_ad", "ucr"])
-        ]
-        table = pd.DataFrame(
-            {"variant": variant, "threshold": threshold, **pooling.figures(own)}
-            for (variant, threshold), own in rows.groupby(["variant", "threshold"])
-        )
-        wanted = [
-            "variant",
-            "threshold",
-            pooling.MICROSOFT,
-            pooling.AIOPS,
-            pooling.NAB,
-            pooling.CLEAN,
-        ]
-        table = table[[name for name in wanted if name in table]]
-        report.heading("What the threshold trades")
-        caption = "Lower finds more events, and raises more false alerts. The default is 1."
-        report.figure("threshold", threshold_figure(table), caption)
-        report.table("threshold", table, "The figures of that plot.")
 
     def describe(self, cells: Cells, report: Report) -> None:
         if cells.finished("nyc", _NAME):
@@ -190,39 +129,32 @@ class PlusStudy(GridStudy):
         entries = [entry for entry in self.datasets if entry.group == corpus.GENERATED]
         metrics = {
             f"{title}, {kind}": f"{kind}_{metric}"
-            for metric, title in (("event_f1", "event F"), ("vus_pr", "VUS-PR"))
+            for metric, title in (
+                ("alert_f1", "alert F"),
+                ("vus_pr", "VUS-PR"),
+                ("event_f1", "event F"),
+            )
             for kind in ("treated", "untreated")
         }
         rows = pd.DataFrame(
-            {"detector": cells.marked(name)}
+            {"detector": cells.marked(name), "family": entry.config.get("kind")}
             | {title: cells.median(entry.label, name, key) for title, key in metrics.items()}
             for entry in entries
             for name in cells.detectors
         ).fillna(0)
         if rows.empty:
             return
-        table = rows.groupby("detector").mean().sort_values("event F, treated")[::-1]
+        table = (
+            rows.groupby("detector").mean(numeric_only=True).sort_values("alert F, treated")[::-1]
+        )
+        families = rows.pivot_table("event F, untreated", "detector", "family")
+        hidden = [*families, "event F, treated", "event F, untreated"]
         report.heading("On generated families")
         caption = (
             f"Means over {len(entries)} series. Other seeds of these families are in SALAD+'s fit. "
             "The others are told each period, and were not tuned. An unfinished cell counts as 0."
         )
         formerly = {f"{title}, untreated": title for title in ("event F", "VUS-PR")}
-        report.table("generated", table.reset_index(), caption, formerly=formerly)
-
-
-def _met(condition: bool) -> str:
-    return "met" if condition else "missed"
-
-
-def _verdict(measure: str, row: pd.Series) -> str | None:
-    """
-    >>> _verdict(pooling.UCR, pd.Series({SOURCES_OUT: 0.7, _CONTROL: 0.8, "target": 0.65}))
-    'missed'
-    """
-    control = max(row[_CONTROL], row.get(_UNTREATED, row[_CONTROL]))
-    if measure in _KEPT:
-        return f"{_met(row[TUNED] >= row['target'] > control)}, tuned"
-    if measure not in _LEFT_OUT:
-        return None
-    return _met(row[SOURCES_OUT] > control and not row[SOURCES_OUT] < row["target"])
+        report.table(
+            "generated", table.join(families).reset_index(), caption, hide=hidden, formerly=formerly
+        )

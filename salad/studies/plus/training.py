@@ -6,28 +6,41 @@ from typing import Any
 
 import numpy as np
 import torch
+from scipy.special import expit
 from torch import Tensor
 from torch.nn.functional import logsigmoid
 
 from salad.core.jit import exact_kernel
-from salad.core.state import Floats, Ints
-from salad.detectors.plus.calibration import FEATURES
+from salad.core.state import Bools, Floats, Ints
+from salad.detectors.plus.parts import INPUTS, measure
 from salad.studies.plus.corpus import GENERATED
-from salad.studies.plus.samples import ANCHORS, OTHERS, AlertSample, RankingSample
+from salad.studies.plus.lessons import Lesson
+from salad.studies.plus.samples import ANCHORS, OTHERS, RankingSample
 
+# Every number here is tuned.
 #: For each kind of labels: its weight, and the cost of a false alert over that of a missed event.
 COSTS = {
-    "ms_cloud": (1.0, 0.25),
+    "situations": (8.0, 0.35),
+    "planted": (1.5, 0.0),
+    "mixed": (0.6, 0.4),
+    "families": (0.3, 0.3),
+    "clean": (0.0005, 1.0),
+    "ms_cloud": (1.0, 0.3),
     "aiops": (1.0, 0.3),
-    "nab": (2.5, 0.07),
-    "mixed": (1.0, 0.4),
-    "clean": (0.002, 1.0),
-    "families": (0.5, 0.3),
-    "SMD": (0.15, 0.2),
-    "papers": (0.2, 0.1),
+    "nab": (1.5, 0.08),
+    "papers": (0.3, 0.1),
+    "SMD": (0.3, 0.25),
+    "Exathlon": (0.15, 0.1),
 }
-_DROPOUT = 0.2  # of the features, for a whole series at a time
-_LEANING = 0.3  # towards an alarm: on a source that it has not seen, a network is too reluctant
+_TOTAL_COST = 7.0  # of all events, which sets the strength of the decay
+#: How far a bag that stays wrong is given up: real labels are noisier than generated ones.
+_DOUBT = dict.fromkeys(COSTS, 0.4) | dict.fromkeys(
+    ("situations", "planted", "mixed", "families", "clean"), 0.15
+)
+_RANKING_DROPOUT = 0.2  # of the features, for a whole series at a time
+_ALARM_DROPOUT, _ALARM_DECAY, _ALARM_UNITS, _BAGS = 0.12, 1.5e-4, 95, 384
+_ROUNDS = 10  # times that each bag's highest candidate is found again
+_CONTEXT = ("trait", "sign", "context")
 
 
 class Member(torch.nn.Module):
@@ -39,9 +52,9 @@ class Member(torch.nn.Module):
 
     def __init__(self, names: list[str], experts: int, hidden: int) -> None:
         super().__init__()
-        self.names = sorted(names, key=lambda name: name.startswith(("trait", "sign", "context")))
-        self.columns = [FEATURES.index(name) for name in self.names]
-        views = sum(not name.startswith(("trait", "sign", "context")) for name in names)
+        self.names = sorted(names, key=lambda name: measure(name) in _CONTEXT)
+        self.columns = [INPUTS.index(name) for name in self.names]
+        views = sum(measure(name) not in _CONTEXT for name in names)
         self.free, parameter = experts == 1, torch.nn.Parameter
         self.shares = parameter(
             torch.full((1, views), 0.02) if self.free else 0.5 * torch.randn(experts, views)
@@ -117,7 +130,7 @@ def fit_ranking(
             .unbind(1)
         )
         weights = weights * OTHERS / 150
-        y = member(x * (torch.rand(16, 1, x.shape[2]) > _DROPOUT) / (1 - _DROPOUT))
+        y = member(x * (torch.rand(16, 1, x.shape[2]) > _RANKING_DROPOUT) / (1 - _RANKING_DROPOUT))
         above = torch.sigmoid(y[:, None] - y[:, :16, None])  # is each row above each anchor?
         partial = (above[..., 16:] * (weights * labels * (labels < 1))[:, None]).sum(2)
         true = above[..., :16].mean(2) + partial
@@ -130,53 +143,74 @@ def fit_ranking(
 
 
 def fit_alerts(
-    samples: list[tuple[str, AlertSample]], names: list[str], seed: int, steps: int
+    taught: list[tuple[str, Lesson]], names: list[str], seed: int, steps: int
 ) -> dict[str, Any]:
-    """Multiple-instance learning: a bag alarms if its highest row does.
+    """Multiple-instance learning: a bag alarms if its highest candidate does.
 
     The loss is a generalised cross-entropy (Zhang and Sabuncu, 2018), since labels are noisy.
     """
     torch.manual_seed(seed)
-    member, events = Member(names, 1, 15), Counter[str]()
-    for kind, sample in samples:
-        events[kind] += sample.events
-    x = torch.from_numpy(np.concatenate([s.features.take(member.columns, 1) for _, s in samples]))
-    starts = np.cumsum([0, *(len(sample.anomalous) for _, sample in samples)])
-    bags = np.concatenate([s.bags + start for (_, s), start in zip(samples, starts, strict=False)])
-    anomalous = np.concatenate([sample.anomalous for _, sample in samples])
-    cost = np.concatenate(
-        [
-            COSTS[k][0] / max(events[k], 1) * np.where(s.anomalous, 1, COSTS[k][1])
-            for k, s in samples
-        ]
+    member, (kinds, lessons) = Member(names, 1, _ALARM_UNITS), zip(*taught, strict=True)
+    x = torch.from_numpy(np.concatenate([each.inputs.take(member.columns, 1) for each in lessons]))
+    mean, starts = x[::20].float().mean(0), np.cumsum([0, *(len(each.inputs) for each in lessons)])
+    members = np.concatenate([each.members + at for each, at in zip(lessons, starts, strict=False)])
+    sizes, anomalous, weights = (
+        np.concatenate([getattr(each, field) for each in lessons])
+        for field in ("sizes", "anomalous", "weights")
     )
-    sign = torch.tensor(2.0 * anomalous - 1).float()
+    kind = np.repeat(kinds, [len(each.sizes) for each in lessons])
+    cost, doubt = (
+        _costs(kind, anomalous, weights),
+        torch.tensor([_DOUBT[each] for each in kind.tolist()]),
+    )
+    sign, each_round = torch.tensor(2.0 * anomalous - 1).float(), max(steps // _ROUNDS, 1)
     leaders: list[Ints] = []
     for step, optimiser in enumerate(_steps(member, steps, 0.0)):
-        if step % 60 == 0:  # find each bag's highest row again, and favour the bags that go wrong
+        if step % each_round == 0:  # bags that are near to going wrong are drawn more often
             with torch.no_grad():
-                y = torch.cat([member(part.float()) for part in x.split(2048)])
-            best, height = _highest(
-                (y + 0.3 * (step < 120) * torch.randn(len(y))).numpy(), bags, len(cost)
+                y = torch.cat([member(part.float() - mean) for part in x.split(2048)])
+            best, height = _highest(y.numpy(), members, sizes)
+            leaders = [*leaders[-1:], best]
+            chance = cost * np.where(
+                anomalous, 0.3 + expit(2 - height), np.exp(0.6 * height.clip(-8, 0))
             )
-            leaders = [*leaders[-2:], best]
-            chance = cost * np.where(anomalous, 1, np.exp(0.6 * height.clip(-7, 0)))
             chance /= chance.sum()
-            rows, weight = torch.tensor(np.array(leaders).T), torch.tensor(cost / chance).float()
-            batches = torch.multinomial(torch.tensor(chance), 60 * 384, True).view(60, -1)
-        batch, power = batches[step % 60], 0.4 * min(step // 60 / 2, 1) + 1e-3
-        right = logsigmoid(member(x[rows[batch]].float()).amax(1) * sign[batch])
+            rows = torch.tensor(np.array(leaders).T)
+            weight = torch.tensor(cost / chance.clip(1e-300)).float()
+            batches = torch.multinomial(torch.tensor(chance), each_round * _BAGS, True).view(
+                -1, _BAGS
+            )
+        batch = batches[step % each_round]
+        power = doubt[batch] * min(step // each_round / 2, 1) + 1e-3
+        kept = (torch.rand(_BAGS, 1, len(mean)) > _ALARM_DROPOUT) / (1 - _ALARM_DROPOUT)
+        right = logsigmoid(member((x[rows[batch]].float() - mean) * kept).amax(1) * sign[batch])
         decayed = (member.shares, member.traits, member.hidden.weight, member.output.weight)
         loss = (weight[batch] * (1 - torch.exp(power * right)) / power).mean()
-        (loss + 1e-3 * sum(each.square().sum() for each in decayed)).backward()
+        (loss + _ALARM_DECAY * sum(each.square().sum() for each in decayed)).backward()
         optimiser.step()
-    return member.export(_LEANING)
+    with torch.no_grad():  # so that it takes its inputs as they are
+        member.bias -= member.experts() @ mean
+        member.hidden.bias -= member.hidden.weight @ mean
+    return member.export()
+
+
+def _costs(kind: np.ndarray, anomalous: Bools, weights: Floats) -> Floats:
+    """What it costs to get each bag wrong. A kind's weight is shared among its events."""
+    cost = np.zeros(len(kind))
+    for name, (weight, false_alert) in COSTS.items():
+        own = kind == name
+        events = max(weights[own & anomalous].sum(), 1)
+        cost[own] = weight / events * weights[own] * np.where(anomalous[own], 1, false_alert)
+    return np.asarray(cost * _TOTAL_COST / cost[anomalous].sum())
 
 
 @exact_kernel
-def _highest(scores: Floats, bags: Ints, count: int) -> tuple[Ints, Floats]:
-    rows, heights = np.zeros(count, np.int64), np.full(count, -np.inf)
-    for row, bag in enumerate(bags):
-        if scores[row] > heights[bag]:
-            rows[bag], heights[bag] = row, scores[row]
+def _highest(scores: Floats, members: Ints, sizes: Ints) -> tuple[Ints, Floats]:
+    """Each bag's highest member, and its score."""
+    rows, heights, start = np.zeros(len(sizes), np.int64), np.full(len(sizes), -np.inf), 0
+    for bag, size in enumerate(sizes):
+        for row in members[start : start + size]:
+            if scores[row] > heights[bag]:
+                rows[bag], heights[bag] = row, scores[row]
+        start += size
     return rows, heights

@@ -1,11 +1,8 @@
-"""The study's jobs: fit variants of SALAD+, and score them on whole sets of series."""
+"""The study's jobs that score variants of SALAD+: on whole sets of series, and on noise."""
 
 import json
-import math
-import zlib
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -16,18 +13,23 @@ from salad.config import Config
 from salad.core.detector import Verdicts
 from salad.core.errors import SaladError
 from salad.core.state import Floats
+from salad.data.generated.situations import CROWDED_HISTORIES
 from salad.data.series import Series
 from salad.detectors.plus import judge, network
 from salad.detectors.plus.detector import SaladPlus
-from salad.evaluation import fscores, nab
+from salad.detectors.plus.watch import FINDING, LATCH
+from salad.evaluation import controls, fscores, judging, nab
 from salad.studies.field.measures import answer_metrics, ranking_metrics
-from salad.studies.plus import corpus, fitting
-from salad.studies.plus.corpus import GENERATED, Item
+from salad.studies.nab import CALMS
+from salad.studies.plus import corpus
+from salad.studies.plus.corpus import Item
+from salad.studies.plus.folds import SOURCES_OUT, TUNED, fits_for
+from salad.studies.scoring import versions
 
-TUNED, SOURCES_OUT, GROUPS_OUT = "tuned", "sources left out", "groups left out"
 NOISE_POINTS = 5000
-_GROUP_FOLDS = 3
-_ALERTING = ("ms_cloud", "aiops", "nab")  # the sets on which left-out alerts are scored
+NO_RULE = " without the holiday rule"
+_RANKED_ONLY = ("tsb_ad", "ucr")
+_TUNED_ONLY = ("mixed", "clean")  # no left-out fit differs on them from the bundled one
 _NOISES = {
     "Gaussian": lambda rng, n: rng.standard_normal(n),
     "Gaussian, on a season of 24": lambda rng, n: rng.standard_normal(n) + _season(n, 24),
@@ -39,100 +41,99 @@ _NOISES = {
 }
 
 
-def fold_of(item: Item, variant: str, folds: list[list[str]]) -> int:
-    """The fit that has not seen this series. Generated series are in every fit, and in no fold."""
-    if item.source == GENERATED:
-        return -1
-    if variant == GROUPS_OUT:
-        return zlib.crc32(item.group.encode()) % _GROUP_FOLDS
-    listed = (number for number, sources in enumerate(folds) if item.source in sources)
-    return next(listed, zlib.crc32(item.source.encode()) % len(folds))
-
-
-def fit_variants(
-    folder: Path, data: Config, folds: list[list[str]], ablations: Config, steps: int
-) -> dict[str, float]:
-    """Write the weights of each variant for each of its folds."""
-    drawn = fitting.draw(corpus.select(**data))
-    fitted: dict[str, dict[int, Any]] = {}
-    for variant, parts in {SOURCES_OUT: [], GROUPS_OUT: [], **ablations}.items():
-        places = {item: fold_of(item, variant, folds) for item, _ in drawn.ranking + drawn.alerts}
-        fitted[variant] = {}
-        for fold in sorted(set(places.values()) - {-1}):
-            kept = {item for item, place in places.items() if place != fold}
-            options = steps, kept.__contains__, tuple(parts)
-            ranking = fitting.fit(drawn, "ranking", *options)
-            scored = any(item.set in _ALERTING for item in places.keys() - kept)
-            alerts = fitting.fit(drawn, "alerts", *options) if scored else ranking
-            fitted[variant][fold] = {"ranking": ranking, "alerts": alerts}
-    (folder / "fitted.json").write_text(json.dumps(fitted), "utf-8")
-    return {"series": len({item for item, _ in drawn.ranking + drawn.alerts})}
-
-
 def score_variants(
     folder: Path,
     data: Config,
     folds: list[list[str]],
-    fitted: str,
+    fitted: list[str],
     thresholds: list[float],
     others: Config,
 ) -> dict[str, float]:
-    """Write a row for each series, variant and threshold. ``others`` are recipes to run as well."""
-    stored = json.loads(Path(fitted).read_text("utf-8"))
-    models = {
-        (variant, int(fold)): network.model(weights)
-        for variant, each in stored.items()
-        for fold, weights in each.items()
-    }
+    """Write a row for each series, variant, seed and threshold. ``others`` are further recipes."""
+    fits = [fit for file in fitted for fit in json.loads(Path(file).read_text("utf-8"))]
+    for fit in fits:  # where no alarm is scored, any network will do for them
+        fit["model"] = network.model({"alerts": fit["weights"]["ranking"]} | fit["weights"])
     rows = []
     for item in corpus.select(**data):
+        if item.situation and item.group in CROWDED_HISTORIES:
+            continue
         try:
-            series = item.load()
+            situation = item.situation() if item.situation else None
+            series = situation.series if situation else item.load()
         except SaladError:  # the fit has named it
             continue
-        own = {v: model for (v, fold), model in models.items() if fold == fold_of(item, v, folds)}
-        runs = list(_runs(series, own, thresholds if item.set not in ("tsb_ad", "ucr") else [1.0]))
-        for name, plan in others.items():
-            found = recipe.build_streaming(plan).update_many(series.values, series.batch_times())
-            runs.append((name, 1.0, found))
-        facts = {"set": item.set, "source": item.source, "series": item.name, "group": item.group}
-        for variant, threshold, verdicts in runs:
-            measured = measures(item.set, verdicts, series)
-            rows.append(facts | {"variant": variant, "threshold": threshold} | measured)
+        own = [] if item.set in _TUNED_ONLY else fits_for(item, fits, folds)
+        levels = [1.0] if item.set in _RANKED_ONLY else thresholds
+        for suffix, without in {
+            "": [],
+            **({NO_RULE: ["routine"]} if item.name == "nyc" else {}),
+        }.items():
+            runs = list(_runs(series, own, levels, without))
+            for name, plan in others.items():
+                found = recipe.build_streaming(plan).update_many(
+                    series.values, series.batch_times()
+                )
+                runs.append(({"variant": name, "seed": 0, "threshold": 1.0}, found))
+            facts = {"set": item.set, "source": item.source, "group": item.group}
+            for labels, verdicts in runs:
+                measured = measures(item, verdicts, series)
+                if situation and series.events is not None:
+                    passed = judging.judge(verdicts.alarm, series.events, situation.unlearnt).passed
+                    measured = {"passed": float(passed)}
+                rows.append(facts | {"series": item.name + suffix} | labels | measured)
     pd.DataFrame(rows).to_parquet(folder / "rows.parquet")
     return {"series": len({row["series"] for row in rows})}
 
 
 def _runs(
-    series: Series, models: Config, thresholds: list[float]
-) -> Iterator[tuple[str, float, Verdicts]]:
-    """The verdicts of the bundled weights and of each model, from one pass through the views."""
-    judged = {v: np.full((len(series), judge.LASTING + 1), math.nan) for v in (TUNED, *models)}
-    for rows, tables in SaladPlus().describe(series.values, series.batch_times()):
-        judged[TUNED][rows] = tables.judged
-        for variant, model in models.items():
-            judge.judge(model, *tables[:3], judged[variant][rows])
-    for variant, table in judged.items():
-        score, surprise, lasting = table.T[[judge.SCORE, judge.SURPRISE, judge.LASTING]]
-        for threshold in thresholds if variant in (TUNED, SOURCES_OUT) else [1.0]:
-            alarm, _ = judge.sustained(surprise, lasting, float(threshold), False)
-            raw = Verdicts(score, alarm, ~np.isnan(score), {"surprise": surprise})
-            yield variant, threshold, Episodes().treat_many(raw)
+    series: Series, fits: list[Config], thresholds: list[float], without: list[str]
+) -> Iterator[tuple[Config, Verdicts]]:
+    """The verdicts of the bundled weights and of each fit, from one pass through the stages."""
+    labelled = [{"variant": TUNED, "seed": 0}, *fits]
+    findings, ready = np.zeros((len(labelled), len(series)), FINDING), np.zeros(len(series), bool)
+    for rows, tables in SaladPlus(without=without).describe(series.values, series.batch_times()):
+        findings[:, rows], ready[rows] = tables.findings, True
+        for fit, own in zip(fits, findings[1:], strict=True):
+            judge.judge(fit["model"], judge.CAUTION, *tables[:-1], own[rows])
+    for fit, own in zip(labelled, findings, strict=True):
+        judged = own[ready]
+        for threshold in thresholds if fit["variant"] in (TUNED, SOURCES_OUT) else [1.0]:
+            judge.decide(np.zeros(LATCH), float(threshold), judged)
+            score, alarm, change = np.full((3, len(series)), np.nan)
+            score[ready], alarm[ready], change[ready] = (
+                judged[k] for k in ("score", "alarm", "change")
+            )
+            raw = Verdicts(score, alarm > 0, ready, {"change": change})
+            labels = {"variant": fit["variant"], "seed": fit["seed"], "threshold": threshold}
+            yield labels, Episodes().treat_many(raw)
 
 
-def measures(name: str, verdicts: Verdicts, series: Series) -> dict[str, float]:
-    """What the set ``name`` is judged by, as counts that add up over series."""
-    assert series.events is not None
-    if name == "tsb_ad":
-        return {"vus_pr": ranking_metrics(verdicts, series)["vus_pr"]}
-    if name == "ucr":
+def measures(item: Item, verdicts: Verdicts, series: Series) -> dict[str, float]:
+    """What the item's set is judged by, as figures that add up over series."""
+    alarms, events, tolerance, found = verdicts.alarm, series.events, series.tolerance, {}
+    assert events is not None
+    if item.set == "ucr":
         return {"top1": answer_metrics(verdicts, series)["top1"]}
-    if series.windows is not None and name == "nab":
+    if item.set in ("tsb_ad", "nab", "families"):
+        found["vus_pr"] = ranking_metrics(verdicts, series)["vus_pr"]
+    if item.set == "nab" and series.windows is not None:
         null = nab.raw_score(np.zeros(len(series), bool), series.windows)
-        return {"gain": nab.raw_score(verdicts.alarm, series.windows) - null, "windows": -null}
-    count = fscores.paper_counts if name == "papers" else fscores.event_counts
-    counts = count(verdicts.alarm, series.events, series.tolerance)
-    return {**counts._asdict(), "points": int(verdicts.ready.sum())}
+        found |= {"gain": nab.raw_score(alarms, series.windows) - null, "windows": -null}
+        for calm in CALMS:
+            treated = versions(verdicts, series.values, calm)["treated"].alarm
+            found[f"gain, calm {calm}"] = nab.raw_score(treated, series.windows) - null
+    elif item.set == "papers":
+        blind = controls.control_counts(
+            alarms, verdicts.ready, events, tolerance, series.period, "paper"
+        )
+        found["paper_f1"] = fscores.paper_counts(alarms, events, tolerance).f()
+        found["control_f1"] = max(counts.f() for counts in blind.values())
+    elif item.set not in ("tsb_ad", "situations"):
+        for rule, count in (("alert", fscores.alert_counts), ("event", fscores.event_counts)):
+            counts = count(alarms, events, tolerance)
+            found |= {f"{rule}_{name}": value for name, value in counts._asdict().items()}
+        found |= {"event_f1": counts.f(), "points": int(verdicts.ready.sum())}
+    return found
 
 
 def false_alerts(folder: Path, recipe_: Config, seeds: int) -> dict[str, float]:
