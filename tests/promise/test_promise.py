@@ -17,6 +17,17 @@ SHARED_PLACE = {"salad.studies.verdicts.within_factor": ["higher_is_better has m
 UNPUBLISHED = {
     "atad_paper": {"claims": {"AWS", "Artificial", "Twitter"}},
     "salad_paper": {"nyc_events": {"salad_plus (ours)"}},
+    "salad_plus": {
+        "ablation": {
+            "NAB VUS-PR",
+            "NYC paper F",
+            "MRT paper F",
+            "generated event F",
+            "generated VUS-PR",
+        },
+        "generated": {"traffic", "trend", "walk", "counts", "beats", "machine"},
+        "held_out": {"category", "setting", "gain", "windows", "NAB score"},
+    },
 }
 
 
@@ -105,7 +116,6 @@ def test_files_and_their_columns(project, scene):
     today, lost = offered.scene(scene), {}
     for release, name, files in promised("files"):
         for file, old in files.items() if name == scene else ():
-            old = lacking(old, kept.OWED.get((scene, Path(file).stem), ()))
             if file not in today or lacking(old, today[file]):
                 lost[release, file] = lacking(old, today.get(file, [])) or "is gone"
     assert lost == {}

@@ -207,8 +207,8 @@ def test_detect_keeps_the_index_and_equals_update():
     assert frame.index.equals(index) and frame["alarm"].tolist() == alarms.tolist()
     np.testing.assert_array_equal(frame["score"], scores)
     assert len(salad.detect(data, "adv")) == 500
-    with pytest.raises(salad.SaladError, match="'n/a' at 1 is not a number"):
-        salad.detect(pd.Series([1, "n/a"]))
+    with pytest.raises(salad.SaladError, match="row 1.*'busy' is not a number"):
+        salad.detect(pd.Series([1, "busy"]))
 
 
 def test_importing_salad_loads_nothing_heavy():

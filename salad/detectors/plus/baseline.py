@@ -142,7 +142,8 @@ def _note_value(own: Record, x: float, zero: float, one: float) -> None:
         counts = (x - zero) / one
         clipped = abs(own.move) > _LARGE_MOVE * one  # the scaling may have cut it short
         whole = clipped or abs(counts - round(counts)) < _WHOLE
-        own.fractional = abs(counts) > _LARGEST_COUNT or not whole
+        tiny = one > 1 + _WHOLE  # whole numbers differ by 1 or more, and tiny ones all round to 0
+        own.fractional = tiny or abs(counts) > _LARGEST_COUNT or not whole
     own.grain = 0.0 if own.fractional else one / 2
     if own.count <= LEVEL_SPAN:
         own.typical = abs(own.centre - zero)
@@ -197,9 +198,8 @@ def _cross_gap(
         missed *= _LONG_GAP
     wander = median_of_three(0.0, noise.scale, noise.wide_scale - _WANDER * noise.scale)
     reach, error = OUTLIER * wander * math.sqrt(missed) + 2 * own.slope * missed, x - own.expected
-    jump = math.copysign(min(max(abs(error) - noise.scale, 0.0), reach), error)
-    if abs(jump) > noise.scale:
-        cycles.shift_levels(own.votes, level, jump, _pivot(own))
+    if min(abs(error) / 2, reach) > noise.scale:
+        cycles.shift_levels(own.votes, level, median_of_three(-reach, reach, error), _pivot(own))
         _expect(own, level, slots, now, x)
 
 

@@ -101,7 +101,7 @@ class SaladPlus(Detector):
             "low": found.low,
             "high": found.high,
             "surprise": found.surprise,
-            "change": found.change,
+            "change": found.change if found.change == found.change else math.nan,  # equals itself
             "threshold": self.threshold,
             "period": seasons.main,
             "long_period": seasons.longest,

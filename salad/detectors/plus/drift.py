@@ -57,11 +57,14 @@ def drifted(window: Record) -> float:
 
 
 @inlined_kernel
-def slope(drifts: Record) -> float:
-    """The size of the series' trend, for each row; 0 if it has no clear one."""
+def slope(drifts: Record, cycle: float) -> float:
+    """The size of the series' trend, for each row; 0 if it has no clear one.
+
+    A window shorter than the ``cycle`` would take each morning's rise for a trend.
+    """
     found = 0.0
     for window in drifts.windows:  # the longest that is known decides
-        if window.closed > RUN + _KNOWN:
+        if window.closed > RUN + _KNOWN and window.rows >= cycle:
             found = abs(window.trend) / window.rows if abs(window.trend) > window.usual else 0.0
     return found
 

@@ -119,7 +119,7 @@ def _read(
     x, one = np.float64(slots[np.uint64(now) % np.uint64(STEPS)]), 1 / unit if unit else 0.0
     cycles.note_date(state.baseline.votes, seconds)
     if now != state.baseline.now + 1:
-        state.baseline.slope = drift.slope(state.signs.drifts)
+        state.baseline.slope = drift.slope(state.signs.drifts, state.baseline.votes.lags[0])
     baseline.follow(state.baseline, levels, slots, now, x, -origin * one, one)
     s.measure(state.signs, state.baseline, x, shape)
 
