@@ -5,6 +5,7 @@ detectors: [salad_plus, salad_plus_v1, salad, four_sigma,
   damp, spectral_residual, spot, stl_mu_sigma]
 seeds: 2  # how many, or a list; each draws every situation once
 fewer_seeds: {salad: 1}  # a slow detector takes only this many of them
+generated_only: [salad]  # too slow for the real series, whose days have up to 1,440 rows
 kinds: null  # only these kinds of metric, such as [traffic, latency]
 incidents: null  # only these, such as [outage, none]
 histories: null  # only these, such as [clean, shift]

@@ -256,3 +256,16 @@ def test_the_nab_score(public):
     corpus = [nab.load_nab(name) for name in nab.series_names()]
     alarms = [SaladPlus().update_many(s.values, s.batch_times()).alarm for s in corpus]
     assert corpus_score(alarms, [series.windows for series in corpus]) > 70
+
+
+@pytest.mark.parametrize("setting", [{"threshold": 1000}, {"caution": 1e6}])
+def test_a_setting_that_is_changed_on_a_running_detector_takes_effect(setting):
+    values = np.random.default_rng(0).standard_normal(700) + 12 * (np.arange(700) == 600)
+    plain, changed, stepped = SaladPlus(), SaladPlus(), SaladPlus()
+    for detector in (plain, changed, stepped):
+        detector.update_many(values[:500])
+    for detector in (changed, stepped):
+        vars(detector).update(setting)
+    assert plain.update_many(values[500:]).alarm[100]
+    assert not changed.update_many(values[500:]).alarm.any()
+    assert not any(stepped.update(value).alarm for value in values[500:])

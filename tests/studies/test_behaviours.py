@@ -49,6 +49,7 @@ def test_it_tells_a_detector_that_tires_from_one_that_does_not(cli, tmp_path):
         "experiment.histories=[clean,same]",
         "experiment.seeds=8",
         "+experiment.fewer_seeds.crashes=2",
+        "experiment.generated_only=[crashes]",
         "experiment.datasets=[{name:csv,path:my.csv}]",
         "experiment.public=[{name:ms_cloud,path:nowhere}]",
     )
@@ -149,6 +150,7 @@ def test_no_winner_is_named_on_one_metric(cli, tmp_path):
         ("kinds=[errors]", "none of these incidents applies"),
         ("detectors=[random]", "controls of its own"),
         ("fewer_seeds.salad=0", "fewer_seeds"),
+        ("generated_only=salad", "must be a list"),
         ("datasets=[{name:csv,path:nowhere.csv}]", "nowhere.csv"),
     ],
 )

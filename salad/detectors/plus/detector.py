@@ -47,7 +47,7 @@ class SaladPlus(Detector):
     """
 
     state_version = 3
-    transient = ("source", "judging", "value", "seconds", "tables")
+    transient = ("source", "model", "value", "seconds", "tables")
     clock: Clock
     warmup, warmup_hint = WARMUP, "choose four_sigma"
     grows_until = STEPS
@@ -92,7 +92,7 @@ class SaladPlus(Detector):
             self._warm_up(value)
             return WARMING_UP
         self.value[0], self.seconds[0], seasons = value, self.clock.now, pipeline.seasons
-        pipeline.read(self.value, self.seconds, missed, self.judging, self.tables)
+        pipeline.read(self.value, self.seconds, missed, self._judging(), self.tables)
         found = Finding(*self.tables.findings.item())
         traces: dict[str, Any] = {
             "raw_score": found.score,
@@ -165,7 +165,7 @@ class SaladPlus(Detector):
             gap = int(missed[start])
             for piece in pipeline.pieces(int(rows[start]), int(rows[stop - 1]) + 1):
                 tables = Tables.empty(piece.stop - piece.start)
-                pipeline.read(values[piece], seconds[piece], gap, self.judging, tables)
+                pipeline.read(values[piece], seconds[piece], gap, self._judging(), tables)
                 yield piece, tables
                 if pipeline.count == pipeline.seasons.next_look:
                     pipeline.look(
@@ -176,14 +176,18 @@ class SaladPlus(Detector):
     def _warm_up(self, value: float) -> None:
         self.first.append(value)
         if len(self.first) == WARMUP:
-            self.pipeline = Pipeline(self.first, self.rank, self.seasonal, self.judging.model)
+            self.pipeline = Pipeline(self.first, self.rank, self.seasonal, self.model)
             self.first = []
 
+    def _judging(self) -> Judging:
+        """Made for each call, as the settings of a running detector may be changed."""
+        return self.model, float(self.threshold), float(self.caution)
+
     def _load_model(self) -> None:
-        self.judging = Judging(network.load(*self.source), self.threshold, self.caution)
+        self.model = network.load(*self.source)
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"judging": None}
+        return vars(self) | {"model": None}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)

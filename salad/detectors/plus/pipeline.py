@@ -42,12 +42,8 @@ class Tables(NamedTuple):
         )  # type: ignore
 
 
-class Judging(NamedTuple):
-    """The networks, and the detector's settings for alarms."""
-
-    model: Bundle
-    threshold: float
-    caution: float = CAUTION
+#: The networks, and the detector's ``threshold`` and ``caution``.
+Judging = tuple[Bundle, float, float]
 
 
 class Pipeline(Stateful):
@@ -66,7 +62,8 @@ class Pipeline(Stateful):
         self.sizes: list[int] = []
         self._reserve()
         no_times = np.full(len(first), math.nan)
-        self.read(np.array(first), no_times, 0, Judging(model, math.inf), Tables.empty(len(first)))
+        silent = model, math.inf, CAUTION
+        self.read(np.array(first), no_times, 0, silent, Tables.empty(len(first)))
 
     def pieces(self, first: int, stop: int) -> Iterator[slice]:
         """Cut these points, as they are read, where the seasons are due to be estimated."""

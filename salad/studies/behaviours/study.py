@@ -49,6 +49,7 @@ class Behaviours(Study):
         public: Entries | None = None,
         budget_seconds: float | None = None,
         notes: list[str] | None = None,
+        generated_only: list[str] | None = None,
     ) -> None:
         super().__init__(title)
         self.seeds, self.notes = seed_list(seeds), notes or []
@@ -59,6 +60,9 @@ class Behaviours(Study):
         if not isinstance(fewer_seeds or {}, dict):
             raise SaladError("fewer_seeds must give a number for each name, as in {salad: 1}")
         self.fewer = {name: whole("fewer_seeds", n) for name, n in (fewer_seeds or {}).items()}
+        if not isinstance(generated_only or [], list):
+            raise SaladError("generated_only must be a list of detectors, as in [salad]")
+        self.generated_only = generated_only or []
         self.budget = None if budget_seconds is None else number("budget_seconds", budget_seconds)
         listed = detector_entries(detectors)
         self.detectors = [entry for entry in listed if entry.name not in CONTROL_DETECTORS]
@@ -94,7 +98,7 @@ class Behaviours(Study):
         seeds, real = self.seeds[: self.fewer.get(detector.name)], 0
         batches = defaultdict(list)
         for index, case in enumerate(self.cases):
-            if case.seed in seeds:
+            if case.seed in seeds and not (case.real and detector.name in self.generated_only):
                 batches[f"real {real // _REAL_BATCH + 1}" if case.real else case.kind].append(index)
                 real += case.real
         return batches
