@@ -4,7 +4,7 @@ This module takes points and gives verdicts. :mod:`.pipeline` runs the stages.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -12,12 +12,13 @@ import numpy as np
 from salad.alerts import HALF_LIFE, Episodes
 from salad.core.clock import Clock, Timestamp
 from salad.core.detector import WARMING_UP, Detector, Verdict, Verdicts, read_points
-from salad.core.errors import SaladError, number, whole
+from salad.core.errors import number, whole
+from salad.core.joint import JointDetector
 from salad.core.state import Bools, Floats
 from salad.detectors.plus import network
 from salad.detectors.plus.judge import CAUTION
 from salad.detectors.plus.layout import WARMUP
-from salad.detectors.plus.parts import PARTS, parts_named
+from salad.detectors.plus.parts import parts_named
 from salad.detectors.plus.pipeline import Judging, Pipeline, Tables
 from salad.detectors.plus.reasons import explain
 from salad.detectors.plus.seasonal import STEPS
@@ -63,8 +64,6 @@ class SaladPlus(Detector):
         without: tuple[str, ...] | list[str] = (),
         weights: str | None = None,
     ) -> None:
-        if not isinstance(without, list | tuple):
-            raise SaladError(f"without must be a list of: {', '.join(PARTS)}; not {without!r}")
         parts = parts_named(without)
         self.threshold, self.rank = number("threshold", threshold), whole("rank", rank, 1, 64)
         self.caution = number("caution", caution, closed=True)
@@ -78,6 +77,14 @@ class SaladPlus(Detector):
         self.pipeline: Pipeline | None = None
         self.missed = 0  #: steps since the last value
         self.follow_time()
+
+    @classmethod
+    def on_channels(cls, channels: Sequence[str], **options: Any) -> JointDetector | None:
+        """The detector that judges several channels as one system."""
+        from salad.detectors.plus.joint.detector import JointSaladPlus
+
+        apart = len(channels) == 1 or "system" in parts_named(options.get("without", ()))
+        return None if apart else JointSaladPlus(channels, **options)
 
     def update(self, value: float | None, timestamp: Timestamp | None = None) -> Verdict:
         if self.first_design is None:

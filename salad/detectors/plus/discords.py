@@ -61,6 +61,8 @@ class Discords(Stateful):
     It grows to ``LAGS`` and is then a ring, whose first block is repeated after its end.
     """
 
+    most_lags = LAGS  #: the channels of a large system compare fewer
+
     def __init__(self) -> None:
         self.count = 0
         self.state = np.zeros((len(SHAPES), _READINGS + _KINDS))
@@ -84,7 +86,13 @@ class Discords(Stateful):
 
 @kernel
 def read_shapes(
-    state: Floats, distances: Singles, memory: Singles, seen: int, rows: Floats, readings: Singles
+    state: Floats,
+    distances: Singles,
+    memory: Singles,
+    seen: int,
+    most_lags: int,
+    rows: Floats,
+    readings: Singles,
 ) -> None:
     size = distances.shape[1]
     for view in range(len(_SETTINGS)):
@@ -104,7 +112,7 @@ def read_shapes(
                 if count & (stride - 1) == 0:
                     rate, overlap = 2 / (span / stride + 1), span // (2 * spacing) + _MARGIN
                     block = _BLOCK if spacing < _SPARSE else _BLOCK // 2
-                    known = min(stored, lags)
+                    known = min(stored, lags, most_lags)
                     _compare(own, by_lag, past, newest, overlap, known, block, rate)
                 handed_down = own[_INHERITED] ** 2 if count > _TRUSTED else 0.0
                 for place in range((newest - 1) % size, len(values), LAGS):

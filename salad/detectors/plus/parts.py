@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from salad.core.errors import choice
+from salad.core.errors import SaladError, choice
 from salad.detectors.plus.calibration import FEATURES, VIEW_FEATURES
 from salad.detectors.plus.clues import CLUES
 from salad.detectors.plus.layout import DISTANCES, SHAPES, SPANS, Singles
@@ -33,6 +33,10 @@ _VIEWS = {
 }
 #: Besides those: the clues, low readings, the search for seasons, and the score's fading.
 PARTS = (*_VIEWS, "clues", "stillness", "seasons", "fading")
+#: On channels: the signs of an incident, their habits, the discount on a young system's score, the
+#: rule that flags are context, and all of it, which leaves a separate detector for each channel.
+SIGNS = ("lone", "few", "many", "relation")
+SYSTEM_PARTS = (*SIGNS, "habits", "youth", "context", "system")
 #: The names that releases 0.1.0 and 0.2.0 gave to some parts.
 ALIASES = {
     "range": "value",
@@ -48,7 +52,10 @@ def parts_named(names: Iterable[str]) -> tuple[str, ...]:
     >>> parts_named(["jolt", "shape"])
     ('short_move', 'shape')
     """
-    return tuple(choice("part", ALIASES.get(str(name), name), PARTS) for name in names)
+    if not isinstance(names, list | tuple):
+        raise SaladError(f"without must be a list of: {', '.join(PARTS)}; not {names!r}")
+    known = (*PARTS, *SYSTEM_PARTS)
+    return tuple(choice("part", ALIASES.get(str(name), name), known) for name in names)
 
 
 def subject(name: str) -> str:

@@ -44,6 +44,8 @@ class Tables(NamedTuple):
 
 #: The networks, and the detector's ``threshold`` and ``caution``.
 Judging = tuple[Bundle, float, float]
+#: What the kernel needs to know of the stages, beside their arrays.
+Counters = tuple[int, int, int, int, int, int, int]
 
 
 class Pipeline(Stateful):
@@ -76,21 +78,32 @@ class Pipeline(Stateful):
         self, values: Floats, seconds: Floats, missed: int, judging: Judging, tables: Tables
     ) -> None:
         """Fill ``tables`` for one of the :meth:`pieces`, which follows ``missed`` steps."""
-        seasons, discords, points = self.seasons, self.discords, len(values)
         if missed:
-            self._bridge(missed, values[0])
-        times = seasons.now, discords.count, seasons.main, seasons.longest, seasons.day
-        given = *judging, values, seconds, *times, self.calibration.rank, *tables
+            self.bridge(missed, values[0])
+        given = *judging, values, seconds, self.counters(), *tables
         if self.call is None:
-            self.call = bound(_read, bundle(self._arrays()), given)
+            self.call = bound(run_stages, self.bundled(), given)
         self.call(*given)
-        self.count += points
-        seasons.now += points
-        discords.count += points
+        self.advance(len(values))
 
-    def look(self, step_seconds: float, seconds: float) -> None:
-        """Estimate the seasons. It is due when ``count`` reaches ``seasons.next_look``."""
+    def counters(self) -> Counters:
+        seasons, discords = self.seasons, self.discords
+        periods = seasons.main, seasons.longest, seasons.day
+        return seasons.now, discords.count, *periods, self.calibration.rank, discords.most_lags
+
+    def advance(self, points: int) -> None:
+        """Count points that :func:`run_stages` has read."""
+        self.count += points
+        self.seasons.now += points
+        self.discords.count += points
+
+    def look(self, step_seconds: float, seconds: float, rest: int = 0) -> None:
+        """Estimate the seasons. It is due when ``count`` reaches ``seasons.next_look``.
+
+        The next look is at least ``rest`` points later.
+        """
         self.seasons.look(self.count, step_seconds, self.seasonal)
+        self.seasons.next_look = max(self.seasons.next_look, self.count + rest)
         self._reserve()
         if self.seasonal:
             self.watch.follow(self.seasons, self.scaling, seconds)
@@ -101,25 +114,23 @@ class Pipeline(Stateful):
             self._reserve()
             self.watch.follow(self.seasons, self.scaling, seconds)
 
-    def _arrays(self) -> tuple[Any, ...]:
+    def bundled(self) -> Bundle:
+        """The stages' arrays. A look or a bridge may replace some of them."""
         slots, views = self.seasons.slots, (self.autoregression, self.discords, self.calibration)
         plain = self.scaling.state, slots[VALUES], slots[ERRORS], self.routine.state
-        return (
-            *plain,
-            self.averages.state,
-            self.watch.latch,
-            self.watch.arrays(),
-            *(stage.arrays() for stage in views),
-        )
+        nested = (stage.arrays() for stage in (self.watch, *views))
+        return bundle((*plain, self.averages.state, self.watch.latch, *nested))
 
-    def _bridge(self, missed: int, value: float) -> None:
+    def bridge(self, missed: int, value: float) -> None:
+        """Cross the steps without a value that come before ``value``."""
         filling = gaps.bridge(self.seasons, missed, self.scaling.scaled(value))
         self._reserve(len(filling))
         readings = np.zeros((len(filling), len(VIEWS)), np.float32)
         read_forecasts(*self.autoregression.arrays(), filling, readings)
         read_averages(self.averages.state, filling, readings)
-        read_shapes(*self.discords.arrays(), self.discords.count, filling, readings)
-        self.discords.count += len(filling)
+        discords = self.discords
+        read_shapes(*discords.arrays(), discords.count, discords.most_lags, filling, readings)
+        discords.count += len(filling)
         self.calibration.note_gap(len(filling))
 
     def _reserve(self, filling: int = 0) -> None:
@@ -148,32 +159,28 @@ class Pipeline(Stateful):
 
 
 @exact_kernel
-def _read(
+def run_stages(
     arrays: Bundle,
     model: Bundle,
     threshold: float,
     caution: float,
     values: Floats,
     seconds: Floats,
-    now: int,
-    seen: int,
-    main: int,
-    longest: int,
-    day: int,
-    rank: int,
+    counters: Counters,
     rows: Floats,
     readings: Singles,
     features: Singles,
     clues: np.ndarray,
     findings: np.ndarray,
 ) -> None:
+    now, seen, main, longest, day, rank, most_lags = counters
     scaling, slots, errors, routine, averages, latch, watch, forecasts, shapes, past = arrays.held
     scale(scaling, values, rows)
     read_seasons(slots, now, longest, day if day >= _SHORTEST_DAY else main, rows, readings)
     read_routine(routine, errors, now, main if main == day or longest == WEEK * main else 0, rows)
     read_forecasts(forecasts[0], forecasts[1], forecasts[2], rows, readings)
     read_averages(averages, rows, readings)
-    read_shapes(shapes[0], shapes[1], shapes[2], seen, rows, readings)
+    read_shapes(shapes[0], shapes[1], shapes[2], seen, most_lags, rows, readings)
     calibrate(past[0], past[1], past[2], past[3], rank, day, main, rows, readings, features)
     examine(watch, slots, now, values, seconds, rows, features, clues, findings)
     judge(model, caution, rows, readings, features, clues, findings)
