@@ -5,8 +5,13 @@ detectors: [salad_plus, salad_plus_v1, salad, four_sigma,
   damp, spectral_residual, spot, stl_mu_sigma]
 seeds: 2  # how many, or a list; each draws every situation once
 fewer_seeds: {salad: 1}  # a slow detector takes only this many of them
-generated_only: [salad]  # too slow for the real series, whose days have up to 1,440 rows
-kinds: null  # only these kinds of metric, such as [traffic, latency]
+too_slow:  # detectors that leave out the real series, or the whole systems
+  real: [salad]
+  system: [salad, salad_plus_v1, damp, stl_mu_sigma]
+also_on_systems:
+  - {name: salad_plus, label: one per channel, without: [system]}
+  - mahalanobis
+kinds: null  # only these kinds of metric, such as [traffic, latency]; [system] is the whole systems
 incidents: null  # only these, such as [outage, none]
 histories: null  # only these, such as [clean, shift]
 datasets: []  # your series to put outages into, as in [{name: csv, path: my_series/}]

@@ -15,4 +15,5 @@ notes:
 fitted:
   salad_plus: >-
     The univariate weights of `salad_plus` saw channels of some of SMD's open files, through TSB-AD-U,
-    so its figures in the tables below are tuned ones.
+    and its pooling of channels was set on all of these. So its figures in the tables below are tuned
+    ones. The `salad_plus_systems` study has its figures with weights that saw none of these sources.

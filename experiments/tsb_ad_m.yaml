@@ -21,4 +21,5 @@ causal:  # StrAD's mean AUC-PR: its best method, its best streaming one, and two
 fitted:
   salad_plus: >-
     The univariate weights of `salad_plus` saw channels of some of the open files, through TSB-AD-U,
-    so its figure in the tables below is a tuned one.
+    and its pooling of channels was set on them. So its figure in the tables below is a tuned one.
+    The `salad_plus_systems` study has its figure with weights that saw none of these sources.

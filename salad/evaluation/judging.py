@@ -21,6 +21,7 @@ _NO_EVENTS = np.empty((0, 2), np.int64)
 class Judgement(NamedTuple):
     delays: Floats  #: for each event, the rows from its first to its first alert; NaN if missed
     false_alerts: int
+    most_alerts: int = 0  #: that any one event has raised
 
     @property
     def found(self) -> Bools:
@@ -29,6 +30,11 @@ class Judgement(NamedTuple):
     @property
     def passed(self) -> bool:
         return bool(self.found.all()) and self.false_alerts <= MOST_FALSE
+
+    @property
+    def passed_with_single_alerts(self) -> bool:
+        """What is asked on a whole system: one alert, however many channels an incident touches."""
+        return self.passed and self.most_alerts <= 1
 
 
 def judge(alarms: Bools, events: Ints, unlearnt: Bools | None = None) -> Judgement:
@@ -41,17 +47,18 @@ def judge(alarms: Bools, events: Ints, unlearnt: Bools | None = None) -> Judgeme
     ([2.0, nan], 1, False)
     """
     spans = np.reshape(events, (-1, 2)).astype(np.int64)
-    delays, stray, repeated = np.full(len(spans), np.nan), np.array(alarms, bool), 0
+    delays, stray, raised = np.full(len(spans), np.nan), np.array(alarms, bool), [0]
     for number in np.argsort(-spans[:, 0]):  # an alarm near two events belongs to the later one
         first, last = spans[number]
         if len(hits := np.flatnonzero(alarms[first : last + LATE_ROWS + 1])):
             delays[number] = hits[0]
         own = stray[first : last + GRACE_ROWS + 1]
-        repeated += max(_alerts(own) - ALERTS_PER_EVENT, 0)
+        raised.append(_alerts(own))
         own[:] = False
     for first, last in () if unlearnt is None else runs(unlearnt):
         stray[first : last + LATE_ROWS + 1] = False
-    return Judgement(delays, _alerts(stray) + repeated)
+    repeated = sum(max(count - ALERTS_PER_EVENT, 0) for count in raised)
+    return Judgement(delays, _alerts(stray) + repeated, max(raised))
 
 
 def _alerts(alarms: Bools) -> int:

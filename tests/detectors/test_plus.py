@@ -48,7 +48,9 @@ def test_a_shape_is_the_least_faded_distance_to_an_earlier_stretch(count):
     for part in np.array_split(np.arange(count), 7):  # the memory grows, and then wraps round
         stage.reserve(len(part))
         span = slice(part[0], part[-1] + 1)
-        discords.read_shapes(*stage.arrays(), stage.count, stage.most_lags, rows[span], readings[span])
+        discords.read_shapes(
+            *stage.arrays(), stage.count, stage.most_lags, rows[span], readings[span]
+        )
         stage.count += len(part)
     x = rows[:, layout.VALUE] - ewm(rows[:, layout.VALUE], 8)
     weights = 2 / 9 * (7 / 9) ** np.arange(60)[::-1]

@@ -7,7 +7,9 @@ import pandas as pd
 import pytest
 
 from salad.data.generated.situations import Situation, situation
+from salad.data.generated.system_situations import system_situation
 from salad.data.series import Series
+from salad.studies.behaviours import systems
 from salad.studies.behaviours.cases import Case, generated_cases, real_cases
 from salad.studies.behaviours.tables import outcome, still_found
 from salad.studies.entries import DatasetEntry
@@ -49,7 +51,7 @@ def test_it_tells_a_detector_that_tires_from_one_that_does_not(cli, tmp_path):
         "experiment.histories=[clean,same]",
         "experiment.seeds=8",
         "+experiment.fewer_seeds.crashes=2",
-        "experiment.generated_only=[crashes]",
+        "experiment.too_slow.real=[crashes]",
         "experiment.datasets=[{name:csv,path:my.csv}]",
         "experiment.public=[{name:ms_cloud,path:nowhere}]",
     )
@@ -150,10 +152,33 @@ def test_no_winner_is_named_on_one_metric(cli, tmp_path):
         ("kinds=[errors]", "none of these incidents applies"),
         ("detectors=[random]", "controls of its own"),
         ("fewer_seeds.salad=0", "fewer_seeds"),
-        ("generated_only=salad", "must be a list"),
+        ("too_slow.real=salad", "must list detectors"),
         ("datasets=[{name:csv,path:nowhere.csv}]", "nowhere.csv"),
     ],
 )
 def test_bad_options_are_refused(cli, argument, reason):
     done = cli(*STUDY, *SMALL, f"experiment.{argument}")
     assert done.code and reason in f"{done.code}{done.err}"
+
+
+def test_whole_systems_have_a_matrix_of_their_own(cli, tmp_path, monkeypatch):
+    monkeypatch.setattr(systems, "WIDTHS", (4,))
+    done = cli(
+        *STUDY,
+        "experiment.kinds=[system]",
+        "experiment.public=[]",
+        "experiment.seeds=1",
+        "experiment.detectors=[salad_plus,damp]",
+        "experiment.also_on_systems=[never,{name:salad_plus,label:apart,without:[system]}]",
+    )
+    assert done.code == 0, done.err
+    matrix = table(tmp_path, "matrix_systems").set_index(["name", "detector"])["passed"].unstack()
+    assert matrix.loc["lagged_relation", ["salad_plus", "apart", "never"]].tolist() == [1, 0, 0]
+    assert matrix.loc["none", "never"] == 1 and "damp" not in matrix
+    assert "dataset=system_situation" in (tmp_path / "out/report.html").read_text()
+
+
+def test_a_second_alert_for_one_incident_fails_only_a_system():
+    own = system_situation("cascade", 4)
+    cases = (Case(own, kind, "outage", "clean", 0, False) for kind in ("gauge", "system"))
+    assert [outcome(case, own.series.events[0])["passed"] for case in cases] == [True, False]

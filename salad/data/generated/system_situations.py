@@ -33,6 +33,7 @@ class _System:
     course: Floats
     noise: Floats
     onset: int
+    unlearnt_rows: int = 0  #: in which an alert is neither right nor wrong
 
     def some(self, count: int) -> list[int]:
         return sorted(self.rng.choice(self.noise.shape[1], count, replace=False).tolist())
@@ -94,7 +95,9 @@ def _commanded(system: _System) -> _Fault:
     """No incident: a command moves a channel at odd times, and a rare flag is set late."""
     count, (command, rare, moved) = len(system.noise), system.rng.permutation(system.some(3))
     system.noise[:, [command, rare]] = system.course[:, [command, rare]] = 0
-    for first in np.cumsum(system.rng.integers(80, 400, count // 80)):
+    firsts = np.cumsum(system.rng.integers(80, 400, count // 80))
+    system.unlearnt_rows = firsts[2]  # no one can know what a command does before it is given
+    for first in firsts:
         system.noise[first : first + system.rng.integers(4, 30), command] = 1
     system.noise[system.onset :][:20, rare] = 1
     system.noise[:, moved] += between(system.rng, *_PLAIN) * system.noise[:, command]
@@ -120,8 +123,8 @@ def load_system_situation(incident: str, width: int, seed: int = 0) -> Series:
 def system_situation(incident: str, width: int, seed: int = 0) -> Situation:
     """Half of the ``width`` channels share a daily swing and a load. Each has its own unit.
 
-    >>> system_situation("broken_relation", 20).series.faulty_channels
-    []
+    >>> len(system_situation("broken_relation", 20).series.faulty_channels[0])
+    2
     """
     choice("dataset.incident", incident, INCIDENTS)
     rng = seeded(seed, zlib.crc32(incident.encode()), whole("dataset.width", width, 4, 4000))
@@ -149,4 +152,4 @@ def system_situation(incident: str, width: int, seed: int = 0) -> Situation:
         channels=names,
         faulty_channels=[[names[at] for at in faulty]] * len(events),
     )
-    return Situation(series, 0, np.zeros(count, bool), events[:, 0].tolist())
+    return Situation(series, 0, np.arange(count) < system.unlearnt_rows, events[:, 0].tolist())

@@ -8,6 +8,8 @@ from salad.data.generated.planting import outages
 from salad.data.generated.situations import Situation, applies, is_pair, situation, step_and_age
 from salad.studies.entries import DatasetEntry
 
+SYSTEM = "system"  #: the kind of a generated case with channels
+
 
 class Case(NamedTuple):
     situation: Situation

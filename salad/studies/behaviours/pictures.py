@@ -14,7 +14,7 @@ from salad.evaluation.fscores import runs, span_mask
 from salad.pages.figures import style
 from salad.pages.html import tag
 from salad.studies.behaviours.alerts import Alerts
-from salad.studies.behaviours.cases import Case
+from salad.studies.behaviours.cases import SYSTEM, Case
 from salad.studies.behaviours.tables import outcome
 from salad.studies.report import Report
 
@@ -53,6 +53,12 @@ class Pictures:
 def _caption(case: Case) -> Markup:
     if case.real:
         return tag("p", f"{_SHADES} Other alerts in a real series may be right.", class_="hint")
+    if case.kind == SYSTEM:
+        width = len(case.situation.series.channels or ())
+        own = f"dataset.incident={case.incident} dataset.width={width} dataset.seed={case.seed}"
+        command = tag("code", f"salad dataset=system_situation {own}")
+        text = f"One of the channels is drawn: a faulty one, if there is any. {_SHADES} To run it: "
+        return tag("p", text, command, class_="hint")
     keys = (
         f"dataset.{key}={getattr(case, key)}" for key in ("kind", "incident", "history", "seed")
     )
@@ -62,6 +68,9 @@ def _caption(case: Case) -> Markup:
 
 def _picture(case: Case, alerts: dict[str, Alerts]) -> Markup:
     situation, count = case.situation, len(case.situation.series)
+    if channels := situation.series.channels:
+        name = (situation.series.faulty_channels or [channels])[0][0]
+        situation = situation._replace(series=situation.series.channel(name))
     close_left = _NAMES + _WHOLE + _BETWEEN
     right = close_left + _CLOSE + _BETWEEN
     parts = [

@@ -13,8 +13,9 @@ from salad.data.generated.situations import FIRST_FITTED_SEED, HISTORIES
 from salad.folder.result import Result
 from salad.jobs.job import Job
 from salad.studies.behaviours.alerts import Alerts, raise_alerts, stored_alerts
-from salad.studies.behaviours.cases import Case, generated_cases, real_cases
+from salad.studies.behaviours.cases import SYSTEM, Case, generated_cases, real_cases
 from salad.studies.behaviours.findings import Findings
+from salad.studies.behaviours.systems import describe_systems, system_cases
 from salad.studies.entries import (
     DetectorEntry,
     Entries,
@@ -27,7 +28,7 @@ from salad.studies.report import Report
 from salad.studies.study import Study
 from salad.studies.winner import CONTROL_DETECTORS
 
-_REAL_BATCH = 100  # cases of real series in one job
+_REAL, _REAL_BATCH = "real", 100  # cases of real series in one job
 
 
 class Behaviours(Study):
@@ -49,7 +50,8 @@ class Behaviours(Study):
         public: Entries | None = None,
         budget_seconds: float | None = None,
         notes: list[str] | None = None,
-        generated_only: list[str] | None = None,
+        too_slow: Config | None = None,
+        also_on_systems: Entries | None = None,
     ) -> None:
         super().__init__(title)
         self.seeds, self.notes = seed_list(seeds), notes or []
@@ -60,9 +62,12 @@ class Behaviours(Study):
         if not isinstance(fewer_seeds or {}, dict):
             raise SaladError("fewer_seeds must give a number for each name, as in {salad: 1}")
         self.fewer = {name: whole("fewer_seeds", n) for name, n in (fewer_seeds or {}).items()}
-        if not isinstance(generated_only or [], list):
-            raise SaladError("generated_only must be a list of detectors, as in [salad]")
-        self.generated_only = generated_only or []
+        self.too_slow = too_slow or {}
+        if not isinstance(self.too_slow, dict) or not all(
+            key in (_REAL, SYSTEM) and isinstance(names, list)
+            for key, names in self.too_slow.items()
+        ):
+            raise SaladError("too_slow must list detectors, as in {real: [salad], system: [salad]}")
         self.budget = None if budget_seconds is None else number("budget_seconds", budget_seconds)
         listed = detector_entries(detectors)
         self.detectors = [entry for entry in listed if entry.name not in CONTROL_DETECTORS]
@@ -70,8 +75,13 @@ class Behaviours(Study):
             raise SaladError(
                 "name a detector that is no control: the study has controls of its own"
             )
+        kinds = _chosen("kinds", kinds, [*KINDS, SYSTEM])
+        #: Systems have incidents of their own, and no histories.
+        self.systems = SYSTEM in kinds and (kinds == [SYSTEM] or not (incidents or histories))
+        self.further = detector_entries(also_on_systems) if self.systems and also_on_systems else []
+        self.further = [e for e in self.further if e.label not in {d.label for d in self.detectors}]
         self.crossed = (
-            _chosen("kinds", kinds, KINDS),
+            [kind for kind in kinds if kind != SYSTEM],
             _chosen("incidents", incidents, INCIDENTS),
             _chosen("histories", histories, HISTORIES),
         )
@@ -89,23 +99,30 @@ class Behaviours(Study):
     def cases(self) -> list[Case]:
         """Drawn once, for all detectors."""
         generated = list(generated_cases(*self.crossed, self.seeds))
+        if not generated and self.systems:
+            return system_cases(self.seeds)
         if not generated:
             raise SaladError("none of these incidents applies to these kinds and histories")
-        return [*generated, *real_cases(self.datasets, self.seeds)]
+        systems = system_cases(self.seeds) if self.systems else []
+        return [*generated, *real_cases(self.datasets, self.seeds), *systems]
 
     def _batches(self, detector: DetectorEntry) -> dict[str, list[int]]:
         """The numbers of the cases in each of a detector's jobs."""
         seeds, real = self.seeds[: self.fewer.get(detector.name)], 0
         batches = defaultdict(list)
         for index, case in enumerate(self.cases):
-            if case.seed in seeds and not (case.real and detector.name in self.generated_only):
+            if detector.name in self.too_slow.get(_REAL if case.real else case.kind, ()):
+                continue
+            if case.kind == SYSTEM:
+                batches[f"{SYSTEM} {case.incident}"].append(index)
+            elif case.seed in seeds and detector in self.detectors:
                 batches[f"real {real // _REAL_BATCH + 1}" if case.real else case.kind].append(index)
                 real += case.real
         return batches
 
     def jobs(self) -> list[Job]:
         jobs = []
-        for detector in self.detectors:
+        for detector in self.detectors + self.further:
             for batch, numbers in self._batches(detector).items():
                 cases = [self.cases[index] for index in numbers]
                 arguments = {
@@ -121,14 +138,20 @@ class Behaviours(Study):
 
     def report(self, results: list[Result], report: Report) -> None:
         by_labels = {(r.labels["detector"], r.labels["dataset"]): r for r in results}
-        alerts: dict[str, dict[int, Alerts]] = defaultdict(dict)
-        for detector in self.detectors:
+        single: dict[str, dict[int, Alerts]] = defaultdict(dict)
+        joint: dict[str, dict[int, Alerts]] = defaultdict(dict)
+        for detector in self.detectors + self.further:
             for batch, numbers in self._batches(detector).items():
                 stored = stored_alerts(by_labels[detector.label, batch], len(numbers))
+                alerts = joint if self.cases[numbers[0]].kind == SYSTEM else single
                 alerts[detector.label].update(zip(numbers, stored, strict=True))
         for note in self.notes:
             report.text(note)
-        Findings(self.cases, self.detectors, alerts).write(report, len(self.datasets), self.absent)
+        if single:
+            cases = [case for case in self.cases if case.kind != SYSTEM]
+            Findings(cases, self.detectors, single).write(report, len(self.datasets), self.absent)
+        if joint:
+            report.conclusion(describe_systems(self.cases, joint, report))
 
 
 def _chosen(key: str, names: Any, known: Collection[str]) -> list[str]:

@@ -11,7 +11,7 @@ from salad.evaluation.bootstrap import mean_interval
 from salad.evaluation.judging import LATE_ROWS, judge
 from salad.evaluation.standing import FEW, Standing, standing
 from salad.studies.behaviours.alerts import Alerts
-from salad.studies.behaviours.cases import Case
+from salad.studies.behaviours.cases import SYSTEM, Case
 
 #: The cases that agree in these share a metric, so they are not independent.
 _METRIC = ["kind", "incident", "seed"]
@@ -28,10 +28,11 @@ def outcome(case: Case, alerts: Alerts) -> dict[str, Any]:
     alarms[[] if alerts is None else alerts] = True
     judged = judge(alarms, series.events, unlearnt)
     delays, allowed = judged.delays[earlier:], (due - series.events[:, 0])[earlier:] + LATE_ROWS
+    passed = judged.passed_with_single_alerts if case.kind == SYSTEM else judged.passed
     labels = {key: value for key, value in case._asdict().items() if key != "situation"}
     return labels | {
         "ran": alerts is not None,
-        "passed": alerts is not None and judged.passed,
+        "passed": alerts is not None and passed,
         "found": float(judged.found[earlier:].all()) if len(delays) else math.nan,
         "in_time": float((delays <= allowed).all()) if len(delays) else math.nan,
         "delay": delays.max() if len(delays) else math.nan,

@@ -5,7 +5,7 @@ docs/salad-plus-systems.md explains it. A row passes through the modules in this
 - :mod:`.roles` chooses the channels that are judged. Flags are context.
 - :mod:`.bank` runs the stages on each of those.
 - :mod:`.relations` compares each channel with what the others say it should be.
-- :mod:`.pooling` makes one score and one alarm of all that.
+- :mod:`.signs` measures four signs of an incident, and :mod:`.pooling` makes one verdict of them.
 - :mod:`.blame` names the channels, and says what each did.
 
 :mod:`.reader` drives the first three, and :mod:`.detector` gives the verdicts.

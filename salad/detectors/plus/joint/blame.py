@@ -1,6 +1,5 @@
 """Which channels an alarm is about, and a sentence that says what each did."""
 
-import math
 from typing import Any
 
 import numpy as np
@@ -8,9 +7,10 @@ import numpy as np
 from salad.alerts.reasons import quantity
 from salad.core.channels import BLAME, MOST_BLAMED, Channels
 from salad.core.state import Floats
-from salad.detectors.plus.joint.pooling import MANY, RELATION, Pooled
+from salad.detectors.plus.joint.pooling import Pooled
 from salad.detectors.plus.joint.reader import Reader, Stretch
 from salad.detectors.plus.joint.relations import EXPECTED
+from salad.detectors.plus.joint.signs import MANY, RELATION
 from salad.detectors.plus.reasons import explain
 from salad.detectors.plus.watch import Finding
 
@@ -30,8 +30,9 @@ def explanation(
         return _broken(channels, reader, stretch, order[0], row)
     if pooled.sign[row] == MANY:
         return _slight(channels, order, pooled.offsets[row])
-    involved = (found["surprise"] > _SURPRISED) | (scores >= _NEARLY * scores[order[0]])
     news, alarming = int(pooled.news[row]), found["alarm"] > 0
+    surprised = (found["surprise"] > _SURPRISED) & (found["off_routine"] == 0)
+    involved = alarming | surprised | (scores >= _NEARLY * scores[order[0]])
     places = sorted(
         (at for at in order if involved[at] and scores[at] > 0 or at in (order[0], news)),
         key=lambda at: (at != news, not alarming[at]),
@@ -46,9 +47,6 @@ def explanation(
     if more := len(places) - len(named):
         parts.append(f"{more:,} more {'channels are' if more > 1 else 'channel is'} unusual too")
     lead = findings[0]
-    departure = (
-        lead.change if lead.change == lead.change else stretch.rows[row, named[0]] - lead.expected
-    )
     return {
         BLAME: channels.blame(places[:MOST_BLAMED]),
         "kind": told[0][0],
@@ -56,14 +54,16 @@ def explanation(
         "expected": lead.expected,
         "low": lead.low,
         "high": lead.high,
-        "change": float(departure) if news >= 0 else math.nan,
+        "change": float(pooled.change[row]),
     }
 
 
 def _what_it_did(found: Finding, value: float, day: int) -> tuple[str, str]:
     """A channel without a symptom of its own is told by its value."""
-    if found.leader >= 0 or found.off_routine:
-        return explain(found._replace(change=found.off_routine or found.departure), value, day)
+    routine = found.off_routine * found.alarm
+    if found.leader >= 0 or routine:
+        own = found._replace(change=routine or found.departure, off_routine=routine)
+        return explain(own, value, day)
     return "unusual", f"the value {quantity(value)} is unusual for this channel"
 
 

@@ -1,76 +1,46 @@
-"""One score and one alarm for a row, from what its channels show.
+"""One score and one alarm for a row, from the :mod:`.signs` that its channels show.
 
-There are four *signs* of an incident. Each has a *habit*: how high it has lately peaked. A sign
-alarms when it is clearly above its habit, so a restless system needs a larger incident than a calm
-one, and a hundred channels raise no more false alerts than four.
-
-- ``lone``: one channel has an alarm of its own.
-- ``few``: the few most unusual channels are unusual together.
-- ``many``: many channels are a little off their courses.
-- ``relation``: a channel has left what its partners say.
-
-All numbers here were tuned on the open multivariate series and on generated systems.
+Unless it is marked, each number here was tuned on the open multivariate series and on generated
+systems.
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from salad.core.jit import exact_kernel, inlined_kernel
-from salad.core.state import Bools, Floats, Stateful
+from salad.core.state import Bools, Floats, Ints, Stateful
 from salad.detectors.plus.fields import Record, blank, record
-from salad.detectors.plus.joint.bank import DEVIATION, DISTANCE, OWN_UNIT
+from salad.detectors.plus.joint import signs
 from salad.detectors.plus.joint.relations import PARTNER, STRAIN
 from salad.detectors.plus.joint.roles import MEASURED
-from salad.detectors.plus.noise import OUTLIER
+from salad.detectors.plus.joint.signs import BLOCK, FEW, GROWN, LONE, MANY, RELATION, SQUARE_CLIP
 from salad.detectors.plus.parts import SIGNS, SYSTEM_PARTS
 
-LONE, FEW, MANY, RELATION = range(len(SIGNS))
 _HABITS, _YOUTH = map(SYSTEM_PARTS.index, ("habits", "youth"))
 
-# The score. A channel's rank is the logit of its own score.
-_RANKED, _SOFTNESS = 3, 1.25  #: the channels with the highest ranks count; the score saturates
-_USUAL_SHARE, _USUAL_SPAN = 0.4, 1024  #: this share of a channel's usual rank is taken off
+#: The lists of a row's highest figures. The first three keep this many, and the last one more.
+_FRESH_RANKS, _RANKS, _SURPRISES, _SCORES = range(4)
+_TOP, _TOP_SCORES = 3, 6
+_SAME = 1e-4  #: Principled: channels whose figures agree this well are copies, and count once.
+_SURPRISE_SHARE = 0.4  #: in the strength of the sign ``few``
+_EXPLAINED = 2.0  #: a strain below which a flag accounts for what its channel does
+_BLAME_BONUS = 3.0  #: on the scores of the channels behind ``many``, while that sign leads
+
+# The system's score is the mean of the highest ranks, with these changes.
+_USUAL_SHARE = 0.4  #: this share of each channel's usual rank is taken off
 _YOUTH_COST, _YOUTH_ROWS = 6.0, 300  #: a young system has seen too little to be sure
 _ROLE_COST = 5.0  #: flags that are judged for want of better say less
-_JOINT_GAIN, _JOINT_FROM, _JOINT_TO = 5.0, 0.5, 2.0  #: what ``many`` and ``relation`` add
-_SURE = 1e-15  #: Principled: a score this near to 0 or 1 has no further digits.
-
-# A channel's score is the sum of three: log(1 + its z-score), and these shares of two more.
-_ERROR_SHARE, _RANK_SHARE, _LARGEST = 0.5, 0.2, 100.0
-_BLAME_BONUS = 3.0  #: for the channels behind ``many``, while that sign leads
-
-# The signs. Each one's limit is a floor, or else a sum of multiples of habits.
-_LONE_FLOOR, _LONE_FLOOR_BY_WIDTH, _LONE_OWN, _LONE_SHARED = 1.05, 0.35, 1.9, 1.2
-_STRONGEST, _SURPRISE_SHARE, _FEW_SHARED, _FEW_MARGIN = 6, 0.4, 1.18, 0.64
-_MANY_FLOOR, _MANY_SHARED = 11.0, 3.5
-_OFFSET_RATE, _OFFSET_SPAN, _OFFSET_CLIP, _SQUARE_CLIP, _LEAST_SQUARE = 2 / 13, 1024, 4.0, 9.0, 0.01
-_RELATION_FLOOR, _RELATION_OWN, _RELATION_SHARED = 4.0, 3.0, 1.2
-_EXPLAINED = 2.0  #: a strain below which a flag accounts for what its channel does
-
-#: A habit moves this share of the way to a block's higher peak, and falls with this half-life.
-_BLOCK, _HABIT_RISE, _HABIT_HALF_LIFE = 64, 0.2, 2200
-_HABIT_KEPT = 0.5 ** (_BLOCK / _HABIT_HALF_LIFE)
-_GROWN = 2 * _BLOCK  #: rows before there are habits, and any sign but ``lone``
+_JOINT_GAIN, _JOINT_FROM, _JOINT_TO = 5.0, 0.5, 2.0  #: the ratios of ``many`` and ``relation`` add
+_SOFTNESS = 1.25  #: it saturates, so that a fading tail outranks no other incident
 
 #: An alarm stays on while the surprise is above this share of the threshold, and these rows more.
 _STAYS_ON, _HOLD = 0.88, 12
 #: After these rows, a channel whose alarm is this far above its limit begins a new incident.
 _ONSET, _NEWS = 20, 1.5
-_SAME = 1e-4  #: Principled: channels whose figures agree this well are copies, and count once.
 
-_HABIT = record(usual=1, peak=1)
-CHANNEL = record(
-    count=1,
-    rank=1,  # the usual one
-    offset=1,  # its mean distance from its course in the last few rows
-    square=1,  # the usual square of that
-    alarm=1,  # whether it had an alarm of its own on its last row
-    lone=_HABIT,
-    strain=_HABIT,
-)
-_SYSTEM = record(habits=(_HABIT, len(SIGNS)), held=1, since_onset=1)
+_SYSTEM = record(habits=(signs.HABIT, len(SIGNS)), held=1, since_onset=1)
 
 
 class Pooled(NamedTuple):
@@ -79,24 +49,31 @@ class Pooled(NamedTuple):
     score: Floats
     surprise: Floats  #: the highest ratio of a sign to its limit
     alarm: Bools
-    sign: Any  #: the one that explains the alarm; -1 for none
-    news: Any  #: the channel that begins a new incident while the alarm is on; -1 for none
+    sign: Ints  #: the one that explains the alarm; -1 for none
+    news: Ints  #: the channel that begins a new incident while the alarm is on; -1 for none
+    change: Floats  #: that channel's, in its own unit; or NaN
     scores: Floats  #: of each channel
     offsets: Floats  #: of each channel, in its usual offsets
 
     @classmethod
-    def empty(cls, rows: int, width: int) -> "Pooled":
-        numbers, places = np.empty((2, rows)), np.empty((2, rows), np.int64)
-        return cls(*numbers, np.empty(rows, bool), *places, *np.empty((2, rows, width)))  # type: ignore
+    def empty(cls, rows: int, width: int) -> Self:
+        score, surprise, change = np.empty((3, rows))
+        (sign, news), (scores, offsets) = np.empty((2, rows), np.int64), np.empty((2, rows, width))
+        return cls(score, surprise, np.empty(rows, bool), sign, news, change, scores, offsets)
 
 
 class Pool(Stateful, stored_as="salad:PlusPool"):
     def __init__(self, width: int, without: tuple[str, ...]) -> None:
-        self.channels, self.system = blank(CHANNEL, width), blank(_SYSTEM)
+        self.channels, self.system = blank(signs.CHANNEL, width), blank(_SYSTEM)
         self.on = np.array([part not in without for part in SYSTEM_PARTS])
+        self.on[FEW] &= self.on[_HABITS]  # it has no floor
 
-    def arrays(self) -> tuple[Any, Any, Bools]:
-        return self.channels.view(CHANNEL), self.system.view(_SYSTEM), self.on
+    def arrays(self) -> tuple[Record, Record, Bools]:
+        return (
+            np.frombuffer(self.channels, signs.CHANNEL),
+            np.frombuffer(self.system, _SYSTEM),
+            self.on,
+        )
 
 
 @exact_kernel
@@ -107,7 +84,7 @@ def pool(
     threshold: float,
     first: int,
     role: float,
-    known: int,
+    width: int,
     rows: Floats,
     read: Bools,
     found: Record,
@@ -117,109 +94,69 @@ def pool(
     score: Floats,
     surprise: Floats,
     alarm: Bools,
-    sign: Any,
-    news: Any,
+    sign: Ints,
+    news: Ints,
+    change: Floats,
     scores: Floats,
     offsets: Floats,
 ) -> None:
     """From a :class:`Pool`'s arrays and a :class:`.reader.Stretch`, fill in a :class:`Pooled`."""
-    system, width = systems[0], read.sum()
-    lone_floor = _LONE_FLOOR + _LONE_FLOOR_BY_WIDTH * math.log(max(known, 1))
-    tops, sizes, ratios = np.empty((4, _STRONGEST)), np.empty(len(SIGNS)), np.empty(len(SIGNS))
+    system, present = systems[0], read.sum()
+    tops, ratios = np.empty((_SCORES + 1, _TOP_SCORES)), np.empty(len(SIGNS))
     for row in range(len(rows)):
-        age, squares, strained, news[row] = first + row, 0.0, -1, -1
-        tops[:], sizes[:], ratios[:] = -math.inf, 0.0, 0.0
+        age, excess, strained, fresh = first + row, 0.0, -1, -1
+        tops[:], ratios[:] = -math.inf, 0.0
         for at in range(len(read)):
-            scores[row, at], offsets[row, at] = (
-                0.0 if rows[row, at] == rows[row, at] else math.nan,
-                0,
-            )
+            scores[row, at] = offsets[row, at] = math.nan if math.isnan(rows[row, at]) else 0.0
             if not read[at]:
                 continue
             own, finding, strain = channels[at], found[at, row], related[at, row, STRAIN]
-            rank, unusual, offset = _learn(own, finding, rows[row, at], scaled[at, row])
+            rank, unusual, error, offset = signs.measure(
+                own, finding, rows[row, at], scaled[at, row]
+            )
             if commanded[at, row] and strain < _EXPLAINED:
                 own.offset = own.alarm = 0.0
                 continue
             scores[row, at], offsets[row, at] = max(unusual, 0.0), offset
-            squares += min(offset * offset, _SQUARE_CLIP) - 1
-            _insert(tops[0, :_RANKED], rank - _USUAL_SHARE * own.rank)
-            _insert(tops[1, :_RANKED], rank)
-            _insert(tops[2, :_RANKED], finding.surprise)
-            _insert(tops[3], unusual)
+            excess += min(offset * offset, SQUARE_CLIP) - 1
+            _insert(tops[_FRESH_RANKS, :_TOP], rank - _USUAL_SHARE * own.rank)
+            _insert(tops[_RANKS, :_TOP], rank)
+            _insert(tops[_SURPRISES, :_TOP], finding.surprise)
+            _insert(tops[_SCORES], unusual)
             if finding.alarm:
-                limit = _LONE_OWN * own.lone.usual + _LONE_SHARED * system.habits[LONE].usual
-                ratio = finding.surprise / (max(lone_floor, limit) if known > 1 else 1.0)
+                ratio = signs.lone_ratio(own, system.habits, finding.surprise, error, width)
                 if not own.alarm and ratio > max(_NEWS * threshold, ratios[LONE]):
-                    news[row] = at
+                    fresh = at
                 ratios[LONE] = max(ratios[LONE], ratio)
-                sizes[LONE] = max(sizes[LONE], finding.surprise)
-                own.lone.peak = max(own.lone.peak, finding.surprise)
             own.alarm = finding.alarm
-            if strain > 0:
-                shared = _RELATION_SHARED * system.habits[RELATION].usual
-                ratio = strain / max(_RELATION_FLOOR, _RELATION_OWN * own.strain.usual + shared)
-                if ratio > ratios[RELATION]:
-                    ratios[RELATION], strained = ratio, at
-                sizes[RELATION] = max(sizes[RELATION], strain)
-                own.strain.peak = max(own.strain.peak, strain)
+            ratio = signs.relation_ratio(own, system.habits, strain) if strain > 0 else 0.0
+            if ratio > ratios[RELATION]:
+                ratios[RELATION], strained = ratio, at
 
-        if tops[0, 0] > -math.inf:
-            sizes[FEW] = _mean(tops[3]) + _RANK_SHARE * _mean(tops[1])
-            sizes[FEW] += _SURPRISE_SHARE * _mean(tops[2])
-            sizes[MANY] = squares / math.sqrt(width) if age >= _BLOCK else 0.0
-        ratios[FEW] = sizes[FEW] / (_FEW_SHARED * system.habits[FEW].usual + _FEW_MARGIN)
-        ratios[MANY] = sizes[MANY] / max(_MANY_FLOOR, _MANY_SHARED * system.habits[MANY].usual)
+        if width > 1 and tops[_SCORES, 0] > -math.inf:
+            strength = _mean(tops[_SCORES]) + signs.RANK_SHARE * _mean(tops[_RANKS])
+            strength += _SURPRISE_SHARE * _mean(tops[_SURPRISES])
+            ratios[FEW] = signs.few_ratio(system.habits, strength, width)
+            ratios[MANY] = signs.many_ratio(system.habits, (age >= BLOCK) * excess / present**0.5)
         for each in range(len(SIGNS)):
-            heard = each == LONE or (age >= _GROWN and (known > 1 or each == RELATION))
-            ratios[each] *= on[each] and heard and (on[_HABITS] or each != FEW)
-            system.habits[each].peak = max(system.habits[each].peak, sizes[each])
-        if age % _BLOCK == _BLOCK - 1 and on[_HABITS]:
-            _form_habits(channels, system, age // _BLOCK + 1)
+            ratios[each] *= on[each] and (each == LONE or age >= GROWN)
+        if age % BLOCK == BLOCK - 1 and on[_HABITS]:
+            signs.form_habits(channels, system.habits, age // BLOCK + 1)
 
-        surprise[row] = ratios.max()
-        sign[row] = _leading(ratios, threshold)
-        if sign[row] == RELATION:
-            partner, highest = int(related[strained, row, PARTNER]), np.nanmax(scores[row])
-            scores[row, partner] += highest + ratios[RELATION]
-            scores[row, strained] += 2 * (highest + ratios[RELATION])
-        for at in range(len(read) if sign[row] == MANY else 0):
-            scores[row, at] += _BLAME_BONUS * min(offsets[row, at] ** 2 / _SQUARE_CLIP, 1.0)
+        surprise[row], sign[row] = ratios.max(), _leading(ratios, threshold)
         alarm[row] = _hold(system, surprise[row], threshold)
-        if not on[LONE] or system.since_onset < _ONSET:
-            news[row] = -1
-        system.since_onset *= news[row] < 0
-        score[row] = _score(_mean(tops[0]), ratios, role, age if on[_YOUTH] else math.inf)
-
-
-@inlined_kernel
-def _learn(
-    own: Record, finding: Record, value: float, scaled: Floats
-) -> tuple[float, float, float]:
-    """A channel's rank, its score, and its offset over its usual one."""
-    sure = min(max(finding.score, _SURE), 1 - _SURE)
-    rank = math.log(sure / (1 - sure))
-    usual_error = max(finding.high - finding.expected, finding.expected - finding.low) / OUTLIER
-    error = _ratio(value - finding.expected, usual_error, _LARGEST)
-    own.count += 1
-    z = _ratio(scaled[DISTANCE], scaled[DEVIATION], _LARGEST)
-    own.rank += (rank - own.rank) / min(own.count, _USUAL_SPAN)
-
-    off_course = _ratio(finding.off_course * scaled[OWN_UNIT], usual_error, _OFFSET_CLIP)
-    own.offset += _OFFSET_RATE * (off_course - own.offset)
-    square = own.square + _LEAST_SQUARE
-    clipped = own.offset**2 if own.count < _BLOCK else min(own.offset**2, _SQUARE_CLIP * square)
-    own.square += (clipped - own.square) / min(own.count, _OFFSET_SPAN)
-    unusual = math.log1p(abs(z)) + _ERROR_SHARE * math.log1p(abs(error)) + _RANK_SHARE * rank
-    return rank, unusual, own.offset / math.sqrt(square)
-
-
-@inlined_kernel
-def _ratio(amount: float, scale: float, largest: float) -> float:
-    """Within ±``largest``, also on a scale of 0."""
-    if abs(amount) < largest * scale:
-        return amount / scale
-    return math.copysign(largest, amount) if abs(amount) > 0 else 0.0
+        news[row], change[row] = -1, math.nan
+        if fresh >= 0 and on[LONE] and system.since_onset >= _ONSET:
+            news[row], change[row], system.since_onset = fresh, found[fresh, row].change, 0
+        if sign[row] == RELATION:
+            lead = np.nanmax(scores[row]) + ratios[RELATION]
+            scores[row, int(related[strained, row, PARTNER])] += lead
+            scores[row, strained] += 2 * lead
+        for at in range(len(read) if sign[row] == MANY else 0):
+            scores[row, at] += _BLAME_BONUS * min(offsets[row, at] ** 2 / SQUARE_CLIP, 1.0)
+        score[row] = _score(
+            _mean(tops[_FRESH_RANKS]), ratios, role, age if on[_YOUTH] else math.inf
+        )
 
 
 @inlined_kernel
@@ -243,24 +180,6 @@ def _mean(highest: Floats) -> float:
         if value > -math.inf:
             total, count = total + value, count + 1
     return total / count if count else -math.inf
-
-
-@exact_kernel
-def _form_habits(channels: Record, system: Record, blocks: int) -> None:
-    rise = max(_HABIT_RISE, 1 / blocks)
-    for own in channels:
-        _form(own.lone, rise)
-        _form(own.strain, rise)
-    for each in range(len(SIGNS)):
-        _form(system.habits[each], rise)
-
-
-@inlined_kernel
-def _form(habit: Record, rise: float) -> None:
-    habit.usual += (rise if habit.peak > habit.usual else 1 - _HABIT_KEPT) * (
-        habit.peak - habit.usual
-    )
-    habit.peak = 0.0
 
 
 @inlined_kernel

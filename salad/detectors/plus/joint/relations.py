@@ -57,7 +57,7 @@ class Relations(Stateful, stored_as="salad:PlusRelations"):
 
     @property
     def each(self) -> Record:
-        return self.state.view(RELATION)
+        return np.frombuffer(self.state, RELATION)
 
     def partners_of(self, at: int) -> tuple[list[int], int]:
         """A channel's partners, and by how many rows it follows the first."""
