@@ -8,7 +8,7 @@ PIP := $(BIN)/python -m pip install --disable-pip-version-check --no-compile -c 
 TORCH_INDEX ?= https://download.pytorch.org/whl/cpu
 TIMED := salad_paper repad_paper runtime_efficacy
 UNTIMED := metrics behaviours salad_ablation salad_plus salad_plus_systems nab tsb_ad tsb_ad_m ucr \
-	operations systems risefall_paper atad_paper
+	operations systems neural_tsb_ad_m neural_tsb_ad neural_systems risefall_paper atad_paper
 ALL_EXTRAS := dev,ray,slurm,tune,river,pyod,bench
 PUBLISH := $(BIN)/python run.py publish=results
 

@@ -28,6 +28,7 @@ from salad.core.checkpoint import ALERT_RULES
 from salad.core.detector import Detector, OfflineDetector
 from salad.core.errors import SaladError, whole
 from salad.core.joint import JointDetector, OfflineJointDetector
+from salad.core.training import PREFIX
 
 AUTO = "auto"
 PARTS = ("detector", "filter", "alerts")
@@ -94,6 +95,17 @@ def _compose(name: str, changes: Config, dataset: Config) -> Config:
 def on_channels(recipe: Config, channels: Iterable[str] | None) -> Config:
     """The recipe for rows of these channels; None leaves it as it is."""
     return recipe if channels is None else recipe | {"channels": list(Channels(channels))}
+
+
+def wants_prefix(recipe: Config) -> bool:
+    return bool(recipe["detector"].get("train_rows") == PREFIX)
+
+
+def given_prefix(recipe: Config, rows: int) -> Config:
+    """The recipe for a series whose official training prefix has these rows; 0 for none."""
+    if not (rows and wants_prefix(recipe)):
+        return recipe
+    return recipe | {"detector": recipe["detector"] | {"train_rows": rows}}
 
 
 def owns(name: str, key: str) -> bool:

@@ -24,6 +24,9 @@ NAMES = list(paths.yaml_files("conf/detector"))
 BLIND = {"never", "random"}  # the controls that ignore the values
 #: As published, HBOS standardises each row across its channels, which mixes their units.
 MIXES_UNITS = {"hbos"}
+#: A network is trained briefly. Single precision rounds its batches unlike its single points.
+NEURAL = {"cnn", "lstm_ad", "autoencoder", "usad"}
+BRIEFLY = {"train_rows": 300, "window": 12, "trainer.max_epochs": 2}
 
 
 def class_of(name):
@@ -49,7 +52,11 @@ def name(request):
 
 
 def make(name, period=PERIOD, b=B, **overrides):
-    return recipe.build(recipe.compose(name, overrides, period=period, b=b))
+    return recipe.build(composed(name, overrides, period, b))
+
+
+def composed(name, overrides, period, b):
+    return recipe.compose(name, (BRIEFLY if name in NEURAL else {}) | overrides, period=period, b=b)
 
 
 def eventful():
@@ -84,14 +91,21 @@ def holed_reference(name):
     return singly(make(name), *holed())
 
 
-def assert_same(actual, expected, rows=slice(None)):
+def assert_same(actual, expected, rows=slice(None), name=""):
     """``actual`` is those rows of ``expected``. A trace that it lacks is blank there."""
+
+    def assert_equal(left, right, **options):
+        if name in NEURAL and right.dtype.kind == "f":
+            np.testing.assert_allclose(left, right, rtol=1e-4, atol=1e-5, **options)
+        else:
+            np.testing.assert_array_equal(left, right, **options)
+
     for left, right in zip(actual[:3], expected[:3], strict=True):
-        np.testing.assert_array_equal(left, right[rows], strict=True)
+        assert_equal(left, right[rows], strict=True)
     assert actual.traces.keys() <= expected.traces.keys()
     for key, column in expected.traces.items():
         if key in actual.traces:
-            np.testing.assert_array_equal(actual.traces[key], column[rows], err_msg=key)
+            assert_equal(actual.traces[key], column[rows], err_msg=key)
         else:
             assert all(
                 item != item or item is False or item == "" for item in column[rows].tolist()
@@ -135,7 +149,7 @@ def test_batches_and_restored_checkpoints_give_the_verdicts_of_single_points(nam
             found = singly(detector, values[rows], times[rows])
         else:
             found = detector.update_many(values[rows], times[rows])
-        assert_same(found, holed_reference(name), rows)
+        assert_same(found, holed_reference(name), rows, name)
         if stop in (7, 61, 401, 445) and not detector.unsavable:
             detector.save(tmp_path / "state.ckpt")
             detector = salad.load(tmp_path / "state.ckpt")
@@ -155,8 +169,8 @@ def test_missing_values_raise_no_alarm_and_poison_nothing(name):
 def test_it_takes_the_alerts_stage(name):
     detector = make(name, alerts="episodes")
     expected = Episodes().treat_many(reference(name), eventful())
-    assert_same(detector.update_many(eventful()[:402]), expected, slice(402))
-    assert_same(singly(detector, eventful()[402:430]), expected, slice(402, 430))
+    assert_same(detector.update_many(eventful()[:402]), expected, slice(402), name)
+    assert_same(singly(detector, eventful()[402:430]), expected, slice(402, 430), name)
 
 
 @pytest.mark.parametrize("offline", list(installed(OFFLINE)))
@@ -259,7 +273,7 @@ def rows():
 
 
 def on_rows(name, channels=CHANNELS, **overrides):
-    plan = recipe.compose(name, overrides, period=12, b=24)
+    plan = composed(name, overrides, 12, 24)
     return recipe.build(recipe.on_channels(plan, channels))
 
 
@@ -282,7 +296,7 @@ def test_rows_are_judged_with_missing_cells_and_each_channel_has_a_score(name):
 def test_batches_and_restored_checkpoints_give_the_verdicts_of_single_rows(name, tmp_path):
     detector = on_rows(name)
     for span in (slice(0, 0), slice(0, 7), slice(7, 382), slice(382, ROWS)):
-        assert_same(detector.update_many(rows()[span]), row_reference(name), span)
+        assert_same(detector.update_many(rows()[span]), row_reference(name), span, name)
         if span.stop == 382 and not make(name).unsavable:
             detector.save(tmp_path / "state.ckpt")
             detector = salad.load(tmp_path / "state.ckpt")
@@ -311,7 +325,7 @@ def test_an_unknown_option_is_refused_and_the_file_has_a_summary(any_name):
 
 @every_detector
 def test_nonsense_in_any_option_is_refused(any_name):
-    for key in read_option("detector", any_name).keys() - {"_target_"}:
+    for key in read_option("detector", any_name).keys() - {"_target_", "_recursive_"}:
         with pytest.raises(salad.SaladError):
             recipe.build(recipe.compose(any_name, {key: "nonsense"}, period=PERIOD, b=B))
 
@@ -322,6 +336,7 @@ def test_each_key_is_explained_by_its_class_or_one_that_it_names(name):
 
     config = recipe.compose(name, period=12, b=24)["detector"]
     target = locate(config.pop("_target_"))
+    config.pop("_recursive_", None)
     known = {cls.__name__: cls for cls in _CLASSES.values()} | vars(inspect.getmodule(target))
     named = [known.get(each, object) for each in re.findall(r":class:`(\w+)`", target.__doc__)]
     text = "".join(base.__doc__ or "" for cls in [target, *named] for base in cls.__mro__)

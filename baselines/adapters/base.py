@@ -16,6 +16,7 @@ from baselines.pipeline import FEWEST
 from salad.core.detector import WARMING_UP, Detector, Verdict
 from salad.core.errors import SaladError, whole
 from salad.core.state import Floats
+from salad.core.training import PREFIX
 
 
 def require_methods(key: str, model: Any, kind: str, *methods: str) -> Any:
@@ -26,6 +27,13 @@ def require_methods(key: str, model: Any, kind: str, *methods: str) -> Any:
             "name its class under _target_"
         )
     return model
+
+
+def training_rows(rows: Any) -> int:
+    """A detector's ``train_rows``. A run has put a benchmark's prefix in the place of that word."""
+    if rows == PREFIX:
+        raise SaladError("train_rows=prefix needs a run on a benchmark's series; give a number")
+    return whole("train_rows", rows)
 
 
 @contextmanager

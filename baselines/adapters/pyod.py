@@ -8,7 +8,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from sklearn.base import clone
 from sklearn.preprocessing import StandardScaler
 
-from baselines.adapters.base import Adapter, blamed_on, require_methods
+from baselines.adapters.base import Adapter, blamed_on, require_methods, training_rows
 from baselines.adapters.rows import RowAdapter
 from baselines.compiled import LARGEST
 from baselines.patterns.window import Schedule
@@ -111,6 +111,8 @@ class PyodDetector(Adapter):
         refit_every: Points between fits, and fewer while the stream doubles sooner. None is
             the window.
         contamination: The share of the recent scores above the threshold.
+        train_rows: If given, it takes the place of ``training``: verdicts start after this many
+            rows, and the model is fitted again only if ``refit_every`` is given.
     """
 
     silence_hint = "; to give it the whole series, use baselines.adapters.pyod.PyodOffline"
@@ -123,8 +125,13 @@ class PyodDetector(Adapter):
         window: int = 2000,
         refit_every: int | None = None,
         contamination: float = 0.0027,
+        train_rows: int | None = None,
     ) -> None:
-        kept = whole("window", window)
+        kept, self.once = whole("window", window), train_rows is not None and refit_every is None
+        if train_rows is not None:  # the last few of them set the first threshold
+            least = whole("lags", lags) + FEWEST + 1
+            training = whole("train_rows", training_rows(train_rows), least) - least + 2
+            kept = max(kept, training)
         super().__init__(_checked(model), lags, training, window, contamination, kept)
         self.schedule = Schedule(refit_every, default=window)
 
@@ -136,7 +143,7 @@ class PyodDetector(Adapter):
     def _consult(self, scored: bool) -> float:
         if not scored:
             return 0.0
-        if self.schedule.due(self.count - self.lags):
+        if self.schedule.due(self.count - self.lags) and not (self.once and self.ready):
             earlier = np.array(self.rows)[:-1]
             self.fitted, self.standardise = _fit(self.model, earlier, self.lags)
             self.retrains += self.ready

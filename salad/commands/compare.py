@@ -17,7 +17,7 @@ from salad.core.container import write_atomically
 from salad.core.errors import SaladError, choice
 from salad.data.series import Series
 from salad.folder.blame import read_alerts
-from salad.folder.detection import read_detection
+from salad.folder.detection import read_detection, read_trainings
 from salad.folder.result import Result, stored_cells, stored_runs
 from salad.pages.compare import Compared, Comparison
 from salad.pages.run import run_page
@@ -39,7 +39,8 @@ def main(argv: list[str]) -> None:
         (run,) = results
         detector = str(run.labels.get("detector", run.name))
         tables = *read_detection(run.folder), read_alerts(run.folder / "alerts.csv")
-        page = run_page(*tables, detector, run.metrics, run.tags.get("command", ""))
+        command, curves = run.tags.get("command", ""), read_trainings(run.folder)
+        page = run_page(*tables, detector, run.metrics, command, curves)
     else:
         page = _compare(results)
     make_folder(output.parent)

@@ -5,7 +5,7 @@ import math
 import time
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import chain
 from typing import Any
 
@@ -20,9 +20,10 @@ from salad.core.channels import VALUE
 from salad.core.detector import Detector, OfflineDetector, Verdict, Verdicts
 from salad.core.errors import SaladError
 from salad.core.state import Floats
+from salad.core.training import Training, listening
 from salad.data.series import Series
 from salad.detectors.auto_period import joined
-from salad.recipe import build, on_channels
+from salad.recipe import build, given_prefix, on_channels
 
 _CHUNK = 1024  # points between updates of the progress bar
 _BATCHES = (16, 1 << 15)  # the first and the largest batch of an untimed run
@@ -44,6 +45,7 @@ class Outcome:
     offline: bool = False
     #: The share of the time in which the process had a core. Well under 1, latencies are inflated.
     cpu_share: float = 1.0
+    trainings: list[Training] = field(default_factory=list)  #: their time is not the stream's
 
 
 @dataclass
@@ -54,19 +56,31 @@ class Batch:
     seconds: float  #: wall time, without compilation
     cpu_seconds: float  #: processor time, likewise; other work on the machine hardly changes it
     retrains: int = 0
+    trainings: list[Training] = field(default_factory=list)  #: their time is in neither
 
     @property
     def cpu_share(self) -> float:
         return min(1.0, self.cpu_seconds / self.seconds)
 
 
-class _Compilation(event.Listener):
-    """Adds up the time that Numba spends compiling kernels or loading them from its cache."""
+class _Pauses(event.Listener):
+    """Adds up the time that is no point's: Numba's compiling and loading, and any training."""
 
     def __init__(self) -> None:
         entrypoints.init_all()  # or the first kernel's call would, before it takes the lock
         self.nanoseconds = self._depth = self._start = 0
         self._cpu_seconds = self._cpu_start = 0.0
+        self.trainings: list[Training] = []
+
+    @contextmanager
+    def counting(self) -> Iterator[None]:
+        with event.install_listener("numba:compiler_lock", self), listening(self._on_training):
+            yield
+
+    def _on_training(self, training: Training) -> None:
+        self.trainings.append(training)
+        self.nanoseconds += int(training.seconds * 1e9)
+        self._cpu_seconds += training.cpu_seconds
 
     def on_start(self, _: object) -> None:
         if not self._depth:
@@ -80,7 +94,7 @@ class _Compilation(event.Listener):
             self._cpu_seconds += time.process_time() - self._cpu_start
 
     def clocks(self) -> Floats:
-        """Wall and processor seconds, on clocks that stand still during compilation."""
+        """Wall and processor seconds, on clocks that stand still meanwhile."""
         wall = (time.perf_counter_ns() - self.nanoseconds) / 1e9
         return np.array([wall, time.process_time() - self._cpu_seconds])
 
@@ -96,10 +110,11 @@ def run_detector(
     if isinstance(detector, OfflineDetector):
         run = run_batch(detector, series)
         return Outcome(point_table(series, run), run.seconds, offline=True, cpu_share=run.cpu_share)
-    compilation = _Compilation()
+    pauses = _Pauses()
     wall, cpu = time.perf_counter(), time.process_time()
-    with event.install_listener("numba:compiler_lock", compilation):
-        outcome = _run_streaming(detector, series, compilation, progress, budget_seconds)
+    with pauses.counting():
+        outcome = _run_streaming(detector, series, pauses, progress, budget_seconds)
+    outcome.trainings = pauses.trainings
     outcome.cpu_share = min(1.0, (time.process_time() - cpu) / (time.perf_counter() - wall))
     return outcome
 
@@ -112,21 +127,21 @@ def run_batch(
     traces: Collection[str] | None = None,
 ) -> Batch:
     """The same verdicts, through ``update_many``. ``traces`` names those to keep; None is all."""
-    compilation = _Compilation()
-    with event.install_listener("numba:compiler_lock", compilation):
-        began = compilation.clocks()
+    pauses = _Pauses()
+    with pauses.counting():
+        began = pauses.clocks()
         if isinstance(detector, OfflineDetector):
             found = detector.detect(series.values.copy(), series.step_seconds)
             scores, alarms = np.asarray(found.scores, float), np.asarray(found.alarms, bool)
             parts = [Verdicts(scores, alarms, np.ones(len(series), bool), found.traces)]
         else:
             with _collector_paused():
-                parts = list(_in_batches(detector, series, compilation, budget_seconds, traces))
-        seconds, cpu_seconds = map(float, compilation.clocks() - began)
+                parts = list(_in_batches(detector, series, pauses, budget_seconds, traces))
+        seconds, cpu_seconds = map(float, pauses.clocks() - began)
     verdicts = joined(parts)
     if any(column.shape != (len(series),) for column in verdicts[:3]):
         raise SaladError(f"{type(detector).__name__} must give one verdict for each point")
-    return Batch(verdicts, seconds, cpu_seconds, getattr(detector, "retrains", 0))
+    return Batch(verdicts, seconds, cpu_seconds, getattr(detector, "retrains", 0), pauses.trainings)
 
 
 def run_recipe(recipe: Config, series: Series, **options: Any) -> Outcome:
@@ -146,7 +161,7 @@ def run_recipe_untimed(recipe: Config, series: Series, **options: Any) -> Batch:
 
 
 def _built_for(recipe: Config, series: Series) -> Detector | OfflineDetector:
-    detector = build(on_channels(recipe, series.channels))
+    detector = build(on_channels(given_prefix(recipe, series.train_rows), series.channels))
     tell_times(detector, series.timestamps)
     if not series.present.any():
         raise SaladError(f"{series.name} holds no value")
@@ -169,16 +184,16 @@ def _require_ready(
 def _in_batches(
     detector: Detector,
     series: Series,
-    compilation: _Compilation,
+    pauses: _Pauses,
     budget_seconds: float | None,
     traces: Collection[str] | None,
 ) -> Iterator[Verdicts]:
     """Batches grow while they are quick, so that a slow detector cannot pass its budget by far."""
     times, (size, largest) = series.batch_times(), _BATCHES
     quick = _QUICK_SECONDS * len(series.channels or [None])
-    row, began = 0, compilation.clocks()[0]
+    row, began = 0, pauses.clocks()[0]
     while row < len(series):
-        rows, start = slice(row, row + size), compilation.clocks()[0]
+        rows, start = slice(row, row + size), pauses.clocks()[0]
         if budget_seconds is not None and start - began > budget_seconds:
             raise TimedOut(f"past {budget_seconds:g} s at point {row} of {len(series)}")
         part = detector.update_many(
@@ -188,14 +203,14 @@ def _in_batches(
         yield part._replace(traces=kept)
         row += size
         gc.collect(0)
-        if compilation.clocks()[0] - start < quick:
+        if pauses.clocks()[0] - start < quick:
             size = min(4 * size, largest)
 
 
 def _run_streaming(
     detector: Detector,
     series: Series,
-    compilation: _Compilation,
+    pauses: _Pauses,
     progress: bool,
     budget_seconds: float | None,
 ) -> Outcome:
@@ -211,16 +226,16 @@ def _run_streaming(
             values = series.values[rows]
             cells = values.tolist() if series.channels is None else list(values.copy())
             points = zip(cells, series.stream_times(rows), strict=True)
-            began = clock() - compilation.nanoseconds - spent
+            began = clock() - pauses.nanoseconds - spent
             for value, stamp in points:
-                compiled, start = compilation.nanoseconds, clock()
+                paused, start = pauses.nanoseconds, clock()
                 verdict = update(value, stamp)
-                took.append(clock() - start - (compilation.nanoseconds - compiled))
+                took.append(clock() - start - (pauses.nanoseconds - paused))
                 verdicts.append(verdict)
-                if start - compiled - began > budget:
+                if start - paused - began > budget:
                     row = first + len(took) - 1
                     raise TimedOut(f"past {budget_seconds:g} s at point {row} of {len(series)}")
-            spent, latency[rows] = clock() - compilation.nanoseconds - began, took
+            spent, latency[rows] = clock() - pauses.nanoseconds - began, took
             bar.update(len(took))
             gc.collect(0)
             yield verdicts

@@ -8,13 +8,15 @@ import pyarrow as pa
 
 from salad.config import Config
 from salad.core.errors import SaladError
+from salad.core.training import Training
 from salad.data.series import Series
 from salad.feed.loop import Outcome, run_recipe
 from salad.folder.blame import channel_values, channels_of
 from salad.folder.hindsight import with_hindsight
-from salad.folder.tables import alert_table, event_table, run_metrics
+from salad.folder.tables import alert_table, event_table, run_metrics, training_table
 from salad.text import write_csv
 
+TRAINING = "training.csv"
 #: Facts of a series that are stored only where they differ from these.
 _USUAL = {"channels": None, "faulty_channels": None, "scored_from": 0}
 
@@ -42,12 +44,23 @@ def store(folder: Path, outcome: Outcome, series: Series, recipe: Config) -> Non
     write_csv(alerts, folder / "alerts.csv")
     if series.events is not None:
         write_csv(event_table(outcome.points, series), folder / "events.csv")
+    store_trainings(folder, outcome.trainings)
     facts = {
         key: value.tolist() if hasattr(value, "tolist") else value
         for key, value in vars(series).items()
         if key not in ("values", "timestamps") and (key not in _USUAL or value != _USUAL[key])
     }
     (folder / "series.json").write_text(json.dumps(facts), "utf-8")
+
+
+def store_trainings(folder: Path, trainings: list[Training]) -> None:
+    if trainings:
+        write_csv(training_table(trainings), folder / TRAINING)
+
+
+def read_trainings(folder: Path) -> pd.DataFrame | None:
+    """The losses of each epoch; None if the run trained no network."""
+    return pd.read_csv(folder / TRAINING) if (folder / TRAINING).exists() else None
 
 
 def read_detection(folder: Path) -> tuple[Series, pd.DataFrame]:

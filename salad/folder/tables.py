@@ -9,6 +9,7 @@ from salad.core.channels import BLAME, SCORE, VALUE, Channels
 from salad.core.checkpoint import ALERT_RULES
 from salad.core.detector import Verdicts
 from salad.core.state import Floats, Ints
+from salad.core.training import Training
 from salad.data.series import Series
 from salad.evaluation.accuracy import accuracy
 from salad.evaluation.blame import blame_figures
@@ -43,7 +44,27 @@ def run_metrics(outcome: Outcome, series: Series) -> dict[str, float]:
         metrics["suppressed"] = int(points["suppressed"].sum())
     if "held_by" in points:
         metrics |= {f"held_by_{r}": int((points["held_by"] == r).sum()) for r in ALERT_RULES}
-    return metrics | label_metrics(points, series)
+    return metrics | training_metrics(outcome.trainings) | label_metrics(points, series)
+
+
+def training_metrics(trainings: list[Training]) -> dict[str, float]:
+    """Sums over a run's trainings, and the network's size; none if it trained no network."""
+    if not trainings:
+        return {}
+    return {
+        "training_seconds": sum(training.seconds for training in trainings),
+        "epochs": sum(len(training.epochs) for training in trainings),
+        "parameters": trainings[-1].parameters,
+    }
+
+
+def training_table(trainings: list[Training]) -> pd.DataFrame:
+    """A row for each epoch, with its losses."""
+    return pd.DataFrame(
+        {"training": number, "epoch": epoch} | losses
+        for number, training in enumerate(trainings, 1)
+        for epoch, losses in enumerate(training.epochs, 1)
+    )
 
 
 def label_metrics(

@@ -10,7 +10,7 @@ from salad import paths
 from salad.data.series import Series
 from salad.jobs.fingerprint import code_digest
 from salad.jobs.job import Job
-from salad.recipe import is_offline
+from salad.recipe import is_offline, wants_prefix
 
 _VECTORS = {"avx512f": "AVX-512", "avx2": "AVX2 without AVX-512", "asimd": "NEON"}
 
@@ -21,7 +21,8 @@ def stamp(job: Job) -> Job:
     if isinstance(series := job.arguments.get("series"), Series):
         job.tags["data_checksum"] = series.checksum
     if "recipe" in job.arguments:
-        job.tags["mode"] = "offline" if is_offline(job.arguments["recipe"]) else "streaming"
+        streaming = "prefix" if wants_prefix(recipe := job.arguments["recipe"]) else "streaming"
+        job.tags["mode"] = "offline" if is_offline(recipe) else streaming
     return job
 
 

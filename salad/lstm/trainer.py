@@ -2,7 +2,8 @@
 
 import logging
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 import pytorch_lightning as pl
@@ -11,7 +12,22 @@ from torch.utils.data import DataLoader
 
 
 def fit_quietly(module: pl.LightningModule, batches: Sequence[Any], epochs: int) -> None:
-    """Train on one CPU process. Logging and warning settings are left as they were."""
+    """Train on one CPU process."""
+    with quietly():
+        trainer = pl.Trainer(
+            max_epochs=epochs, accelerator="cpu", devices=1, barebones=True, plugins=alone()
+        )
+        trainer.fit(module, DataLoader(batches, batch_size=None))
+
+
+def alone() -> list[Any]:
+    """A Trainer's plug-ins. Under a scheduler, it would otherwise take itself for one of many."""
+    return [LightningEnvironment()]
+
+
+@contextmanager
+def quietly() -> Iterator[None]:
+    """Without Lightning's chatter. Logging and warning settings are left as they were."""
     loggers = [logging.getLogger(name) for name in ("pytorch_lightning", "lightning_fabric")]
     levels = [logger.level for logger in loggers]
     try:
@@ -19,15 +35,7 @@ def fit_quietly(module: pl.LightningModule, batches: Sequence[Any], epochs: int)
             logger.setLevel(logging.ERROR)
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", module="pytorch_lightning|lightning_fabric")
-            trainer = pl.Trainer(
-                max_epochs=epochs,
-                accelerator="cpu",
-                devices=1,
-                barebones=True,
-                # Under a scheduler, Lightning would otherwise take this for one rank of many.
-                plugins=[LightningEnvironment()],
-            )
-            trainer.fit(module, DataLoader(batches, batch_size=None))
+            yield
     except SystemExit as error:
         if isinstance(error.__context__, KeyboardInterrupt):  # Lightning turns Ctrl-C into an exit
             raise KeyboardInterrupt from None

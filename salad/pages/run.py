@@ -1,6 +1,7 @@
 """The page of one run."""
 
 import math
+from base64 import b64encode
 from dataclasses import replace
 from typing import Any
 
@@ -29,6 +30,7 @@ from salad.pages.chart import (
 )
 from salad.pages.figures import style
 from salad.pages.figures.run import thresholded
+from salad.pages.figures.training import training_figure
 from salad.pages.html import tag
 from salad.pages.summary import accuracy_rows, held_rows, speed_text
 from salad.text import microseconds
@@ -43,6 +45,7 @@ def run_page(
     detector: str,
     metrics: dict[str, float],
     command: str,
+    curves: pd.DataFrame | None = None,
 ) -> bytes:
     """report.html, from the tables of a run's folder. ``command`` repeats the run."""
     title = f"{detector} on {series.name}"
@@ -50,6 +53,7 @@ def run_page(
         tag("h1", title),
         _tiles(metrics, len(alerts) - int(_flags(alerts, "suppressed").sum())),
         run_view(series, points, alerts),
+        *([] if curves is None else _training(curves)),
         tag("h2", "What was assumed"),
         html.facts(_assumptions(series, points) + held_rows(metrics)),
         tag("h2", "Figures"),
@@ -58,6 +62,11 @@ def run_page(
         tag("pre", command) if command else tag("p", "Its settings are in config.yaml."),
     ]
     return html.document(title, *body, charts=True)
+
+
+def _training(curves: pd.DataFrame) -> list[Markup]:
+    source = "data:image/png;base64," + b64encode(style.png(training_figure(curves))).decode()
+    return [tag("h2", "Training"), tag("img", src=source, alt="The losses of each epoch")]
 
 
 def run_view(

@@ -88,4 +88,8 @@ def speed_text(m: dict[str, float]) -> str:
     names = {"latency_mean_us": "mean", "latency_p99_us": "p99"}
     times = [f"{n} {microseconds(m[k])}" for k, n in names.items() if m.get(k, math.nan) >= 0]
     busy = " (inflated: the machine was busy)" if m.get("cpu_share", 1) < QUIET_CPU_SHARE else ""
-    return f"{m['stream_seconds']:.2f} s in all; per point {', '.join(times)}{busy}"
+    text = f"{m['stream_seconds']:.2f} s in all; per point {', '.join(times)}{busy}"
+    if "training_seconds" in m:
+        size = f"{m['epochs']:,.0f} epochs of a network with {m['parameters']:,.0f} parameters"
+        text += f". Apart from that, {m['training_seconds']:.2f} s for {size}"
+    return text

@@ -34,7 +34,7 @@ class Series:
     notes: list[str] = field(default_factory=list)  #: what the loader assumed
     warnings: list[str] = field(default_factory=list)  #: what it found wrong
     vus_buffer: int = 100  #: the longest buffer of VUS
-    train_rows: int = 0  #: a benchmark's training prefix; metrics may know it, detectors never
+    train_rows: int = 0  #: a benchmark's training prefix; only a detector that asks is told it
     hindsight: bool = False  #: a run judges the warm-up rows afterwards; for unlabelled files
     channels: Sequence[str] | None = None  #: the names of a row's values; None for single values
     #: For each event, the channels that are at fault, or none where that is not known.

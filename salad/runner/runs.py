@@ -16,7 +16,7 @@ from salad.data.collections.opening import BENCHMARKS
 from salad.data.series import Series, load_series
 from salad.feed.loop import run_recipe
 from salad.folder.blame import read_alerts
-from salad.folder.detection import detect, store
+from salad.folder.detection import detect, read_trainings, store
 from salad.folder.result import FAILED
 from salad.folder.tables import run_metrics
 from salad.jobs.aside import side_by_side
@@ -86,7 +86,9 @@ def detect_and_draw(
 
     def draw() -> None:
         alerts = read_alerts(folder / "alerts.csv")
-        page = run_page(series, points, alerts, recipe["name"], metrics, command)
+        page = run_page(
+            series, points, alerts, recipe["name"], metrics, command, read_trainings(folder)
+        )
         (folder / "report.html").write_bytes(page)
         for name, figure in run_figures(series, points, recipe["name"]).items():
             (folder / f"{name}.png").write_bytes(png(figure))

@@ -14,7 +14,7 @@ from salad.text import microseconds
 
 _COUNTS = ("alarms", "points", "retrains", "events", "events_found", "suppressed")
 #: The mark of a detector that sees more than the rows so far, by its runs' tag ``mode``.
-_SIGHTS, _CAUSAL = {"offline": "offline"}, "causal"
+_SIGHTS, _CAUSAL = {"offline": "offline", "prefix": "given the prefix"}, "causal"
 
 
 class Cells:

@@ -12,8 +12,8 @@ from salad.core.detector import Verdicts
 from salad.core.state import Floats
 from salad.data.series import Series
 from salad.feed.loop import run_recipe, run_recipe_untimed
-from salad.folder.detection import store
-from salad.folder.tables import run_metrics, verdict_metrics
+from salad.folder.detection import store, store_trainings
+from salad.folder.tables import run_metrics, training_metrics, verdict_metrics
 from salad.studies.deferred import Deferred, arrived
 
 #: Turns a detector's verdicts on a series into figures.
@@ -53,7 +53,8 @@ def score_cell(
             "stream_seconds": run.seconds,
             "latency_mean_us": run.seconds * 1e6 / len(loaded),
             "cpu_share": run.cpu_share,
-        }
+        } | training_metrics(run.trainings)
+        store_trainings(folder, run.trainings)
     if points and not equal_terms and measure is verdict_metrics:
         return metrics
     own = measure(verdicts, loaded)

@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 import pyarrow.parquet as pq
 
+from salad.folder.detection import TRAINING, read_trainings
 from salad.folder.result import CELL_INDEX, Result
 from salad.pages.summary import accuracy_rows
 from salad.text import markdown_safe
@@ -32,6 +33,11 @@ def fill(client: Any, experiment: str, run: str, result: Result, curve: bool) ->
     values = [(k, v, 0) for k, v in keyed(result.metrics).items() if math.isfinite(v)]
     if curve and "points.parquet" in result.stored:
         values += _latency_curve(result.folder / "points.parquet")
+    if TRAINING in result.stored and (curves := read_trainings(result.folder)) is not None:
+        losses = keyed(dict(curves.drop(columns=["training", "epoch"]).items()))
+        values += [
+            (k, v, step + 1) for k, own in losses.items() for step, v in own.dropna().items()
+        ]
     params = keyed(_flatten(result.config) | result.labels)
     tags = {"status": result.status} | ({"reason": result.reason} if result.reason else {})
     tags["mlflow.note.content"] = _description(result, experiment, run)

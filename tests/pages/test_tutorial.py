@@ -15,6 +15,7 @@ COMMANDS = [
     for block in re.findall(r"```sh\n(.*?)```", PAGE, re.DOTALL)
     for line in block.splitlines()
 ]
+BENCHMARKS = [command for command in COMMANDS if command[1].startswith("experiment=tsb_ad")]
 
 
 @pytest.fixture
@@ -34,9 +35,9 @@ def follow(cli, tmp_path):
 
 
 def test_every_step_that_needs_no_download(follow, tmp_path):
-    assert "experiment=tsb_ad" in COMMANDS[-1]
-    for command in COMMANDS[:-1]:
-        follow(*command)
+    for command in COMMANDS:
+        if command not in BENCHMARKS:
+            follow(*command)
     for name in re.findall(r"`([\w/]+\.(?:html|csv))`", PAGE):
         assert (tmp_path / name).is_file()
     assert pd.read_csv(tmp_path / "third/events.csv")["found"].all()
@@ -47,6 +48,13 @@ def test_every_step_that_needs_no_download(follow, tmp_path):
 
 
 def test_the_public_benchmark(follow, tmp_path, shared):
-    assert "leap" in follow(*COMMANDS[-1])
+    assert "leap" in follow(*BENCHMARKS[0])
     cells = pd.read_csv(tmp_path / "outputs/studies/tsb_ad/tables/cells.csv")
     assert set(cells["status"]) == {"ok"} and cells["vus_pr"].between(0, 1).all()
+
+
+def test_a_network_is_ranked_and_marked_as_given_the_prefix(follow, tmp_path, shared):
+    follow(*BENCHMARKS[1])
+    board = pd.read_csv(tmp_path / "outputs/studies/tsb_ad_m/tables/leaderboard.csv")
+    ((method, sees),) = board.loc[board["sees"] != "offline", ["method", "sees"]].to_numpy()
+    assert sees == "given the prefix" and method.endswith("(given the prefix)")

@@ -343,7 +343,7 @@ class FieldStudy(GridStudy):
             f"{facts['group'].nunique():,} groups. "
             + (f"{unscored:,} leading points are streamed but not scored. " if unscored else "")
             + (f"{bad:,} more could not be used, and count for no detector. " if bad else "")
-            + "A detector is told neither a file's name nor its training length. "
+            + "A detector is not told a file's name, nor its training length unless so marked. "
             + _PERIODS.get(self.period, f"Every period is {self.period}.")
         )
         for collection, _ in self.collections:

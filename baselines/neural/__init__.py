@@ -1,0 +1,1 @@
+"""Networks for :mod:`baselines.adapters.neural`. Each takes (batch, window, channels)."""

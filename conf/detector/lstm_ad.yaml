@@ -1,0 +1,6 @@
+# LSTM-AD: stacked LSTM layers forecast the next row (needs PyTorch)
+defaults: [/neural/adapter@_here_, _self_]
+network:
+  _target_: baselines.neural.lstm_ad.StackedLstm
+  hidden: 20
+  layers: 2
