@@ -10,7 +10,7 @@ from salad.core.errors import whole
 
 
 class StackedLstm(nn.Module):
-    def __init__(self, channels: int, hidden: int = 20, layers: int = 2) -> None:
+    def __init__(self, channels: int, hidden: int = 16, layers: int = 2) -> None:
         super().__init__()
         sizes = whole("hidden", hidden), whole("layers", layers)
         self.lstm = nn.LSTM(channels, *sizes, batch_first=True)

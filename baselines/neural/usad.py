@@ -55,7 +55,7 @@ class Usad(pl.LightningModule):
             self.manual_backward(losses[-1])
             optimizer.step()
         self.log("train/loss_2", losses[1], on_step=False, on_epoch=True)
-        return losses[0].detach()  # type: ignore[no-any-return]
+        return losses[0].detach()
 
     def configure_optimizers(self) -> list[Any]:
         shared = list(self.encoder.parameters())

@@ -2,5 +2,6 @@
 defaults: [/neural/adapter@_here_, _self_]
 network:
   _target_: baselines.neural.lstm_ad.StackedLstm
-  hidden: 20
+  hidden: 16
   layers: 2
+window: 24

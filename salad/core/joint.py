@@ -9,7 +9,7 @@ import math
 from abc import abstractmethod
 from collections.abc import Iterable
 from itertools import repeat
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -39,7 +39,7 @@ class JointDetector(Detector):
     (True, 7.0)
     """
 
-    transient = ("channels",)
+    transient: ClassVar[tuple[str, ...]] = ("channels",)
 
     def __init__(self, channels: Iterable[str]) -> None:
         self.channels = Channels(channels)

@@ -77,6 +77,14 @@ def test_only_the_relations_find_a_lagged_one_and_they_name_both_channels():
     assert not situation("lagged_relation", 20, without=("relation",))[2].found.any()
 
 
+def test_a_gap_breaks_no_lagged_relation():
+    rows = noise(1000, 2)
+    rows[:, 1] = np.roll(rows[:, 0], 10) + 0.02 * rows[:, 1]
+    rows[900:905] = np.nan
+    assert not run(rows).alarm[900:].any()
+    assert run(np.delete(rows, range(900, 905), axis=0)).alarm[900:].any()
+
+
 def test_a_change_too_small_for_any_channel_alone_is_found_in_many():
     rows = noise(1200, 60)
     rows[1000:1040] += np.resize([0.9, -0.9], 60)

@@ -93,7 +93,7 @@ class NeuralDetector(JointDetector):
         verdict = WARMING_UP
         if self.scales is not None:
             (score,), (scores,), traces = self._judge(row[None])
-            own = {name: float(column[0]) for name, column in traces.items()}
+            own: Config = {name: float(column[0]) for name, column in traces.items()}
             alarm = bool(score > self.threshold)
             verdict = Verdict(float(score), alarm, True, self.channels.traces(scores, **own))
         self._keep(row[None])

@@ -175,9 +175,8 @@ class SaladPlus(Detector):
                 pipeline.read(values[piece], seconds[piece], gap, self._judging(), tables)
                 yield piece, tables
                 if pipeline.count == pipeline.seasons.next_look:
-                    pipeline.look(
-                        *(float(each[piece.stop - 1]) for each in (step_seconds, seconds))
-                    )
+                    last = piece.stop - 1
+                    pipeline.look(float(step_seconds[last]), float(seconds[last]))
                 gap = 0
 
     def _warm_up(self, value: float) -> None:

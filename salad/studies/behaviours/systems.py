@@ -38,7 +38,7 @@ def describe_systems(
 ) -> str:
     """``alerts`` has each detector's, by the number of the case. Gives the finding."""
     numbers = sorted({number for own in alerts.values() for number in own})
-    controls = {
+    controls: dict[str, dict[int, Alerts]] = {
         f"{name} (control)": {
             n: control_alerts(name, cases[n].situation.series, n) for n in numbers
         }

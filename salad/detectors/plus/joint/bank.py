@@ -31,6 +31,8 @@ class Bank(Stateful, stored_as="salad:PlusBank"):
     """
 
     transient = ("call", "tied", "counters", "tables", "due", "active")
+    call: Callable[..., None] | None  #: the kernel, tied to the pipelines' arrays
+    tied: Any  #: those arrays; None once a channel has started or stopped
 
     def __init__(self, width: int, rank: int, seasonal: bool) -> None:
         self.rank, self.seasonal = rank, seasonal
@@ -130,8 +132,7 @@ class Bank(Stateful, stored_as="salad:PlusBank"):
         return pipeline
 
     def _untie(self) -> None:
-        self.call: Callable[..., None] | None = None
-        self.tied: Any = None
+        self.call = self.tied = None
 
     def _tie(self) -> None:
         self.active = [(at, each) for at, each in enumerate(self.pipelines) if each]

@@ -15,7 +15,7 @@ from salad.core.joint import JointDetector
 from salad.core.state import Floats
 from salad.detectors.plus import network
 from salad.detectors.plus.joint.blame import explanation
-from salad.detectors.plus.joint.pooling import Pool, Pooled, pool
+from salad.detectors.plus.joint.pooling import Pool, Pooled
 from salad.detectors.plus.joint.reader import Reader, Stretch
 from salad.detectors.plus.judge import CAUTION
 from salad.detectors.plus.layout import WARMUP
@@ -71,7 +71,7 @@ class JointSaladPlus(JointDetector):
     def _step(self, row: Floats) -> Verdict:  # type: ignore[override]
         pooled, seconds = self.pooled, np.array([self.clock.now])
         for _, stretch in self.reader.read(row[None], seconds, self.clock.step, self._judging()):
-            pool(*self.pool.arrays(), float(self.threshold), *stretch, *pooled)
+            self.pool.read(self.threshold, stretch, pooled)
             told = {} if pooled.sign[0] < 0 else self._explain(stretch, pooled, 0)
         if self.reader.count <= WARMUP:
             return WARMING_UP
@@ -96,7 +96,7 @@ class JointSaladPlus(JointDetector):
         ready = np.full(count, self.ready)
         for span, stretch in self.describe(rows, timestamps):
             pooled = Pooled.empty(*stretch.rows.shape)
-            pool(*self.pool.arrays(), float(self.threshold), *stretch, *pooled)
+            self.pool.read(self.threshold, stretch, pooled)
             score[span], alarm[span], scores[span] = pooled.score, pooled.alarm, pooled.scores
             traces["surprise"][span] = pooled.surprise
             for row in np.flatnonzero(pooled.sign >= 0).tolist():
@@ -136,7 +136,7 @@ class JointSaladPlus(JointDetector):
         self._jump(1)
 
     def _jump(self, missed: int) -> None:
-        self.reader.bank.missed += missed
+        self.reader.jump(missed)
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"model": None}

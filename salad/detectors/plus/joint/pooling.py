@@ -5,7 +5,7 @@ systems.
 """
 
 import math
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from salad.core.jit import exact_kernel, inlined_kernel
 from salad.core.state import Bools, Floats, Ints, Stateful
 from salad.detectors.plus.fields import Record, blank, record
 from salad.detectors.plus.joint import signs
+from salad.detectors.plus.joint.reader import Stretch
 from salad.detectors.plus.joint.relations import PARTNER, STRAIN
 from salad.detectors.plus.joint.roles import MEASURED
 from salad.detectors.plus.joint.signs import BLOCK, FEW, GROWN, LONE, MANY, RELATION, SQUARE_CLIP
@@ -68,16 +69,15 @@ class Pool(Stateful, stored_as="salad:PlusPool"):
         self.on = np.array([part not in without for part in SYSTEM_PARTS])
         self.on[FEW] &= self.on[_HABITS]  # it has no floor
 
-    def arrays(self) -> tuple[Record, Record, Bools]:
-        return (
-            np.frombuffer(self.channels, signs.CHANNEL),
-            np.frombuffer(self.system, _SYSTEM),
-            self.on,
-        )
+    def read(self, threshold: float, stretch: Stretch, pooled: Pooled) -> None:
+        """Learn the stretch, and fill in ``pooled``."""
+        state = np.frombuffer(self.channels, signs.CHANNEL), np.frombuffer(self.system, _SYSTEM)
+        arguments: tuple[Any, ...] = (*state, self.on, float(threshold), *stretch, *pooled)
+        _pool(*arguments)
 
 
 @exact_kernel
-def pool(
+def _pool(
     channels: Record,
     systems: Record,
     on: Bools,

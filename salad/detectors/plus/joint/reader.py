@@ -70,6 +70,12 @@ class Reader(Stateful, stored_as="salad:PlusReader"):
                 explained = self.bank.running & (roles == MEASURED)
                 self.relations.fit(self._latest(FIT_ROWS), explained, roles < MEASURED, self.count)
 
+    def jump(self, missed: int) -> None:
+        """Let steps pass without a row; negative if the clock went back."""
+        if missed:
+            self.bank.missed += missed
+            self.relations.note_gap()
+
     def _prepare(self, row: Floats, seconds: float, step: float, judging: Judging) -> None:
         """Make room, and start or stop the channels whose role this row changes."""
         if len(self.past) < min(self.count + PIECE, KEPT_ROWS):
@@ -88,7 +94,7 @@ class Reader(Stateful, stored_as="salad:PlusReader"):
             self.bank.stop(at)
         if len(new := np.flatnonzero(judged & ~self.bank.running & (row[0] == row[0]))):
             past = self._latest(KEPT_ROWS)
-            times = seconds - (step or math.nan) * np.arange(len(past), 0, -1)
+            times = seconds - (step or math.nan) * np.arange(len(past), 0, -1, dtype=float)
             for at in new.tolist():
                 self.bank.start(at, past[:, at], times, step, judging)
         self.waiting = bool((judged & ~self.bank.running).any())

@@ -45,6 +45,7 @@ RELATION = record(
     flags=PARTNERS,  # whether each partner is a flag
     flag_values=PARTNERS,  # and its latest value
     commanded=1,  # rows for which the latest change of such a flag still counts
+    blind=1,  # rows for which the first partner's value would come from before a gap
     bias=1,
     peak=1,  # the usual peak of the size; 0 without a relation
     size=1,  # the mean absolute residual of the last few rows
@@ -63,6 +64,9 @@ class Relations(Stateful, stored_as="salad:PlusRelations"):
         """A channel's partners, and by how many rows it follows the first."""
         own = self.each[at]
         return own["partners"][own["weights"] != 0].astype(int).tolist(), int(own["lags"][0])
+
+    def note_gap(self) -> None:
+        self.each["blind"] = self.each["lags"][:, 0]
 
     def fit(self, past: Floats, explained: Bools, flags: Bools, count: int) -> None:
         """Find relations for the ``explained`` channels in the latest of ``count`` rows.
@@ -253,6 +257,8 @@ def read_relations(
             past[now % len(past), at] = rows[row, at]
         for at, own in enumerate(each):
             expected = _expected(own, past, now) if own.peak else math.nan
+            if own.blind:
+                expected, own.blind = math.nan, own.blind - 1
             residual, related[at, row, STRAIN] = rows[row, at] - expected, math.nan
             if math.isfinite(residual):
                 _follow(own, residual)

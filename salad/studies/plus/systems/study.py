@@ -7,10 +7,12 @@ import pandas as pd
 from salad.config import Config
 from salad.core.errors import SaladError, choice, number, whole
 from salad.data.generated.situations import FIRST_FITTED_SEED
+from salad.data.series import Series
 from salad.detectors.plus.parts import SYSTEM_PARTS
 from salad.evaluation.fscores import pooled_f
 from salad.folder.result import Result
 from salad.jobs.job import Job
+from salad.studies.deferred import Deferred
 from salad.studies.entries import Entries, collection_entries, dataset_configs
 from salad.studies.grid import seed_list
 from salad.studies.plus import corpus, fitting
@@ -56,14 +58,15 @@ class PlusSystemsStudy(Study):
         }
 
     def jobs(self) -> list[Job]:
-        self.series, self.labels = [], []
+        self.handles: list[Series | Deferred] = []
+        self.labels: list[Config] = []
         for config in self.configs:
             name = config.get("collection", "")
             for entry in collection_entries(config)[1]:
                 if entry.handle is not None and entry.handle.events is not None:
-                    self.series.append(entry.handle)
+                    self.handles.append(entry.handle)
                     self.labels.append({"set": name, "source": entry.group, "series": entry.label})
-        if not self.series:
+        if not self.handles:
             raise SaladError("none of the study's datasets has a labelled series")
         return [Job(trial.fit_without, self.fit, {"part": "fit"})]
 
@@ -71,7 +74,7 @@ class PlusSystemsStudy(Study):
         fit, *others = results
         if others or not fit.ok:
             return []
-        shared = {"series": self.series, "labels": self.labels, "parts": self.parts}
+        shared = {"series": self.handles, "labels": self.labels, "parts": self.parts}
         return [
             Job(
                 trial.score_variants,

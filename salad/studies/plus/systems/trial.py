@@ -14,7 +14,7 @@ from salad.data.generated.system_situations import INCIDENTS, WIDTHS, system_sit
 from salad.data.series import Series
 from salad.detectors.plus import network
 from salad.detectors.plus.joint.detector import JointSaladPlus
-from salad.detectors.plus.joint.pooling import Pool, Pooled, pool
+from salad.detectors.plus.joint.pooling import Pool, Pooled
 from salad.detectors.plus.layout import WARMUP
 from salad.evaluation.blame import hit_rates
 from salad.evaluation.fscores import alert_counts
@@ -91,15 +91,15 @@ def _pooled(
     """The verdicts for each part that is off and threshold, from one pass through the channels."""
     detector = JointSaladPlus(series.channels or (), without=without, weights=weights)
     count, width = series.values.shape
-    pools = [Pool(width, (part,)).arrays() for part, _ in variants]
+    pools = [Pool(width, (part,)) for part, _ in variants]
     score, change = np.full((2, len(variants), count), np.nan)
     alarm, ready = np.zeros(score.shape, bool), np.zeros(count, bool)
     scores = np.full((len(variants), count, width), np.nan, np.float32)
     for rows, stretch in detector.describe(series.values, series.batch_times()):
         pooled = Pooled.empty(*stretch.rows.shape)
         ready[rows] = stretch.first + np.arange(len(stretch.rows)) >= WARMUP
-        for at, (arrays, (_, threshold)) in enumerate(zip(pools, variants, strict=True)):
-            pool(*arrays, threshold, *stretch, *pooled)
+        for at, (pool, (_, threshold)) in enumerate(zip(pools, variants, strict=True)):
+            pool.read(threshold, stretch, pooled)
             score[at, rows], alarm[at, rows] = pooled.score, pooled.alarm
             change[at, rows], scores[at, rows] = pooled.change, pooled.scores
     score[:, ~ready] = np.nan
