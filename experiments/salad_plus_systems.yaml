@@ -3,7 +3,7 @@ _target_: salad.studies.plus.systems.study.PlusSystemsStudy
 title: SALAD+ on whole systems
 datasets: [{name: tsb_ad_m, split: eva}, smd, asd, jumpstarter, skab]
 left_out: [MSL, SMAP, SMD, MITDB, LTDB, SVDB]  # sources whose single channels are in TSB-AD-U
-parts: [lone, few, many, relation, habits, youth, context]  # each is switched off in turn
+parts: [lone, few, many, relation, habits, novelty, youth, context]  # each is switched off in turn
 thresholds: [1.05, 1.1, 1.2, 1.5]  # beside the default of 1
 fit_seeds: 3
 draws: 2  # of each generated situation, for each seed

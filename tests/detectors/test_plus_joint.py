@@ -15,7 +15,8 @@ import salad
 from salad.core.state import encode
 from salad.data.generated.parts import drifting
 from salad.data.generated.system_situations import system_situation
-from salad.detectors.plus.joint import pooling, relations, roles
+from salad.detectors.plus.fields import blank
+from salad.detectors.plus.joint import novelty, pooling, relations, roles
 from salad.evaluation.judging import judge
 
 
@@ -236,3 +237,17 @@ def test_the_highest_values_count_once_each(values):
     for value in values:
         pooling._insert(highest, float(value))
     assert highest[highest > 0].tolist() == sorted(set(values), reverse=True)[:3]
+
+
+@settings(max_examples=10, deadline=None)
+@given(st.integers(0, 2**32 - 1))
+def test_a_window_is_novel_once_and_stays_known_as_the_memory_thins(seed):
+    values = np.random.default_rng(seed).standard_normal(9000)
+    values[1000:1600] *= 0.1
+    values[8000:8600] *= 0.1
+    (own,) = blank(novelty.NOVELTY).view(novelty.NOVELTY)
+    found = np.array([novelty.novelty(own, x) for x in values])
+    assert found[1100:1140].min() > 2 * max(found[600:1000].mean(), found[8100:8600].max())
+    mean = pd.Series(values).ewm(span=64, adjust=False).mean().to_numpy()
+    assert own["halvings"] == 3 and own["kept"] == 141
+    np.testing.assert_allclose(own["windows"][0, 10:141], mean[640::64], atol=1e-5)

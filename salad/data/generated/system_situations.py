@@ -21,7 +21,7 @@ _ROWS, _ONSET = (1800, 3000), (0.75, 0.92)  # the ranges of the length, and of t
 _STEPS = {"15min": 96, "30min": 48, "1h": 24}  # with the rows in a day
 _MEMORIES = (0.0, 0.0, 0.5, 0.8)  # of a channel's noise
 _PLAIN = (9.0, 16.0)  # the range of a fault that is plain in one channel
-_SLIGHT = 2.0  # a change that no channel shows alone
+_SLIGHT, _TOGETHER = 2.0, 7.0  # the most that one channel moves, and the length of all their moves
 _LAGS = (2, 13)
 
 
@@ -51,8 +51,8 @@ def _nothing(system: _System) -> _Fault:
 
 
 def _lone(system: _System) -> _Fault:
-    """One channel leaves its course, for a few rows or for long."""
-    rows, (at,) = int(between(system.rng, 2, 40)), system.some(1)
+    """One channel leaves its course, for one row, for a few or for long."""
+    rows, (at,) = int(system.rng.choice([1, 1, 3, 30])), system.some(1)
     system.noise[system.onset :][:rows, at] += system.sign() * between(system.rng, *_PLAIN)
     return rows, [at]
 
@@ -61,7 +61,9 @@ def _slight(system: _System) -> _Fault:
     """Most channels move a little, each to a side of its own."""
     rows, faulty = 40, system.some(max(3 * system.noise.shape[1] // 5, 4))
     for at in faulty:
-        system.noise[system.onset :][:rows, at] += system.sign() * _SLIGHT
+        system.noise[system.onset :][:rows, at] += system.sign() * min(
+            _SLIGHT, _TOGETHER / len(faulty) ** 0.5
+        )
     return rows, faulty
 
 

@@ -33,10 +33,10 @@ _VIEWS = {
 }
 #: Besides those: the clues, low readings, the search for seasons, and the score's fading.
 PARTS = (*_VIEWS, "clues", "stillness", "seasons", "fading")
-#: On channels: the signs of an incident, their habits, the discount on a young system's score, the
-#: rule that flags are context, and all of it, which leaves a separate detector for each channel.
+#: On channels: the signs of an incident, their habits, the score's novelty and its discount while
+#: young, the rule that flags are context, and all of it, which leaves a detector for each channel.
 SIGNS = ("lone", "few", "many", "relation")
-SYSTEM_PARTS = (*SIGNS, "habits", "youth", "context", "system")
+SYSTEM_PARTS = (*SIGNS, "habits", "novelty", "youth", "context", "system")
 #: The names that releases 0.1.0 and 0.2.0 gave to some parts.
 ALIASES = {
     "range": "value",

@@ -9,6 +9,8 @@ from salad.core.bundle import Bundle, bound, bundle
 from salad.core.jit import exact_kernel
 from salad.core.state import Bools, Floats, Stateful
 from salad.detectors.plus.discords import LAGS
+from salad.detectors.plus.fields import blank
+from salad.detectors.plus.joint.novelty import NOVELTY, novelty
 from salad.detectors.plus.layout import PIECE, UNIT, VALUE, WARMUP
 from salad.detectors.plus.pipeline import Judging, Pipeline, Tables, run_stages
 from salad.detectors.plus.seasonal import STEPS
@@ -20,8 +22,8 @@ _GROWTH = 0.6
 _MOMENTS_SPAN = 32_768  #: Tuned: the rows over which a channel's mean and variance forget.
 _COUNTERS = 7
 #: The columns of ``scaled``: a value's distance from its channel's mean and that channel's standard
-#: deviation, both in the unit of :mod:`..scaling`; and that unit.
-DISTANCE, DEVIATION, OWN_UNIT = range(3)
+#: deviation, both in the unit of :mod:`..scaling`; that unit; and the channel's novelty.
+DISTANCE, DEVIATION, OWN_UNIT, NOVEL, COLUMNS = range(5)
 
 
 class Bank(Stateful, stored_as="salad:PlusBank"):
@@ -40,6 +42,7 @@ class Bank(Stateful, stored_as="salad:PlusBank"):
         self.missed = np.zeros(width, np.int64)  #: steps since each one's last value
         self.running = np.zeros(width, bool)
         self.moments = np.zeros((width, 2))  #: the mean and variance of each one's scaled values
+        self.novelties = blank(NOVELTY, width)
         self._untie()
 
     def start(self, at: int, past: Floats, seconds: Floats, step: float, judging: Judging) -> None:
@@ -61,6 +64,8 @@ class Bank(Stateful, stored_as="salad:PlusBank"):
         self.pipelines[at], self.missed[at] = pipeline, len(past) - 1 - rows[-1]
         known = pipeline.seasons.history()
         self.running[at], self.moments[at] = True, (np.nanmean(known), np.nanvar(known))
+        self.novelties.reshape(len(self.running), -1)[at] = 0
+        _learn_windows(self.novelties.view(NOVELTY), at, known[~np.isnan(known)])
         self._untie()
 
     def stop(self, at: int) -> None:
@@ -96,7 +101,8 @@ class Bank(Stateful, stored_as="salad:PlusBank"):
             return read
         given = *judging, rows, seconds, read, found, scaled
         if self.call is None:
-            held = self.tied, self.counters, self.moments, *self.tables
+            own = self.counters, self.moments, self.novelties.view(NOVELTY)
+            held = self.tied, *own, *self.tables
             self.call = bound(_read_all, bundle(held), given)
         self.call(*given)
         due, flags = PIECE, read.tolist()
@@ -164,6 +170,12 @@ def _put(each: Bundle, at: int, one: Bundle) -> None:
 
 
 @exact_kernel
+def _learn_windows(novelties: Any, at: int, values: Floats) -> None:
+    for x in values:
+        novelty(novelties[at], x)
+
+
+@exact_kernel
 def _read_all(
     tied: Bundle,
     model: Bundle,
@@ -175,7 +187,7 @@ def _read_all(
     found: Any,
     scaled: Floats,
 ) -> None:
-    each, counters, moments, table, readings, features, clues = tied.held
+    each, counters, moments, novelties, table, readings, features, clues = tied.held
     count = len(rows)
     values = np.empty(count)
     for at in range(len(read)):
@@ -202,6 +214,7 @@ def _read_all(
                 x, (mean, variance) = table[row, VALUE], moments[at]
                 scaled[at, row, DISTANCE], scaled[at, row, DEVIATION] = x - mean, variance**0.5
                 scaled[at, row, OWN_UNIT] = table[row, UNIT]
+                scaled[at, row, NOVEL] = novelty(novelties[at], x)
                 rate = 1 / min(found[at, row].seen, _MOMENTS_SPAN)
                 moments[at, 0] += rate * (x - mean)
                 moments[at, 1] += rate * ((x - mean) * (x - moments[at, 0]) - variance)

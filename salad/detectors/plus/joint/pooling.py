@@ -13,13 +13,14 @@ from salad.core.jit import exact_kernel, inlined_kernel
 from salad.core.state import Bools, Floats, Ints, Stateful
 from salad.detectors.plus.fields import Record, blank, record
 from salad.detectors.plus.joint import signs
+from salad.detectors.plus.joint.bank import NOVEL
 from salad.detectors.plus.joint.reader import Stretch
 from salad.detectors.plus.joint.relations import PARTNER, STRAIN
 from salad.detectors.plus.joint.roles import MEASURED
 from salad.detectors.plus.joint.signs import BLOCK, FEW, GROWN, LONE, MANY, RELATION, SQUARE_CLIP
 from salad.detectors.plus.parts import SIGNS, SYSTEM_PARTS
 
-_HABITS, _YOUTH = map(SYSTEM_PARTS.index, ("habits", "youth"))
+_HABITS, _NOVELTY, _YOUTH = map(SYSTEM_PARTS.index, ("habits", "novelty", "youth"))
 
 #: The lists of a row's highest figures. The first three keep this many, and the last one more.
 _FRESH_RANKS, _RANKS, _SURPRISES, _SCORES = range(4)
@@ -31,10 +32,11 @@ _BLAME_BONUS = 3.0  #: on the scores of the channels behind ``many``, while that
 
 # The system's score is the mean of the highest ranks, with these changes.
 _USUAL_SHARE = 0.4  #: this share of each channel's usual rank is taken off
+_NOVELTY_GAIN, _LEAST_NOVELTY = 0.5, 0.3  #: the logarithm of its novelty is added
 _YOUTH_COST, _YOUTH_ROWS = 6.0, 300  #: a young system has seen too little to be sure
 _ROLE_COST = 5.0  #: flags that are judged for want of better say less
 _JOINT_GAIN, _JOINT_FROM, _JOINT_TO = 5.0, 0.5, 2.0  #: the ratios of ``many`` and ``relation`` add
-_SOFTNESS = 1.25  #: it saturates, so that a fading tail outranks no other incident
+_SOFTNESS = 1.75  #: it saturates, so that a fading tail outranks no other incident
 
 #: An alarm stays on while the surprise is above this share of the threshold, and these rows more.
 _STAYS_ON, _HOLD = 0.88, 12
@@ -119,7 +121,10 @@ def _pool(
                 continue
             scores[row, at], offsets[row, at] = max(unusual, 0.0), offset
             excess += min(offset * offset, SQUARE_CLIP) - 1
-            _insert(tops[_FRESH_RANKS, :_TOP], rank - _USUAL_SHARE * own.rank)
+            novel = on[_NOVELTY] * math.log(_LEAST_NOVELTY + scaled[at, row, NOVEL])
+            _insert(
+                tops[_FRESH_RANKS, :_TOP], rank - _USUAL_SHARE * own.rank + _NOVELTY_GAIN * novel
+            )
             _insert(tops[_RANKS, :_TOP], rank)
             _insert(tops[_SURPRISES, :_TOP], finding.surprise)
             _insert(tops[_SCORES], unusual)

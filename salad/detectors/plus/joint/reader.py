@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from salad.core.state import Bools, Floats, Stateful
+from salad.detectors.plus.joint import bank, relations
 from salad.detectors.plus.joint.bank import Bank
 from salad.detectors.plus.joint.relations import FIT_ROWS, Relations, read_relations
 from salad.detectors.plus.joint.roles import MEASURED, Roles
@@ -83,8 +84,8 @@ class Reader(Stateful, stored_as="salad:PlusReader"):
             self.past = np.pad(self.past, ((0, more), (0, 0)), constant_values=math.nan)
         if not self.tables:
             shape = row.shape[1], min(_CELLS // row.shape[1], PIECE)
-            triples = np.zeros((2, *shape, 3))
-            self.tables = np.zeros(shape, FINDING), *triples, np.zeros(shape, bool)
+            numbers = (np.zeros((*shape, each.COLUMNS)) for each in (bank, relations))
+            self.tables = np.zeros(shape, FINDING), *numbers, np.zeros(shape, bool)
         if not self.roles.learn(row, False):
             self.roles.learn(row, True)
         elif not self.waiting:

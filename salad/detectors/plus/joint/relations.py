@@ -36,8 +36,8 @@ _SIZE_RATE, _BIAS_RATE = 1 / 4, 1 / 64  #: Tuned: how fast these follow the resi
 _LARGEST, _LARGEST_PULL = 30.0, 8.0
 _COMMAND_ROWS = 48  #: Tuned: for so many rows after it changes, a flag may explain its channel.
 
-#: The columns of ``related``: see :func:`read_relations`. The last is the first partner's place.
-STRAIN, EXPECTED, PARTNER = range(3)
+#: The columns of ``related``: see :func:`read_relations`. The third is the first partner's place.
+STRAIN, EXPECTED, PARTNER, COLUMNS = range(4)
 RELATION = record(
     partners=PARTNERS,
     lags=PARTNERS,

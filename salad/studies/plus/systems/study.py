@@ -116,7 +116,8 @@ class PlusSystemsStudy(Study):
         whole_rows = rows[rows["variant"] == WHOLE]
         report.heading("By source")
         real = default[(default["variant"] == WHOLE) & (default["set"] != GENERATED)]
-        sources = _by_seed(real.assign(source=real["set"] + " " + real["source"]), "source")
+        names = real["source"].mask(real["set"] == _BENCHMARK, "TSB-AD-M: " + real["source"])
+        sources = _by_seed(real.assign(source=names), "source")
         report.table("sources", _shown(sources, "source"), f"All parts, as {seeds}.")
         report.heading("The threshold")
         levels = _by_seed(whole_rows, "threshold").filter([_ALERTS, _PASSED])
