@@ -13,22 +13,6 @@ from tests.promise.kept import lacking, promised
 
 #: 0.2.0 gave this place to `control`. A bool there still means what it did; a test below shows it.
 SHARED_PLACE = {"salad.studies.verdicts.within_factor": ["higher_is_better has moved"]}
-#: Columns that the code writes again, but that results/ lacks until `make results` has run.
-UNPUBLISHED = {
-    "atad_paper": {"claims": {"AWS", "Artificial", "Twitter"}},
-    "salad_paper": {"nyc_events": {"salad_plus (ours)"}},
-    "salad_plus": {
-        "ablation": {
-            "NAB VUS-PR",
-            "NYC paper F",
-            "MRT paper F",
-            "generated event F",
-            "generated VUS-PR",
-        },
-        "generated": {"traffic", "trend", "walk", "counts", "beats", "machine"},
-        "held_out": {"category", "setting", "gain", "windows", "NAB score"},
-    },
-}
 
 
 @pytest.fixture
@@ -139,5 +123,4 @@ def test_the_published_tables(study):
     today = offered.published_tables(study)[study]
     old = [table for _, name, tables in promised("tables") if name == study for table in tables]
     assert lacking(old, [*today, *kept.IF_NEEDED]) == []
-    for table, gone in kept.lost_columns(study, today).items():
-        assert gone <= UNPUBLISHED.get(study, {}).get(table, set()), table
+    assert not any(kept.lost_columns(study, today).values())
