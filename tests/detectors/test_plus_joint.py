@@ -137,6 +137,15 @@ def test_a_command_explains_what_its_channel_does_and_its_failure_is_found():
     assert not [row for row in alerts(rows) if row >= 2200]
 
 
+def test_a_frequent_command_hides_no_outage_of_channels_that_follow_each_other():
+    command, rng = (np.arange(1200) % 37 < 5).astype(float), np.random.default_rng(3)
+    load = 100 + rng.standard_normal(1200)
+    load[1100:1110] = 0
+    rows = np.column_stack([load + 3 * command, load - 3 * command, command])
+    rows[:, :2] += 0.05 * rng.standard_normal((1200, 2))
+    assert 1100 in alerts(rows)
+
+
 @pytest.mark.parametrize(
     "change",
     [

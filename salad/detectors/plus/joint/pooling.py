@@ -15,7 +15,7 @@ from salad.detectors.plus.fields import Record, blank, record
 from salad.detectors.plus.joint import signs
 from salad.detectors.plus.joint.bank import NOVEL
 from salad.detectors.plus.joint.reader import Stretch
-from salad.detectors.plus.joint.relations import PARTNER, STRAIN
+from salad.detectors.plus.joint.relations import COMMANDED, PARTNER, STRAIN
 from salad.detectors.plus.joint.roles import MEASURED
 from salad.detectors.plus.joint.signs import BLOCK, FEW, GROWN, LONE, MANY, RELATION, SQUARE_CLIP
 from salad.detectors.plus.parts import SIGNS, SYSTEM_PARTS
@@ -27,7 +27,8 @@ _FRESH_RANKS, _RANKS, _SURPRISES, _SCORES = range(4)
 _TOP, _TOP_SCORES = 3, 6
 _SAME = 1e-4  #: Principled: channels whose figures agree this well are copies, and count once.
 _SURPRISE_SHARE = 0.4  #: in the strength of the sign ``few``
-_EXPLAINED = 2.0  #: a strain below which a flag accounts for what its channel does
+#: A flag accounts for a channel's departure below this strain, and up to so many times its effect.
+_EXPLAINED, _EFFECTS = 2.0, 1.5
 _BLAME_BONUS = 3.0  #: on the scores of the channels behind ``many``, while that sign leads
 
 # The system's score is the mean of the highest ranks, with these changes.
@@ -92,7 +93,6 @@ def _pool(
     found: Record,
     scaled: Floats,
     related: Floats,
-    commanded: Bools,
     score: Floats,
     surprise: Floats,
     alarm: Bools,
@@ -116,7 +116,7 @@ def _pool(
             rank, unusual, error, offset = signs.measure(
                 own, finding, rows[row, at], scaled[at, row]
             )
-            if commanded[at, row] and strain < _EXPLAINED:
+            if _is_commanded(related[at, row], finding, rows[row, at]):
                 own.offset = own.alarm = 0.0
                 continue
             scores[row, at], offsets[row, at] = max(unusual, 0.0), offset
@@ -162,6 +162,14 @@ def _pool(
         score[row] = _score(
             _mean(tops[_FRESH_RANKS]), ratios, role, age if on[_YOUTH] else math.inf
         )
+
+
+@inlined_kernel
+def _is_commanded(related: Floats, finding: Record, value: float) -> bool:
+    """A larger departure is not the flag's doing, even if the channel's other partners share it."""
+    reach = _EFFECTS * related[COMMANDED]
+    near = finding.low - reach <= value <= finding.high + reach
+    return bool(reach > 0 and near and related[STRAIN] < _EXPLAINED)
 
 
 @inlined_kernel

@@ -31,7 +31,6 @@ class Stretch(NamedTuple):
     found: Any  #: by channel and row, as in :mod:`..watch`
     scaled: Floats  #: by channel and row, as in :mod:`.bank`
     related: Floats  #: by channel and row, as in :mod:`.relations`
-    commanded: Bools  #: by channel and row: whether a flag among its partners has just changed
 
 
 class Reader(Stateful, stored_as="salad:PlusReader"):
@@ -54,7 +53,7 @@ class Reader(Stateful, stored_as="salad:PlusReader"):
         first, present = 0, rows[0] == rows[0]
         while first < len(rows):
             self._prepare(rows[first : first + 1], float(seconds[first]), step, judging)
-            found, scaled, related, commanded = self.tables
+            found, scaled, related = self.tables
             room = min(self.bank.room(), self.relations.next_fit - self.count, found.shape[1])
             awaited = self.waiting and (self.roles.judged & ~self.bank.running & present).any()
             stop = min(first + (1 if awaited else room), len(rows))
@@ -62,7 +61,7 @@ class Reader(Stateful, stored_as="salad:PlusReader"):
                 stop = first + 1 + self.roles.learn(rows[first + 1 : stop], False)
             own = rows[first:stop]
             read = self.bank.read(own, seconds[first:stop], step, judging, found, scaled)
-            read_relations(self.relations.each, self.past, self.count, own, related, commanded)
+            read_relations(self.relations.each, self.past, self.count, own, related)
             facts = self.count, self.role, len(self.bank.active)
             yield slice(first, stop), Stretch(*facts, own, read, *self.tables)
             self.count, first = self.count + len(own), stop
@@ -85,7 +84,7 @@ class Reader(Stateful, stored_as="salad:PlusReader"):
         if not self.tables:
             shape = row.shape[1], min(_CELLS // row.shape[1], PIECE)
             numbers = (np.zeros((*shape, each.COLUMNS)) for each in (bank, relations))
-            self.tables = np.zeros(shape, FINDING), *numbers, np.zeros(shape, bool)
+            self.tables = np.zeros(shape, FINDING), *numbers
         if not self.roles.learn(row, False):
             self.roles.learn(row, True)
         elif not self.waiting:

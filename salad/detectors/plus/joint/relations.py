@@ -36,8 +36,9 @@ _SIZE_RATE, _BIAS_RATE = 1 / 4, 1 / 64  #: Tuned: how fast these follow the resi
 _LARGEST, _LARGEST_PULL = 30.0, 8.0
 _COMMAND_ROWS = 48  #: Tuned: for so many rows after it changes, a flag may explain its channel.
 
-#: The columns of ``related``: see :func:`read_relations`. The third is the first partner's place.
-STRAIN, EXPECTED, PARTNER, COLUMNS = range(4)
+#: The columns of ``related``: see :func:`read_relations`. Then come the first partner's place, and
+#: by how much a flag that has just changed moves the channel.
+STRAIN, EXPECTED, PARTNER, COMMANDED, COLUMNS = range(5)
 RELATION = record(
     partners=PARTNERS,
     lags=PARTNERS,
@@ -45,6 +46,7 @@ RELATION = record(
     flags=PARTNERS,  # whether each partner is a flag
     flag_values=PARTNERS,  # and its latest value
     commanded=1,  # rows for which the latest change of such a flag still counts
+    effect=1,  # of that change
     blind=1,  # rows for which the first partner's value would come from before a gap
     bias=1,
     peak=1,  # the usual peak of the size; 0 without a relation
@@ -103,7 +105,8 @@ class Relations(Stateful, stored_as="salad:PlusRelations"):
         fitted["size"] *= own
         fitted["partners"], fitted["lags"] = usable[places], lags
         fitted["flag_values"] = past[-1 - lags, usable[places]]
-        fitted["commanded"] = each["commanded"][usable[targets]]
+        for name in ("commanded", "effect"):
+            fitted[name] = each[name][usable[targets]]
         each[usable[targets]] = fitted
 
 
@@ -244,9 +247,7 @@ def _follow(own: Record, residual: float) -> None:
 
 
 @exact_kernel
-def read_relations(
-    each: Record, past: Floats, first: int, rows: Floats, related: Floats, commanded: Bools
-) -> None:
+def read_relations(each: Record, past: Floats, first: int, rows: Floats, related: Floats) -> None:
     """Put the rows into the ring ``past``, and fill in each channel's strain and expected value.
 
     The *strain* is the residual's size over its usual peak; NaN where the relation cannot be read.
@@ -264,7 +265,7 @@ def read_relations(
                 _follow(own, residual)
                 related[at, row, STRAIN] = own.size / own.peak
             related[at, row, EXPECTED], related[at, row, PARTNER] = expected, own.partners[0]
-            commanded[at, row] = own.commanded > 0
+            related[at, row, COMMANDED] = own.effect if own.commanded else 0.0
 
 
 @inlined_kernel
@@ -275,6 +276,8 @@ def _expected(own: Record, past: Floats, now: int) -> float:
             value = past[(now - int(own.lags[place])) % len(past), int(own.partners[place])]
             expected += own.weights[place] * value
             if own.flags[place] and abs(value - own.flag_values[place]) > 0:
+                effect = abs(own.weights[place] * (value - own.flag_values[place]))
+                own.effect = max(effect, own.effect if own.commanded else 0.0)
                 own.commanded = _COMMAND_ROWS
             own.flag_values[place] = value
     return float(expected)
