@@ -24,7 +24,7 @@ def judged(alarms, events, unlearnt=()):
     ],
 )
 def test_the_edges_of_an_event(row, delay, false):
-    np.testing.assert_equal(tuple(judged([row], [[100, 110]])), ([delay], false))
+    np.testing.assert_equal(judged([row], [[100, 110]])[:2], ([delay], false))
 
 
 def test_the_third_alert_in_an_event_is_false_and_close_alarms_are_one():
@@ -56,4 +56,5 @@ def test_against_a_walk_over_the_alarms(alarms, places, data):
             alerts[owner].append(row)
     false = len(alerts.pop(None, [])) + sum(len(own[2:]) for own in alerts.values())
     delays = [min((r - a for r in alarms if a <= r <= b + 3), default=np.nan) for a, b in events]
-    np.testing.assert_equal(tuple(judged(list(alarms), events[::-1])), (delays[::-1], false))
+    most = max(map(len, alerts.values()), default=0)
+    np.testing.assert_equal(tuple(judged(list(alarms), events[::-1])), (delays[::-1], false, most))
