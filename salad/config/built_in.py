@@ -23,6 +23,10 @@ def pinned(config: Config, group: str) -> Config:
 
 
 def _default(entry: Any, group: str) -> Any:
+    if isinstance(entry, str) and entry.startswith("/"):  # as in /neural/adapter@_here_
+        path, at, package = entry.partition("@")
+        other, _, name = path.rpartition("/")
+        return f"{other}/{paths.built_in(other.strip('/'), name)}{at}{package}"
     if isinstance(entry, str):
         return paths.built_in(group, entry)
     return {

@@ -23,7 +23,17 @@ def shown(cli, *arguments):
     return yaml.safe_load(done.out), done.err
 
 
-@pytest.mark.parametrize("file", {f.parent: f for f in LATER}.values(), ids=lambda f: f.stem)
+def test_our_neural_detectors_keep_our_adapter(cli):
+    before = shown(cli, "detector=cnn")[0]
+    write(Path("conf/neural/adapter.yaml"), "mine: true")
+    assert shown(cli, "detector=cnn")[0] == before
+
+
+#: conf/neural/ is only included by other files, and is no group of the command line.
+GROUPS = {f.parent: f for f in LATER if f.parent.name != "neural"}
+
+
+@pytest.mark.parametrize("file", GROUPS.values(), ids=lambda f: f.stem)
 def test_in_each_group(cli, file):
     group = paths.group_of(file)
     before = shown(cli, f"{group}={file.stem}")[0]
