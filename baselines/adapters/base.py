@@ -29,6 +29,12 @@ def require_methods(key: str, model: Any, kind: str, *methods: str) -> Any:
     return model
 
 
+def held(rows: np.ndarray) -> np.ndarray:
+    """A copy with its channel's last value in each missing cell, where there is one."""
+    latest = np.maximum.accumulate(np.where(np.isnan(rows), 0, np.arange(len(rows))[:, None]))
+    return np.take_along_axis(rows, latest, axis=0)
+
+
 def training_rows(rows: Any) -> int:
     """A detector's ``train_rows``. A run has put a benchmark's prefix in the place of that word."""
     if rows == PREFIX:

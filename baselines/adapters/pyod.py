@@ -8,7 +8,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from sklearn.base import clone
 from sklearn.preprocessing import StandardScaler
 
-from baselines.adapters.base import Adapter, blamed_on, require_methods, training_rows
+from baselines.adapters.base import Adapter, blamed_on, held, require_methods, training_rows
 from baselines.adapters.rows import RowAdapter
 from baselines.compiled import LARGEST
 from baselines.patterns.window import Schedule
@@ -89,10 +89,9 @@ class PyodOfflineRows(OfflineJointDetector):
 
     def _detect(self, rows: Floats, step_seconds: float | None) -> OfflineResult:
         rows, missing = rows.clip(-LARGEST, LARGEST), np.isnan(rows)
-        latest = np.maximum.accumulate(np.where(missing, 0, np.arange(len(rows))[:, None]))
-        held = np.take_along_axis(rows, latest, axis=0)
-        held[missing.all(axis=1)] = np.nan
-        result = self.method.judge(held.take(by_name(self.channels), axis=1))
+        known = held(rows)
+        known[missing.all(axis=1)] = np.nan
+        result = self.method.judge(known.take(by_name(self.channels), axis=1))
         own = np.where(missing, np.nan, np.abs(filled(Scales(rows)(rows)), dtype=float))
         result.traces = self.channels.columns(own)
         return result

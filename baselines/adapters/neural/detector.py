@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from baselines.adapters.base import training_rows
+from baselines.adapters.base import held, training_rows
 from baselines.compiled import LARGEST
 from baselines.pipeline import FEWEST
-from baselines.rows.scales import Scales, Singles, by_name
+from baselines.rows.scales import Scales, Singles, by_name, filled
 from salad.config import Config
 from salad.core.detector import WARMING_UP, Verdict, Verdicts
 from salad.core.errors import SaladError, number, whole
@@ -168,10 +168,7 @@ class NeuralDetector(JointDetector):
 
 def _held(z: Singles) -> Singles:
     """With its channel's last value in each missing cell, or else with its mean, which is 0."""
-    if not (missing := np.isnan(z)).any():
-        return z
-    latest = np.maximum.accumulate(np.where(missing, 0, np.arange(len(z))[:, None]))
-    return np.nan_to_num(np.take_along_axis(z, latest, axis=0))
+    return filled(held(z)) if np.isnan(z).any() else z
 
 
 def _mean_error(errors: Floats, z: Singles) -> Floats:
