@@ -12,8 +12,8 @@ from importlib import import_module
 import benchmarks
 from salad import paths
 from salad.core.errors import SaladError, choice
-from salad.jobs.job import ONE_THREAD
-from salad.jobs.provenance import code_version, processor
+from salad.launchers.job import ONE_THREAD
+from salad.launchers.provenance import code_version, processor
 
 TABLE = paths.ROOT / "results" / "speed.md"
 _HEAD = """\

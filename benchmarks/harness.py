@@ -13,7 +13,7 @@ from salad import paths
 from salad.core.detector import Detector
 from salad.core.state import Floats
 from salad.data.series import Series
-from salad.feed.loop import run_detector
+from salad.replay import run_detector
 
 
 @dataclass(frozen=True)

@@ -18,7 +18,7 @@ from salad.pages.run import run_view
 # The page's own modules are imported after those that a run needs anyway, and count.
 _PAGE = """
 import json, pathlib, time, pandas, salad.pages.figures.run
-from salad.folder.detection import read_detection
+from salad.run_folder.detection import read_detection
 folder = pathlib.Path("out")
 tables = *read_detection(folder), pandas.read_csv(folder / "alerts.csv")
 start = time.process_time()

@@ -11,7 +11,7 @@ import salad
 from benchmarks.harness import Row, latencies, speedup, within
 from benchmarks.references import TREES, trees_seconds
 from salad.core.state import Floats, encode
-from salad.feed.loop import run_batch
+from salad.replay import run_batch
 
 _ROUNDS = 15
 

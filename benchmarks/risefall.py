@@ -5,7 +5,7 @@ import numpy as np
 import salad
 from benchmarks.harness import Row, within
 from benchmarks.references import TREES, trees_seconds
-from salad.feed.loop import run_detector
+from salad.replay import run_detector
 
 
 def measure() -> list[Row]:

@@ -1,5 +1,5 @@
 # The ATAD paper's Tables 4 to 10 and Figures 4 and 5, over five seeds
-_target_: baselines.atad.study.paper.AtadPaper
+_target_: salad.papers.atad.study.AtadPaper
 title: The ATAD paper, reproduced
 targets: [AWS, Artificial, Twitter]
 yahoo_path: null  # your licensed copy of Yahoo's S5; its A1 series then join as target and source

@@ -1,5 +1,5 @@
 # Detectors on all 58 NAB series, beside the published scoreboard: experiment.detectors=[a,b]
-_target_: salad.studies.nab.NabStudy
+_target_: salad.studies.field.nab.NabStudy
 title: The Numenta Anomaly Benchmark
 datasets:
   - {name: nab, series: "*"}

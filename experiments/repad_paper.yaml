@@ -1,5 +1,5 @@
 # The RePAD paper's Tables 2 and 3, Figures 2 to 8 and lead times, over ten seeds
-_target_: salad.studies.repad_paper.RepadPaper
+_target_: salad.papers.repad.study.RepadPaper
 title: The RePAD paper, reproduced
 datasets: [cpu, mtsf]
 detectors:

@@ -1,5 +1,5 @@
 # The rise-fall paper's Tables III and IV on generated samples, and the filter on real alarms
-_target_: baselines.risefall.study.RiseFallPaper
+_target_: salad.papers.risefall.study.RiseFallPaper
 title: The rise-fall filter
 seeds: 5
 training: 6000

@@ -1,5 +1,5 @@
 # The runtime-efficacy survey: 25 techniques and the SALAD family, accuracy against latency
-_target_: salad.studies.survey.study.Survey
+_target_: salad.papers.survey.study.Survey
 title: The runtime-efficacy survey, reproduced
 datasets:  # windows and pattern lengths from the paper's Table 2
   - {name: nab, series: "realAdExchange/*", labels: points, group: nab-ctr, detector_options: {window: 240, pattern_length: 20}}

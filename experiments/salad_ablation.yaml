@@ -1,5 +1,5 @@
 # What each of SALAD's open choices and b does, and whether the LSTM earns its cost
-_target_: salad.studies.ablation.Ablation
+_target_: salad.papers.salad.ablation.Ablation
 title: SALAD, one choice at a time
 datasets: [nyc, mrt]
 base: salad

@@ -1,5 +1,5 @@
 # The SALAD paper's Tables IV to VII and Figures 3 to 10, over ten seeds
-_target_: salad.studies.salad_paper.SaladPaper
+_target_: salad.papers.salad.study.SaladPaper
 title: The SALAD paper, reproduced
 datasets: [nyc, mrt]
 detectors: [salad, salad_printed, repad, rere, grammarviz, adt, adv, salad_plus, seasonal_naive, random]

@@ -76,8 +76,8 @@ def private_cache(tmp_path_factory, monkeypatch):
 @pytest.fixture
 def no_workers(monkeypatch):
     """Jobs run in this process. Launchers have tests of their own."""
-    from salad.jobs.job import perform
-    from salad.jobs.local import LocalLauncher
+    from salad.launchers.job import perform
+    from salad.launchers.local import LocalLauncher
 
     in_process = lambda self, jobs, again: (x for x in enumerate(map(perform, jobs)))  # noqa: E731
     monkeypatch.setattr(LocalLauncher, "_attempt", in_process)

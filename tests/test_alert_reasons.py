@@ -12,7 +12,7 @@ import salad
 from salad.alerts.reasons import Past, explained
 from salad.core.channels import Channels
 from salad.core.state import decode, encode
-from salad.folder.tables import alert_table, possible_trace
+from salad.run_folder.tables import alert_table, possible_trace
 from tests.test_alerts import steady
 
 

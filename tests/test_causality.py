@@ -1,6 +1,6 @@
 """Whole runs on two files that agree up to a row must agree in every verdict up to that row.
 
-Here the reader, the period estimate and the runner hold the whole series, and could leak it.
+Here the reader, the period estimate and the replay hold the whole series, and could leak it.
 """
 
 import numpy as np

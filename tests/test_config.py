@@ -14,7 +14,7 @@ import salad
 from salad import paths, recipe
 from salad.config import grammar, instantiate
 from salad.config.command_line import compose_all
-from salad.runner.runs import recipe_for
+from salad.runs.single import recipe_for
 from salad.studies.entries import detector_entries
 from tests.support import write
 

@@ -1,3 +1,3 @@
 # Processes on this machine
-_target_: salad.jobs.local.LocalLauncher
+_target_: salad.launchers.local.LocalLauncher
 workers: null  # null is one per core

@@ -1,3 +1,3 @@
 # A Ray cluster; workers need SALAD installed, but no shared disk
-_target_: salad.jobs.ray_cluster.RayLauncher
+_target_: salad.launchers.ray_cluster.RayLauncher
 address: null  # HOST:PORT of the head; null is RAY_ADDRESS, or else a new cluster on this machine

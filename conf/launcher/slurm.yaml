@@ -1,5 +1,5 @@
 # SLURM job arrays through submitit; nodes need SALAD and this folder
-_target_: salad.jobs.slurm.SlurmLauncher
+_target_: salad.launchers.slurm.SlurmLauncher
 cluster: slurm  # or local: submitit's own stand-in, to try things out
 folder: outputs/submitit  # for job files and logs, on a disk that the nodes share
 batch: 8  # cells in one SLURM job

@@ -2,7 +2,8 @@
 
 from salad.config.building import instantiate, locate, targets
 from salad.config.files import Config, read_yaml, summary
-from salad.config.values import override, read_config, read_option, resolve
+from salad.config.options import read_config, read_option
+from salad.config.values import override, resolve
 
 __all__ = [
     "Config",

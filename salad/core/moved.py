@@ -5,12 +5,25 @@ modules that have none. Imports, ``_target_`` keys and old checkpoints all go th
 """
 
 import sys
+from functools import partial
 from importlib import import_module
 from importlib.machinery import ModuleSpec
 from importlib.util import find_spec
 from types import ModuleType
 
 MOVED = {
+    "baselines.atad.command": "salad.papers.atad.labelling.command",
+    "baselines.atad.pictures": "salad.papers.atad.labelling.pictures",
+    "baselines.atad.sheets": "salad.papers.atad.labelling.sheets",
+    "baselines.atad.study": "salad.papers.atad",
+    "baselines.atad.study.paper": "salad.papers.atad.study",
+    "baselines.risefall.cnn": "salad.papers.risefall.cnn",
+    "baselines.risefall.command": "salad.papers.risefall.command",
+    "baselines.risefall.figures": "salad.papers.risefall.figures",
+    "baselines.risefall.samples": "salad.papers.risefall.samples",
+    "baselines.risefall.study": "salad.papers.risefall.study",
+    "baselines.risefall.trials": "salad.papers.risefall.trials",
+    "salad.commands": "salad.cli",
     "salad.data.changes": "salad.data.generated.examples",
     "salad.data.demo": "salad.data.generated.examples",
     "salad.data.families": "salad.data.generated.families",
@@ -43,24 +56,41 @@ MOVED = {
     "salad.detectors.plus.routine": "salad.detectors.plus_v1.routine",
     "salad.detectors.plus.seasons": "salad.detectors.plus_v1.seasons",
     "salad.detectors.plus.views": "salad.detectors.plus_v1.views",
+    "salad.feed": "salad.api",
+    "salad.feed.loop": "salad.replay",
+    "salad.folder": "salad.run_folder",
+    "salad.jobs": "salad.launchers",
     "salad.lstm.simd": "salad.core.simd",
-    "salad.runner.commands": "salad.commands",
+    "salad.runner": "salad.runs",
+    "salad.runner.commands": "salad.cli",
     "salad.runner.compose": "salad.config.command_line",
-    "salad.runner.detection": "salad.folder.detection",
+    "salad.runner.detection": "salad.run_folder.detection",
     "salad.runner.figures": "salad.pages.figures",
-    "salad.runner.frames": "salad.feed.frames",
-    "salad.runner.jobs": "salad.jobs",
-    "salad.runner.jobs.result": "salad.folder.result",
-    "salad.runner.loop": "salad.feed.loop",
-    "salad.runner.provenance": "salad.jobs.provenance",
+    "salad.runner.frames": "salad.api.frames",
+    "salad.runner.jobs": "salad.launchers",
+    "salad.runner.jobs.result": "salad.run_folder.result",
+    "salad.runner.loop": "salad.replay",
+    "salad.runner.provenance": "salad.launchers.provenance",
+    "salad.runner.runs": "salad.runs.single",
     "salad.runner.stream": "salad.stream",
     "salad.runner.stream.fields": "salad.read.stream.fields",
     "salad.runner.stream.layout": "salad.read.stream.layout",
     "salad.runner.stream.lines": "salad.read.stream.lines",
     "salad.runner.stream.parser": "salad.read.stream.parser",
-    "salad.runner.tables": "salad.folder.tables",
+    "salad.runner.tables": "salad.run_folder.tables",
     "salad.runner.text": "salad.text",
     "salad.runner.tracking": "salad.tracking",
+    "salad.studies.ablation": "salad.papers.salad.ablation",
+    "salad.studies.alarms": "salad.papers.alarms",
+    "salad.studies.held_out": "salad.papers.salad.held_out",
+    "salad.studies.nab": "salad.studies.field.nab",
+    "salad.studies.plus.command": "salad.cli.fit_plus",
+    "salad.studies.repad_claims": "salad.papers.repad.claims",
+    "salad.studies.repad_paper": "salad.papers.repad.study",
+    "salad.studies.salad_claims": "salad.papers.salad.claims",
+    "salad.studies.salad_paper": "salad.papers.salad.study",
+    "salad.studies.survey": "salad.papers.survey",
+    "salad.studies.timing": "salad.papers.timing",
 }
 
 
@@ -68,7 +98,7 @@ def current_name(name: str) -> str:
     """Today's dotted name of a module, or of something in one.
 
     >>> current_name("salad.runner.jobs.local.LocalLauncher"), current_name("salad.core.ring")
-    ('salad.jobs.local.LocalLauncher', 'salad.core.ring')
+    ('salad.launchers.local.LocalLauncher', 'salad.core.ring')
     """
     start = name
     while start and start not in MOVED:
@@ -88,7 +118,20 @@ class _Finder:
         return None
 
     def exec_module(self, module: ModuleType) -> None:
-        sys.modules[module.__name__] = import_module(current_name(module.__name__))
+        old = module.__name__
+        today = import_module(current_name(old))
+        if any(name.startswith(f"{old}.") for name in MOVED):
+            # Python would look for `from old import part` under today's name, where a part that
+            # went elsewhere is not. So a package that was split keeps a shell under its old name.
+            vars(module).update(__path__=[], __getattr__=partial(_member, old))
+        else:
+            sys.modules[old] = today
+
+
+def _member(old: str, name: str) -> object:
+    if f"{old}.{name}" in MOVED:
+        return import_module(f"{old}.{name}")
+    return getattr(import_module(current_name(old)), name)
 
 
 sys.meta_path.insert(0, _Finder())

@@ -9,7 +9,7 @@ import pandas as pd
 from salad.core.channels import Channels
 from salad.core.state import Bools, Floats, Ints
 from salad.data.series import Series
-from salad.folder.blame import blamed_in, channel_scores
+from salad.run_folder.blame import blamed_in, channel_scores
 from salad.text import printable
 
 MOST_LANES = 40  #: of a heat map; the other channels share one more

@@ -13,13 +13,13 @@ from salad.alerts.reasons import quantity
 from salad.core.channels import Channels
 from salad.core.state import Floats
 from salad.data.series import Series
-from salad.folder.blame import blame_counts
 from salad.pages import html
 from salad.pages.chart import positions
 from salad.pages.figures import style
 from salad.pages.html import tag
 from salad.pages.run import alert_spans
 from salad.read.wording import listed
+from salad.run_folder.blame import blame_counts
 
 _MOST_SKETCHES = 300  # of the highest ranks; a table may have thousands of series
 _MOST_INCIDENTS = 200

@@ -15,7 +15,6 @@ from salad.core.channels import BLAME, Channels, shortened
 from salad.core.state import Floats, Ints
 from salad.data.series import Series
 from salad.evaluation.fscores import hits, runs, span_mask
-from salad.folder.tables import alert_table, possible_trace, strength, strongest, with_reasons
 from salad.pages import html
 from salad.pages.channels import Channelled
 from salad.pages.chart import (
@@ -33,6 +32,7 @@ from salad.pages.figures.run import thresholded
 from salad.pages.figures.training import training_figure
 from salad.pages.html import tag
 from salad.pages.summary import accuracy_rows, held_rows, speed_text
+from salad.run_folder.tables import alert_table, possible_trace, strength, strongest, with_reasons
 from salad.text import microseconds
 
 _BYTES_PER_LISTED = 4_600  # so a whole page lists 1,000 alerts

@@ -5,7 +5,7 @@ import math
 from salad.alerts.rules import held_text
 from salad.core.checkpoint import ALERT_RULES
 from salad.evaluation.accuracy import TITLES, control_key
-from salad.folder.tables import QUIET_CPU_SHARE
+from salad.run_folder.tables import QUIET_CPU_SHARE
 from salad.text import microseconds
 
 #: What a table of runs shows.

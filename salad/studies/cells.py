@@ -7,8 +7,8 @@ from collections import defaultdict
 import numpy as np
 import pandas as pd
 
-from salad.folder.result import Result
-from salad.folder.tables import QUIET_CPU_SHARE
+from salad.run_folder.result import Result
+from salad.run_folder.tables import QUIET_CPU_SHARE
 from salad.studies.verdicts import spread
 from salad.text import microseconds
 

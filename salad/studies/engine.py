@@ -15,15 +15,15 @@ from salad.config import instantiate, resolve
 from salad.config.command_line import Composed
 from salad.core.container import write_atomically
 from salad.core.errors import SaladError
-from salad.folder.result import CELL_INDEX, FAILED, OK, Result
-from salad.folder.tables import QUIET_CPU_SHARE
-from salad.jobs.fingerprint import fingerprint
-from salad.jobs.job import Job
-from salad.jobs.launcher import Launcher
-from salad.jobs.provenance import code_version, processor, stamp
+from salad.launchers.fingerprint import fingerprint
+from salad.launchers.job import Job
+from salad.launchers.launcher import Launcher
+from salad.launchers.provenance import code_version, processor, stamp
 from salad.paths import make_folder
-from salad.runner import console
-from salad.runner.runs import load_dataset, study_folder, tracker_for
+from salad.run_folder.result import CELL_INDEX, FAILED, OK, Result
+from salad.run_folder.tables import QUIET_CPU_SHARE
+from salad.runs import console
+from salad.runs.single import load_dataset, study_folder, tracker_for
 from salad.studies.report import Report
 from salad.studies.study import Study
 from salad.text import printable, slug

@@ -4,10 +4,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from salad.folder.detection import read_detection
 from salad.pages.channels import Channelled
 from salad.pages.figures import style
 from salad.pages.figures.channels import draw_heat, heat_height
+from salad.run_folder.detection import read_detection
 from salad.studies.cells import Cells, points_of
 from salad.studies.scoring import verdicts_of, versions
 

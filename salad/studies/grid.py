@@ -9,11 +9,11 @@ from matplotlib.figure import Figure
 from salad.config import Config
 from salad.core.errors import SaladError, choice, flag, number, whole
 from salad.evaluation.accuracy import control_key
-from salad.folder.result import Result
-from salad.folder.tables import verdict_metrics
-from salad.jobs.job import Job, refuse
+from salad.launchers.job import Job, refuse
 from salad.pages.figures import style
 from salad.recipe import PARTS
+from salad.run_folder.result import Result
+from salad.run_folder.tables import verdict_metrics
 from salad.studies import verdicts
 from salad.studies.cells import Cells
 from salad.studies.entries import (

@@ -7,7 +7,7 @@ from salad.core.errors import choice, number, whole
 from salad.data.generated.planting import KINDS, inject
 from salad.evaluation.accuracy import TITLES, control_key
 from salad.evaluation.standing import RULE
-from salad.jobs.job import Job
+from salad.launchers.job import Job
 from salad.studies.cells import Cells, marked_time
 from salad.studies.entries import DatasetEntry, Entries
 from salad.studies.figures import comparison_figure

@@ -13,13 +13,13 @@ from markupsafe import Markup
 from matplotlib.figure import Figure
 
 from salad.data.series import Series
-from salad.folder.detection import read_detection
-from salad.folder.result import Result
 from salad.pages import html
 from salad.pages.chart import PAGE_BYTES
 from salad.pages.figures.style import png
 from salad.pages.html import tag
 from salad.pages.run import run_view
+from salad.run_folder.detection import read_detection
+from salad.run_folder.result import Result
 from salad.text import csv_text, markdown_safe, printable, slug, table_text
 
 _GOOD = {"reproduced", "better than claimed", "holds", "met"}

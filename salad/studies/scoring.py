@@ -11,9 +11,9 @@ from salad.config import Config
 from salad.core.detector import Verdicts
 from salad.core.state import Floats
 from salad.data.series import Series
-from salad.feed.loop import run_recipe, run_recipe_untimed
-from salad.folder.detection import store, store_trainings
-from salad.folder.tables import run_metrics, training_metrics, verdict_metrics
+from salad.replay import run_recipe, run_recipe_untimed
+from salad.run_folder.detection import store, store_trainings
+from salad.run_folder.tables import run_metrics, training_metrics, verdict_metrics
 from salad.studies.deferred import Deferred, arrived
 
 #: Turns a detector's verdicts on a series into figures.

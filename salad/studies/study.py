@@ -5,8 +5,8 @@ from typing import ClassVar
 
 from salad.config import Config
 from salad.data.series import Series
-from salad.folder.result import Result
-from salad.jobs.job import Job
+from salad.launchers.job import Job
+from salad.run_folder.result import Result
 from salad.studies.report import Report
 
 

@@ -13,9 +13,9 @@ from typing import Any
 import numpy as np
 import pyarrow.parquet as pq
 
-from salad.folder.detection import TRAINING, read_trainings
-from salad.folder.result import CELL_INDEX, Result
 from salad.pages.summary import accuracy_rows
+from salad.run_folder.detection import TRAINING, read_trainings
+from salad.run_folder.result import CELL_INDEX, Result
 from salad.text import markdown_safe
 from salad.tracking.store import repeated
 from salad.tracking.view import artifact_page, table_page

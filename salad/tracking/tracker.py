@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from salad.core.errors import SaladError
-from salad.folder.result import Result
+from salad.run_folder.result import Result
 from salad.tracking.entry import fill, keyed
 from salad.tracking.sqlite import ID_TAG
 from salad.tracking.store import Store, cause, may_pass, repeated, sqlite_file, without_password

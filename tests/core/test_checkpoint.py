@@ -146,8 +146,14 @@ def test_our_classes_are_stored_without_their_modules_and_no_two_alike():
         type("Ring", (Stateful,), {"__module__": "salad.elsewhere"})
 
 
-def test_every_module_of_the_first_release_imports_and_each_once():
+def test_every_released_module_imports_in_both_ways_and_each_once():
     for name in Path(__file__).with_name("released_modules.txt").read_text().split():
-        assert import_module(name) is import_module(current_name(name))
+        package, _, last = name.rpartition(".")
+        old = getattr(__import__(package, fromlist=[last]), last) if package else __import__(name)
+        today = import_module(current_name(name))
+        assert old is import_module(name)
+        if old is not today:  # the shell of a package that was split
+            assert any(part.startswith(f"{name}.") for part in MOVED)
+            assert all(getattr(old, x) is getattr(today, x) for x in getattr(today, "__all__", ()))
     with pytest.raises(ModuleNotFoundError, match="salad.runner.jobs.nothing"):
         import_module("salad.runner.jobs.nothing")

@@ -8,7 +8,7 @@ import pytest
 import salad
 from salad.core.ring import Ring
 from salad.core.state import decode, encode
-from salad.folder.result import FORMAT, Result
+from salad.run_folder.result import FORMAT, Result
 from tests.support import ROOT
 
 

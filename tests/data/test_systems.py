@@ -14,11 +14,11 @@ import salad
 from salad.core.detector import Verdicts
 from salad.data.collections import open_collection, published
 from salad.data.series import Series
-from salad.folder.tables import verdict_metrics
 from salad.read.options import ReadOptions, Report
 from salad.read.suspects import inspect_values
+from salad.run_folder.tables import verdict_metrics
 from salad.studies.field.measures import alert_metrics, ranking_metrics
-from salad.studies.nab_scores import Corpus
+from salad.studies.field.nab_scores import Corpus
 from tests.data.layouts import machine
 from tests.data.test_collections import TSB, table, zipped
 from tests.support import seasonal, write

@@ -5,9 +5,9 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from salad.data.series import Series
-from salad.folder.result import Result
 from salad.pages import html
 from salad.pages.run import run_view
+from salad.run_folder.result import Result
 from salad.studies.report import Report
 from tests.support import ROOT, seasonal
 

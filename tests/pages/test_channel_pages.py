@@ -5,10 +5,10 @@ import pandas as pd
 
 import salad
 from salad.data.series import Series
-from salad.feed.loop import point_table, run_batch
 from salad.pages import html
 from salad.pages.channels import MOST_LANES
 from salad.pages.run import run_view
+from salad.replay import point_table, run_batch
 from tests.pages.test_browser import CHART, HOSTILE
 from tests.support import seasonal
 

@@ -13,8 +13,8 @@ from pathlib import Path
 
 import pytest
 
-from salad.commands import ui
-from salad.folder.result import Result
+from salad.cli import ui
+from salad.run_folder.result import Result
 from salad.tracking import Tracker
 from salad.tracking.store import Store
 from tests.support import ROOT, SALAD, free_port, mlflow_runs, wait_for, write

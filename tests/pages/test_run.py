@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 from salad.data.series import Series
-from salad.folder.tables import alert_table
 from salad.pages.run import run_view
+from salad.run_folder.tables import alert_table
 from salad.text import write_csv
 
 HOURS = pd.date_range("2024-10-27", periods=12, freq="30min", tz="Europe/Berlin")

@@ -14,10 +14,11 @@ import numpy as np
 import pandas as pd
 
 import salad
-from baselines.atad import command, generated
+from baselines.atad import generated
 from baselines.risefall import weights
 from salad import paths, recipe
 from salad.detectors.plus import network
+from salad.papers.atad.labelling import command
 from tests.support import feed, salad_command, seasonal
 
 SAVED_AT, FOLLOWING = 400, 5

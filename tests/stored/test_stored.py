@@ -9,8 +9,8 @@ import pandas as pd
 import pytest
 
 import salad
-from baselines.atad import sheets
 from baselines.risefall import weights
+from salad.papers.atad.labelling import sheets
 from tests.stored.make import KEYED, LINES, SAVED_AT, TIMES, VALUES
 from tests.support import feed, mlflow_runs, salad_command
 

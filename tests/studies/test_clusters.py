@@ -13,14 +13,14 @@ import pytest
 
 from salad import SaladError
 from salad.config import instantiate, read_option
-from salad.jobs import ray_cluster, slurm_queue
-from salad.jobs.job import Job
+from salad.launchers import ray_cluster, slurm_queue
+from salad.launchers.job import Job
 from tests.studies import fake_slurm
 from tests.support import SALAD, wait_for, write
 
 STUDY = """
     import os
-    from salad.jobs.job import Job
+    from salad.launchers.job import Job
     from salad.studies.study import Study
 
     def cell(folder, size):

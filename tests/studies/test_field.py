@@ -14,8 +14,8 @@ from salad.data.collections import Member, published
 from salad.data.series import Series
 from salad.evaluation.standing import Standing
 from salad.evaluation.vus import vus
-from salad.jobs.job import perform
-from salad.jobs.local import LocalLauncher
+from salad.launchers.job import perform
+from salad.launchers.local import LocalLauncher
 from salad.studies.deferred import Deferred, arrived
 from salad.studies.entries import DetectorEntry
 from salad.studies.field.measures import answer_metrics

@@ -13,7 +13,7 @@ from tests.support import mlflow_runs, salad_command, write
 STUDY = "{datasets: [demo], detectors: [{name: probe, fate: dies once}], seeds: 4}"
 CLUSTER = """
     import sys
-    from salad.jobs.ray_cluster import private_cluster
+    from salad.launchers.ray_cluster import private_cluster
 
     with private_cluster():
         from ray.cluster_utils import Cluster

@@ -10,7 +10,7 @@ import pytest
 import salad
 from salad.data.generated.system_situations import system_situation
 from salad.detectors.plus import network
-from salad.folder.result import OK
+from salad.run_folder.result import OK
 from salad.studies.plus import corpus, fitting
 from salad.studies.plus.systems import study, trial
 from salad.studies.report import Report

@@ -10,8 +10,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from salad.jobs.job import perform
-from salad.jobs.local import LocalLauncher
+from salad.launchers.job import perform
+from salad.launchers.local import LocalLauncher
 from salad.studies.entries import DatasetEntry
 from salad.studies.tune import split
 from tests.support import mlflow_runs, write

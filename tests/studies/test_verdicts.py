@@ -9,11 +9,14 @@ import pytest
 from salad import recipe
 from salad.config import read_option
 from salad.data.series import Series
-from salad.folder.result import OK, Result
-from salad.studies import held_out, repad_claims, salad_claims, verdicts
-from salad.studies.alarms import Run
+from salad.papers.alarms import Run
+from salad.papers.repad import claims as repad_claims
+from salad.papers.salad import claims as salad_claims
+from salad.papers.salad import held_out
+from salad.papers.survey import adaptation, agreement, behaviours, heartbeat
+from salad.run_folder.result import OK, Result
+from salad.studies import verdicts
 from salad.studies.cells import Cells
-from salad.studies.survey import adaptation, agreement, behaviours, heartbeat
 from salad.studies.verdicts import NO_BETTER
 
 FAILS = "does not hold"

@@ -7,10 +7,10 @@ from matplotlib.figure import Figure
 
 from salad.alerts.traces import EXPECTATION
 from salad.data.series import Series
-from salad.folder.tables import possible_trace
 from salad.pages.channels import Channelled
 from salad.pages.figures import style
 from salad.pages.figures.channels import channels_figure
+from salad.run_folder.tables import possible_trace
 from salad.text import microseconds, printable
 
 

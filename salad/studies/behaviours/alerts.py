@@ -13,8 +13,8 @@ from salad.core.state import Bools, Ints
 from salad.data.series import Series
 from salad.evaluation.controls import spread
 from salad.evaluation.judging import MOST_FALSE
-from salad.feed.loop import TimedOut, run_recipe_untimed
-from salad.folder.result import Result
+from salad.replay import TimedOut, run_recipe_untimed
+from salad.run_folder.result import Result
 from salad.studies.scoring import versions
 
 #: The rows with an alert; None where the detector refused the series or was never ready.

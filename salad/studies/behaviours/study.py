@@ -10,8 +10,8 @@ from salad.core.errors import SaladError, choice, number, whole
 from salad.data.generated.incidents import INCIDENTS
 from salad.data.generated.metrics import KINDS
 from salad.data.generated.situations import FIRST_FITTED_SEED, HISTORIES
-from salad.folder.result import Result
-from salad.jobs.job import Job
+from salad.launchers.job import Job
+from salad.run_folder.result import Result
 from salad.studies.behaviours.alerts import Alerts, raise_alerts, stored_alerts
 from salad.studies.behaviours.cases import SYSTEM, Case, generated_cases, real_cases
 from salad.studies.behaviours.findings import Findings

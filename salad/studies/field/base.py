@@ -17,10 +17,10 @@ from salad.data.series import Series
 from salad.evaluation.accuracy import TITLES, control_key
 from salad.evaluation.bootstrap import mean_interval
 from salad.evaluation.standing import RULE, Standing
-from salad.feed.loop import point_table, run_recipe_untimed
-from salad.folder.result import Result
-from salad.jobs.job import Job
+from salad.launchers.job import Job
 from salad.recipe import AUTO, PARTS
+from salad.replay import point_table, run_recipe_untimed
+from salad.run_folder.result import Result
 from salad.studies.cells import Cells
 from salad.studies.entries import (
     DatasetEntry,

@@ -9,7 +9,7 @@ from salad.evaluation.controls import LUCKY, control_counts
 from salad.evaluation.fscores import event_counts
 from salad.evaluation.timeliness import first_alarms, search_spans
 from salad.evaluation.vus import vus
-from salad.folder.tables import scored_rows, verdict_metrics
+from salad.run_folder.tables import scored_rows, verdict_metrics
 
 _LEAST_MARGIN = 100  # rows by which an answer may miss a UCR anomaly
 

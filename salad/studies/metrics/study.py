@@ -10,9 +10,9 @@ from salad.config import Config
 from salad.core.errors import SaladError, number, whole
 from salad.evaluation.accuracy import TITLES, perfect, with_controls
 from salad.evaluation.standing import LEAST_LEAD, RULE, standing
-from salad.folder.result import Result
-from salad.jobs.job import Job
+from salad.launchers.job import Job
 from salad.pages.figures import style
+from salad.run_folder.result import Result
 from salad.studies.cells import Cells
 from salad.studies.entries import DatasetEntry, Entries, available_entries
 from salad.studies.figures import name_rows

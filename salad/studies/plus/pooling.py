@@ -9,7 +9,7 @@ from salad.core.state import Floats
 from salad.evaluation import nab
 from salad.evaluation.bootstrap import interval, resamples
 from salad.evaluation.fscores import pooled_f
-from salad.studies.nab_scores import chosen_elsewhere
+from salad.studies.field.nab_scores import chosen_elsewhere
 from salad.studies.plus.trial import NO_RULE, NOISE_POINTS
 
 TSB_AD, UCR = "TSB-AD-U, VUS-PR", "UCR, top-1 accuracy"

@@ -8,8 +8,8 @@ from salad import paths, recipe
 from salad.config import Config
 from salad.core.errors import number, whole
 from salad.detectors.plus.parts import parts_named
-from salad.folder.result import Result
-from salad.jobs.job import Job
+from salad.launchers.job import Job
+from salad.run_folder.result import Result
 from salad.studies.cells import Cells
 from salad.studies.figures import comparison_figure
 from salad.studies.grid import GridStudy, seed_list

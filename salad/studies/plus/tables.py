@@ -4,7 +4,7 @@ import pandas as pd
 
 from salad.evaluation import nab
 from salad.studies import verdicts
-from salad.studies.nab_scores import chosen_elsewhere
+from salad.studies.field.nab_scores import chosen_elsewhere
 from salad.studies.plus import pooling as p
 from salad.studies.plus.figures import standing_figure, threshold_figure
 from salad.studies.plus.folds import GROUPS_OUT, SOURCES_OUT, TUNED

@@ -20,7 +20,7 @@ from salad.detectors.plus.detector import SaladPlus
 from salad.detectors.plus.watch import FINDING, LATCH
 from salad.evaluation import controls, fscores, judging, nab
 from salad.studies.field.measures import answer_metrics, ranking_metrics
-from salad.studies.nab import CALMS
+from salad.studies.field.nab import CALMS
 from salad.studies.plus import corpus
 from salad.studies.plus.corpus import Item
 from salad.studies.plus.folds import SOURCES_OUT, TUNED, fits_for

@@ -11,8 +11,8 @@ from matplotlib.figure import Figure
 from salad.config import Config, grammar
 from salad.evaluation.bootstrap import mean_interval
 from salad.evaluation.standing import FEW, Standing
-from salad.folder.result import Result
 from salad.pages.figures import style
+from salad.run_folder.result import Result
 from salad.studies.cells import Cells
 from salad.studies.entries import DatasetEntry
 from salad.studies.report import Report, cell_text

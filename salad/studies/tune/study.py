@@ -15,9 +15,9 @@ from salad.config import Config, grammar
 from salad.core import optional
 from salad.core.errors import SaladError, choice, flag, number, whole
 from salad.data.series import Series
-from salad.folder.result import Result
-from salad.folder.tables import verdict_metrics
-from salad.jobs.job import Job, refuse
+from salad.launchers.job import Job, refuse
+from salad.run_folder.result import Result
+from salad.run_folder.tables import verdict_metrics
 from salad.studies import entries as listed
 from salad.studies.deferred import Deferred
 from salad.studies.entries import DatasetEntry, DetectorEntry, Entries

@@ -17,7 +17,7 @@ from baselines.neural.usad import Usad
 from salad import recipe
 from salad.core.training import Training, announce, listening
 from salad.data.series import Series
-from salad.feed.loop import run_batch, run_detector, run_recipe_untimed
+from salad.replay import run_batch, run_detector, run_recipe_untimed
 from tests.support import seasonal
 
 

@@ -12,10 +12,11 @@ from sklearn.metrics import f1_score
 
 import salad
 from baselines.risefall import filter as reasons
-from baselines.risefall import samples, study, tdfd, trials, weights
+from baselines.risefall import tdfd, weights
 from baselines.risefall.shape import curves, key_points
 from salad.config import read_yaml
 from salad.evaluation import nab
+from salad.papers.risefall import samples, study, trials
 from salad.studies.verdicts import NO_BETTER
 from tests.promise.kept import assert_tables_kept
 from tests.support import ROOT, feed, seasonal

@@ -10,8 +10,8 @@ from salad.data.generated.situations import FIRST_FITTED_SEED
 from salad.data.series import Series
 from salad.detectors.plus.parts import SYSTEM_PARTS
 from salad.evaluation.fscores import pooled_f
-from salad.folder.result import Result
-from salad.jobs.job import Job
+from salad.launchers.job import Job
+from salad.run_folder.result import Result
 from salad.studies.deferred import Deferred
 from salad.studies.entries import Entries, collection_entries, dataset_configs
 from salad.studies.grid import seed_list

@@ -19,7 +19,7 @@ from salad.detectors.plus.layout import WARMUP
 from salad.evaluation.blame import hit_rates
 from salad.evaluation.fscores import alert_counts
 from salad.evaluation.judging import judge
-from salad.folder.tables import scored_rows
+from salad.run_folder.tables import scored_rows
 from salad.studies.deferred import Deferred, arrived
 from salad.studies.field.measures import ranking_metrics
 from salad.studies.plus import corpus, fitting

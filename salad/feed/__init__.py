@@ -1,1 +1,0 @@
-"""Feed a whole series to a detector, and gather its verdicts."""

@@ -1,0 +1,1 @@
+"""``salad label``: ask a person for the few labels from which ATAD learns most."""

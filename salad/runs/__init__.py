@@ -1,0 +1,1 @@
+"""A run, or a sweep of runs: from a composed config to run folders, MLflow and the console."""
