@@ -33,17 +33,17 @@ def main(chosen: list[str]) -> None:
     stored = TABLE.read_text("utf-8") if TABLE.exists() else ""
     sections = dict(re.findall(r"^## (\w+)\n\n(.*?)\n*(?=^## |\Z)", stored, re.M | re.S))
     for name in [choice("benchmark", name, names) for name in chosen] or names:
+        module = import_module(f"benchmarks.{name}")
         try:
-            rows = import_module(f"benchmarks.{name}").measure()
+            rows = module.measure()
         except SaladError as error:
             print(f"{name} skipped: {error}", file=sys.stderr)
             continue
         verdict = {True: "met", False: "**missed**", None: ""}
         cells = ((r.what, r.ours, r.reference, r.result, r.target, verdict[r.met]) for r in rows)
         lines = (f"| {' | '.join(row)} |" for row in cells)
-        sections[name] = "\n".join(
-            [f"SALAD {code_version()}, on {processor()}.\n", _COLUMNS, *lines]
-        )
+        about = f"SALAD {code_version()}, on {processor()}. {getattr(module, 'NOTE', '')}".strip()
+        sections[name] = "\n".join([f"{about}\n", _COLUMNS, *lines])
         print(f"## {name}\n{sections[name]}\n", flush=True)
         body = (f"\n## {name}\n\n{sections[name]}\n" for name in names if name in sections)
         TABLE.parent.mkdir(exist_ok=True)

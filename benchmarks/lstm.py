@@ -12,24 +12,26 @@ from pathlib import Path
 
 import numpy as np
 import torch
-from llvmlite.binding import get_host_cpu_features
 
 import salad
 from benchmarks.harness import Row, best_time, speedup
-from benchmarks.references import RELEASE, environment, release
+from benchmarks.references import RELEASE, environment, instruction_sets, release
 from salad import paths
 from salad.lstm.backend import Singles, Training
 from salad.lstm.compiled import NumbaBackend
 from salad.lstm.network import SimpleLSTM
 
 _STREAMS = """
-import sys, salad, salad.runner.loop as loop
+import sys, salad, salad.runner.loop as loop  # the name that both releases have
 nyc = salad.load_dataset("nyc")
 for _ in sys.stdin:
     print(loop.run_detector(salad.load_detector("salad", b=nyc.b), nyc).seconds, flush=True)
 """
-_AVX2 = {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": "+avx2,+fma"}
 _ROUNDS = 9
+NOTE = (
+    "The lead over 0.1.0 depends on the processor, because that release gains more from AVX-512. "
+    "It is about 1.4 times without AVX-512, and between 1.1 and 1.2 times with it."
+)
 
 
 def plain_pytorch(sequence: Singles, training: Training) -> None:
@@ -55,9 +57,8 @@ def measure() -> list[Row]:
         what = f"LSTM training, {points} points, {epochs} epochs"
         rows.append(speedup(what, ours, "plain PyTorch loop", theirs, at_least))
     with release() as old:
-        rows.append(_streams("SALAD streams NYC", old, {}))
-        if get_host_cpu_features().get("avx512f"):
-            rows.append(_streams("SALAD streams NYC, with AVX-512 off", old, _AVX2))
+        for name, settings in instruction_sets().items():
+            rows.append(_streams(f"SALAD streams NYC{name}", old, settings))
     return rows
 
 

@@ -12,6 +12,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
+from llvmlite.binding import get_host_cpu_features
 from river import anomaly
 
 import salad
@@ -22,6 +23,7 @@ TREES = "River's HalfSpaceTrees"
 IMPORTS = "importing MLflow, pandas and matplotlib"
 RELEASE = "release 0.1.0"
 _RELEASE_COMMIT = "d31f1bb"
+_AVX2 = {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": "+avx2,+fma"}
 
 
 def trees_seconds(rounds: int = 3) -> float:
@@ -35,6 +37,12 @@ def trees_seconds(rounds: int = 3) -> float:
             model.learn_one(point)
         best = min(best, time.perf_counter() - start)
     return best / len(points)
+
+
+def instruction_sets() -> dict[str, dict[str, str]]:
+    """The settings to measure kernels under, by what each adds to a row's name."""
+    narrower = {", with AVX-512 off": _AVX2} if get_host_cpu_features().get("avx512f") else {}
+    return {"": {}, **narrower}
 
 
 def imports_seconds() -> float:

@@ -120,14 +120,18 @@ class Clock(Stateful):
                 steps[row] = 1 if each is None else self.advance(each)
                 lengths[row], times[row] = self.step, self.now
             return steps, lengths, times
-        row, breaks = 0, None
+        row, breaks, even_at = 0, None, 0.0
         while row < count:
             steps[row], stop = self.advance(float(seconds[row])), row + 1
-            if self._first is None and self._grid == self.now == seconds[row] and not self._surplus:
-                if breaks is None:
-                    uneven = seconds[:-1] + self.step != seconds[1:]
+            if self.step and self._grid == self.now == seconds[row] and not self._surplus:
+                if breaks is None or even_at != self.step:
+                    even_at, uneven = self.step, seconds[:-1] + self.step != seconds[1:]
                     breaks = np.append(np.flatnonzero(uneven) + 1, count)
                 stop = int(breaks[breaks.searchsorted(stop)])
+                if self._first is not None:  # up to the point that renews the estimate
+                    due = next(size for size in _ESTIMATES if size > len(self._first))
+                    stop = min(stop, row + due - len(self._first))
+                    self._first += np.diff(seconds[row:stop]).tolist()
                 self._even += stop - row - 1
                 self._grid = self.now = float(seconds[stop - 1])
             lengths[row:stop], times[row:stop], times[stop - 1] = (

@@ -118,6 +118,27 @@ def higher(builder: Any, a: Any, b: Any) -> Any:
     return builder.select(builder.fcmp_ordered(">", b, a), b, a)
 
 
+def _call(builder: Any, name: str, *registers: Any, flags: tuple[str, ...] = ()) -> Any:
+    kind = ir.FunctionType(REGISTER, [REGISTER] * len(registers))
+    function = get_or_insert_function(builder.module, kind, f"llvm.{name}.v{LANES}f32")
+    return builder.call(function, registers, fastmath=flags)
+
+
+@in_kernels
+def minimum(builder: Any, a: Any, b: Any) -> Any:
+    """:func:`lower` for numbers that are not NaN, to be stored where one of them came from.
+
+    There LLVM would make a masked store of a comparison, which is slow on AMD's cores.
+    """
+    return _call(builder, "minnum", a, b, flags=("nnan",))
+
+
+@in_kernels
+def maximum(builder: Any, a: Any, b: Any) -> Any:
+    """The same for :func:`higher`."""
+    return _call(builder, "maxnum", a, b, flags=("nnan",))
+
+
 @in_kernels
 def if_positive(builder: Any, test: Any, then: Any, otherwise: Any) -> Any:
     return builder.select(builder.fcmp_ordered(">", test, ZERO), then, otherwise)
@@ -125,8 +146,7 @@ def if_positive(builder: Any, test: Any, then: Any, otherwise: Any) -> Any:
 
 @in_kernels
 def root(builder: Any, x: Any) -> Any:
-    kind, name = ir.FunctionType(REGISTER, [REGISTER]), f"llvm.sqrt.v{LANES}f32"
-    return builder.call(get_or_insert_function(builder.module, kind, name), [x])
+    return _call(builder, "sqrt", x)
 
 
 @in_kernels

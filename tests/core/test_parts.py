@@ -109,7 +109,8 @@ def test_text_is_refused_as_a_value_or_a_time():
 
 @given(st.lists(st.sampled_from([60] * 12 + [0, 30, 61, 120, 6000, -60]), max_size=80), st.data())
 def test_a_clock_advances_over_an_array_as_point_by_point(later, data):
-    seconds = np.cumsum([60] * 270 + later + [60] * 5)
+    even = data.draw(st.sampled_from([0, 14, 20, 62, 250, 270]))  # also while it learns the step
+    seconds = np.cumsum([60] * even + later + [data.draw(st.sampled_from([30, 60]))] * 300)
     cut, singly, batched = data.draw(st.integers(0, len(seconds))), Clock(), Clock()
     expected = [(singly.advance(float(each)), singly.step, singly.now) for each in seconds]
     parts = seconds[:cut], seconds[cut:].astype("datetime64[s]")

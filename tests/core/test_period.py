@@ -1,3 +1,5 @@
+from itertools import groupby
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -5,7 +7,8 @@ from hypothesis import strategies as st
 from scipy.signal import lfilter
 
 import salad
-from salad.core.period import _mismatch, estimate_period, estimate_seasons, window_for
+from salad.core import mismatch
+from salad.core.period import estimate_period, estimate_seasons, window_for
 from tests.support import seasonal
 
 
@@ -50,7 +53,7 @@ def test_the_mismatch_matches_its_definition(seed, n):
     rng = np.random.default_rng(seed)
     x = np.where(rng.random(n) < 0.1, np.nan, rng.standard_normal(n))
     naive = [np.nanmean((x[lag:] - x[: n - lag]) ** 2) for lag in range(int(0.6 * n))]
-    np.testing.assert_allclose(_mismatch(x), naive, atol=1e-8)
+    np.testing.assert_allclose(mismatch.mismatch_of(x), naive, atol=1e-8)
 
 
 def test_the_window_is_whole_seasons():
@@ -87,3 +90,32 @@ def test_a_weak_day_is_found_in_heavy_tailed_noise_and_in_office_hours(seed):
 def test_timestamps_do_not_make_a_day_of_noise_or_a_trend(memory):
     noise = lfilter([1], [1, -memory], np.random.default_rng(0).standard_normal((60, 24 * 14)))
     assert sum(estimate_period(row + 0.02 * np.arange(len(row)), 3600) == 24 for row in noise) <= 2
+
+
+@given(st.lists(st.floats(1e-9, 4), min_size=7, max_size=80))
+def test_the_dips_are_the_lowest_lags_of_the_deep_valleys(numbers):
+    curve = np.array([1e-9, *numbers])
+    means = [curve[: lag + 1].cumsum()[-1] / max(lag, 1) for lag in range(len(curve))]
+    depth = 1 - curve / np.minimum(means, 2)
+    stretches = groupby(range(len(curve)), lambda lag: depth[lag] > 0)
+    valleys = [list(lags) for inside, lags in stretches if inside]
+    dips = [min(lags, key=curve.__getitem__) for lags in valleys if depth[lags].max() >= 0.15]
+    dips = [lag for lag in dips if 2 <= lag < 0.97 * len(curve) - 1]
+    found = mismatch.dips_in(curve)
+    np.testing.assert_allclose(found[0], depth)
+    assert found[1].tolist() == dips
+    assert found[2].tolist() == [lag for lag in dips if depth[lag] >= 0.7 * depth[dips].max()][:4]
+
+
+@given(st.integers(0, 99), st.integers(40, 300), st.floats(0, 0.3))
+def test_cleaning_takes_the_trend_and_the_spikes_and_keeps_the_gaps(seed, count, share):
+    rng, rows = np.random.default_rng(seed), np.arange(count)
+    values = rows + rng.standard_normal(count)
+    values[1:-1][rng.random(count - 2) < share] = np.nan
+    at, x = rows[~np.isnan(values)], values[~np.isnan(values)]
+    half, cut = len(x) // 2, 1 + len(x) // 200
+    x = x - at * np.median((x[half:] - x[:-half]) / (at[half:] - at[:-half]))
+    x = x.clip(*np.sort(x)[[cut, -1 - cut]])
+    values, expected = values.copy(), np.full(count, np.nan)
+    expected[at] = (x - x.mean()) / x.std()
+    np.testing.assert_allclose(mismatch.cleaned(values), expected, atol=1e-9)

@@ -16,9 +16,10 @@ import salad
 from salad.core.state import encode
 from salad.data import nab
 from salad.detectors.plus import autoregression, discords, layout, network
-from salad.detectors.plus.calibration import FEATURES, sort_columns
+from salad.detectors.plus.calibration import FEATURES
 from salad.detectors.plus.detector import SaladPlus
 from salad.detectors.plus.parts import ALIASES, INPUTS, PARTS
+from salad.detectors.plus.past import padded, sort_columns
 from salad.detectors.plus.seasonal import STEPS, forecast
 from salad.evaluation import fscores
 from salad.evaluation.nab import corpus_score
@@ -93,7 +94,7 @@ def test_a_seasonal_forecast_is_the_median_of_the_latest_values_in_phase(seed, p
 def test_columns_sort(seed, count):
     table = np.random.default_rng(seed).integers(0, 50, (count, 52)).astype(np.float32)
     expected = np.sort(table, axis=0)
-    np.testing.assert_array_equal(sort_columns(table), expected)
+    np.testing.assert_array_equal(sort_columns(padded(table))[:, : table.shape[1]], expected)
 
 
 @pytest.mark.parametrize("count", [200, 3000, 70_000])

@@ -83,7 +83,7 @@ class Autoregression(Stateful):
 def read_forecasts(
     state: Floats, vectors: Floats, products: Floats, rows: Floats, readings: Singles
 ) -> None:
-    term = np.empty(_TERMS)  # a new array overlaps no other, so the loops over it vectorise whole
+    term = np.empty(_TERMS)
     for row in range(len(rows)):
         x, season, mean = rows[row, VALUE], rows[row, SEASONAL], state[_MEAN]
         count = state[_COUNT] = state[_COUNT] + 1
@@ -118,7 +118,7 @@ def read_forecasts(
         weight = limit / abs(error) if robust and abs(error) > limit else 1.0
         for i in range(_TERMS + 1):
             factor = weight * (term[i] if i < _TERMS else x - mean)
-            for j in range(_TERMS):
+            for j in range(np.uint64(min(i + 1, _TERMS))):  # a fit reads only the lower triangle
                 products[i, j] += factor * term[j]
         if count >= state[_REFIT_AT]:
             state[_REFIT_AT] += _refit_and_forget(products, count, vectors[_WEIGHTS])

@@ -16,7 +16,18 @@ import math
 import numpy as np
 
 from salad.core.jit import kernel
-from salad.core.simd import higher, if_positive, load, lower, root, rough_log, store, zeros
+from salad.core.simd import (
+    higher,
+    if_positive,
+    load,
+    lower,
+    maximum,
+    minimum,
+    root,
+    rough_log,
+    store,
+    zeros,
+)
 from salad.core.state import Floats, Ints, Stateful
 from salad.detectors.plus.features import (
     CARRIED,
@@ -45,11 +56,10 @@ from salad.detectors.plus.past import (
     USED,
     WIDTH,
     make_room,
-    sort_columns,
 )
 from salad.detectors.plus.scales import ABOVE, BELOW, MEDIAN, SIGMA, SQUARE, Z, refresh
 
-__all__ = ["FEATURES", "SCALES", "VIEW_FEATURES", "Calibration", "calibrate", "sort_columns"]
+__all__ = ["FEATURES", "SCALES", "VIEW_FEATURES", "Calibration", "calibrate"]
 
 _VIEWS, _SCALES = len(VIEWS), len(SCALES)
 _EACH_SIGNED = (0,) * SIGNED  # the width of a vector
@@ -147,8 +157,8 @@ def calibrate(
         x = load(readings, row, 0, zeros(EACH_VIEW))
         store(samples, block, 0, x)
         if len(past) > 1:
-            store(highs, block, 0, x if opens else higher(load(highs, block, 0, x), x))
-            store(lows, block, 0, x if opens else lower(load(lows, block, 0, x), x))
+            store(highs, block, 0, x if opens else maximum(load(highs, block, 0, x), x))
+            store(lows, block, 0, x if opens else minimum(load(lows, block, 0, x), x))
         counters[FILLED] += 1
         if counters[FILLED] == counters[WIDTH]:
             counters[USED], counters[FILLED] = block + 1, 0

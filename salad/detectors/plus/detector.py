@@ -9,27 +9,25 @@ from typing import Any
 
 import numpy as np
 
-from salad.alerts import HALF_LIFE, Episodes
 from salad.core.clock import Clock, Timestamp
 from salad.core.detector import WARMING_UP, Detector, Verdict, Verdicts, read_points
-from salad.core.errors import number, whole
+from salad.core.errors import whole
 from salad.core.joint import JointDetector
 from salad.core.state import Bools, Floats
-from salad.detectors.plus import network
 from salad.detectors.plus.judge import CAUTION
 from salad.detectors.plus.layout import WARMUP
 from salad.detectors.plus.parts import parts_named
 from salad.detectors.plus.pipeline import Judging, Pipeline, Tables
 from salad.detectors.plus.reasons import explain
 from salad.detectors.plus.seasonal import STEPS
+from salad.detectors.plus.settings import Settings
 from salad.detectors.plus.watch import Finding
 from salad.detectors.plus_v1.detector import SaladPlusV1
-from salad.detectors.plus_v1.episodes import Episodes as Quiet
 
 _SHOWN = ("expected", "low", "high", "surprise", "change")  # findings that are traces
 
 
-class SaladPlus(Detector):
+class SaladPlus(Settings, Detector):
     """Needs no labels, period or window.
 
     Args:
@@ -65,14 +63,9 @@ class SaladPlus(Detector):
         weights: str | None = None,
     ) -> None:
         parts = parts_named(without)
-        self.threshold, self.rank = number("threshold", threshold), whole("rank", rank, 1, 64)
-        self.caution = number("caution", caution, closed=True)
-        self.quiet = None if quiet is None else Quiet(threshold, quiet)
-        self.source = None if weights is None else str(weights), parts
-        self._load_model()
-        self.seasonal = "seasons" not in parts
+        self._configure(threshold, quiet, caution, parts, weights)
+        self.rank, self.seasonal = whole("rank", rank, 1, 64), "seasons" not in parts
         self.value, self.seconds, self.tables = np.zeros(1), np.zeros(1), Tables.empty(1)
-        self.episodes = Episodes(half_life=0 if "fading" in parts else HALF_LIFE)
         self.first: list[float] = []  #: the values of the warm-up
         self.pipeline: Pipeline | None = None
         self.missed = 0  #: steps since the last value
@@ -136,7 +129,7 @@ class SaladPlus(Detector):
         )
         traces = {name: score.copy() for name in (*_SHOWN, "threshold", "period", "long_period")}
         traces |= {name: np.full(count, "", object) for name in ("kind", "reason")}
-        for rows, tables in self.describe(numbers, timestamps):
+        for rows, tables in self.describe(numbers, timestamps, reuse=True):
             assert self.pipeline is not None
             seasons, found = self.pipeline.seasons, tables.findings
             score[rows], alarm[rows] = found["score"], found["alarm"]
@@ -144,40 +137,34 @@ class SaladPlus(Detector):
                 traces[name][rows] = found[name]
             traces["period"][rows], traces["long_period"][rows] = seasons.main, seasons.longest
             for place in alarm[rows].nonzero()[0].tolist():
-                row, finding = rows.start + place, Finding(*found[place].item())
-                traces["kind"][row], traces["reason"][row] = explain(
-                    finding, numbers[row], seasons.day
-                )
+                row, finding = rows.start + place, Finding._make(found.item(place))
+                told = explain(finding, numbers.item(row), seasons.day)
+                traces["kind"][row], traces["reason"][row] = told
             if not self.ready:
                 self.ready = ready[rows.start :] = True
         traces["threshold"][~np.isnan(score)] = self.threshold
         return self.episodes.treat_many(Verdicts(score, alarm, ready, traces))
 
-    def describe(self, values: Floats, timestamps: Any = None) -> Iterator[tuple[slice, Tables]]:
-        """Learn these points, and yield what the stages make of them, a stretch at a time."""
+    def describe(
+        self, values: Floats, timestamps: Any = None, reuse: bool = False
+    ) -> Iterator[tuple[slice, Tables]]:
+        """Learn these points, and yield what the stages make of them, a stretch at a time.
+
+        With ``reuse``, a stretch's tables hold only until the next is asked for.
+        """
         values = np.array(values, float)  # the kernel takes no other type or layout
         steps, step_seconds, seconds = self.clock.advance_many(timestamps, len(values))
         present: Bools = ~np.isnan(values)
         rows = np.flatnonzero(present)
-        missed = np.diff(steps.cumsum()[rows], prepend=-self.missed) - 1
+        reached = np.concatenate([[-self.missed], steps.cumsum()[rows]])
+        missed = reached[1:] - reached[:-1] - 1
         self.missed = int(steps[rows[-1] + 1 :].sum() if len(rows) else self.missed + steps.sum())
         warming = 0 if self.pipeline else WARMUP - len(self.first)
         for value in values[rows[:warming]].tolist():
             self._warm_up(value)
-        rows, missed = rows[warming:], missed[warming:]
-        if (pipeline := self.pipeline) is None or not len(rows):
-            return
-        starts = np.flatnonzero((missed != 0) | (np.diff(rows, prepend=-2) != 1)).tolist()
-        for start, stop in zip(starts, [*starts[1:], len(rows)], strict=True):
-            gap = int(missed[start])
-            for piece in pipeline.pieces(int(rows[start]), int(rows[stop - 1]) + 1):
-                tables = Tables.empty(piece.stop - piece.start)
-                pipeline.read(values[piece], seconds[piece], gap, self._judging(), tables)
-                yield piece, tables
-                if pipeline.count == pipeline.seasons.next_look:
-                    last = piece.stop - 1
-                    pipeline.look(float(step_seconds[last]), float(seconds[last]))
-                gap = 0
+        if self.pipeline:
+            rows, missed, points = rows[warming:], missed[warming:], (values, seconds, step_seconds)
+            yield from self.pipeline.read_rows(rows, missed, points, self._judging(), reuse)
 
     def _warm_up(self, value: float) -> None:
         self.first.append(value)
@@ -188,16 +175,6 @@ class SaladPlus(Detector):
     def _judging(self) -> Judging:
         """Made for each call, as the settings of a running detector may be changed."""
         return self.model, float(self.threshold), float(self.caution)
-
-    def _load_model(self) -> None:
-        self.model = network.load(*self.source)
-
-    def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"model": None}
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state)
-        self._load_model()
 
     def _skip(self) -> None:
         self.missed += 1

@@ -64,13 +64,14 @@ def read_routine(state: Floats, errors: Singles, now: int, period: int, rows: Fl
         state[_ERROR] += _RATE * (abs(residual) - state[_ERROR])
         state[_ROUGHNESS] += _RATE * (abs(residual - state[_LAST]) - state[_ROUGHNESS])
         state[_LAST] = residual
-        if state[_MEDIAN_PEAK] < _GOOD_FIT * state[_DEVIATION]:
+        ordinary = max(state[_HIGH_PEAK], state[_ROUGHNESS], _TRIVIAL * state[_DEVIATION])
+        # The errors at this phase can only lower the ratio, so most rows need not look them up.
+        may_be_worst = not state[_ERROR] / ordinary <= state[_WORST]
+        if may_be_worst and state[_MEDIAN_PEAK] < _GOOD_FIT * state[_DEVIATION]:
             found = in_phase(errors, now + row, period, falling[:_CYCLES])
             if found >= _FEWEST_CYCLES:
                 at_this_phase = falling[min(_LEFT_OUT, (found - 1) // 2)]
-                ordinary = max(at_this_phase, state[_HIGH_PEAK])
-                floor = max(state[_ROUGHNESS], _TRIVIAL * state[_DEVIATION])
-                ratio = state[_ERROR] / max(ordinary, floor)
+                ratio = state[_ERROR] / max(at_this_phase, ordinary)
                 if ratio > state[_WORST]:
                     rows[row, ROUTINE] = state[_WORST] = ratio
         errors[(now + row) % STEPS] = state[_ERROR]

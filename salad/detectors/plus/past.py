@@ -7,7 +7,7 @@ sample, and its highest and lowest: those are the three planes of the table ``pa
 import numpy as np
 
 from salad.core.jit import kernel
-from salad.core.simd import higher, load, lower, store, zeros
+from salad.core.simd import LANES, load, maximum, minimum, store, zeros
 from salad.core.state import Ints
 from salad.detectors.plus.layout import VIEWS, Singles
 
@@ -18,6 +18,7 @@ PLANES = SAMPLE, HIGH, LOW = range(3)
 COUNTERS = COUNT, USED, WIDTH, FILLED, DUE, SEASONAL_SINCE, PERIOD = range(7)
 EACH_VIEW = (0,) * len(VIEWS)  #: the width of a vector
 _VIEWS = len(VIEWS)
+_PADDED = (0,) * (_VIEWS + -_VIEWS % LANES)
 
 #: Tuned: the most blocks, and the most points in one. So the past reaches back 65,536 points.
 BLOCKS, _WIDEST = 256, 256
@@ -41,22 +42,34 @@ def make_room(counters: Ints, past: Singles) -> None:
 
 
 @kernel
-def largest(table: Singles, count: int, sign: int) -> Singles:
+def padded(blocks: Singles) -> Singles:
+    """A copy whose rows fill whole registers, for :func:`largest` and :func:`sort_columns`.
+
+    They read what they have just written, which stalls where two registers overlap.
+    """
+    table = np.zeros((len(blocks), len(_PADDED)), np.float32)
+    for row in range(len(blocks)):
+        store(table, row, 0, load(blocks, row, 0, zeros(EACH_VIEW)))
+    return table
+
+
+@kernel
+def largest(table: Singles, count: int, sign: float) -> Singles:
     """The ``count`` largest of each view's readings times ``sign``, the largest first."""
-    top, views = np.full((count, _VIEWS), -np.inf, np.float32), zeros(EACH_VIEW)
+    top, views = np.full((count, len(_PADDED)), -np.inf, np.float32), zeros(_PADDED)
     for row in range(len(table)):
         passing = load(table, row, 0, views) * sign
         for place in range(count):
             held = load(top, place, 0, views)
-            store(top, place, 0, higher(held, passing))
-            passing = lower(held, passing)
+            store(top, place, 0, maximum(held, passing))
+            passing = minimum(held, passing)
     return top
 
 
 @kernel
 def sort_columns(table: Singles) -> Singles:
     """Sort each view's readings in place, all at once, by Batcher's odd-even merge."""
-    count, run, views = len(table), 1, zeros(EACH_VIEW)
+    count, run, views = len(table), 1, zeros(_PADDED)
     while run < count:
         gap = run
         while gap:
@@ -64,8 +77,8 @@ def sort_columns(table: Singles) -> Singles:
                 for i in range(first, min(first + gap, count - gap)):
                     if i ^ (i + gap) < 2 * run:
                         a, b = load(table, i, 0, views), load(table, i + gap, 0, views)
-                        store(table, i, 0, lower(a, b))
-                        store(table, i + gap, 0, higher(a, b))
+                        store(table, i, 0, minimum(a, b))
+                        store(table, i + gap, 0, maximum(a, b))
             gap //= 2
         run *= 2
     return table

@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Callable, Iterator
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from salad.core.bundle import Bundle, bound, bundle
 from salad.core.jit import exact_kernel
-from salad.core.state import Floats, Stateful, encode
+from salad.core.state import Floats, Ints, Stateful, encode
 from salad.detectors.plus import gaps
 from salad.detectors.plus.autoregression import Autoregression, read_forecasts
 from salad.detectors.plus.averages import Averages, read_averages
@@ -41,7 +42,12 @@ class Tables(NamedTuple):
             np.zeros((points, COLUMNS)), *single, np.empty(points, CLUE), np.zeros(points, FINDING)
         )  # type: ignore
 
+    def first(self, points: int) -> "Tables":
+        return self if points == len(self.rows) else Tables(*(table[:points] for table in self))
 
+
+#: For each point its value, its local time in seconds, and the sampling step by then.
+Points = tuple[Floats, Floats, Floats]
 #: The networks, and the detector's ``threshold`` and ``caution``.
 Judging = tuple[Bundle, float, float]
 #: What the kernel needs to know of the stages, beside their arrays.
@@ -67,17 +73,37 @@ class Pipeline(Stateful):
         silent = model, math.inf, CAUTION
         self.read(np.array(first), no_times, 0, silent, Tables.empty(len(first)))
 
-    def pieces(self, first: int, stop: int) -> Iterator[slice]:
-        """Cut these points, as they are read, where the seasons are due to be estimated."""
-        while first < stop:
-            length = min(stop - first, PIECE, self.seasons.next_look - self.count)
-            yield slice(first, first + length)
-            first += length
+    def read_rows(
+        self, rows: Ints, missed: Ints, points: Points, judging: Judging, reuse: bool
+    ) -> Iterator[tuple[slice, Tables]]:
+        """Read these ``rows`` of the points, each of which follows ``missed`` steps.
+
+        They go in pieces, which end at a gap and where the seasons are due to be estimated. With
+        ``reuse``, a piece's tables hold only until the next is asked for.
+        """
+        if not len(rows):
+            return
+        values, seconds, step_seconds = points
+        follows_gap = missed != 0
+        follows_gap[1:] |= rows[1:] != rows[:-1] + 1
+        starts = [0, *(follows_gap[1:].nonzero()[0] + 1).tolist()]
+        room = Tables.empty(min(len(rows), PIECE)) if reuse else None
+        for start, stop in pairwise([*starts, len(rows)]):
+            gap, first, end = int(missed[start]), int(rows[start]), int(rows[stop - 1]) + 1
+            while first < end:
+                length = min(end - first, PIECE, self.seasons.next_look - self.count)
+                piece = slice(first, first + length)
+                tables = room.first(length) if room else Tables.empty(length)
+                self.read(values[piece], seconds[piece], gap, judging, tables)
+                yield piece, tables
+                gap, first = 0, piece.stop
+                if self.count == self.seasons.next_look:
+                    self.look(float(step_seconds[first - 1]), float(seconds[first - 1]))
 
     def read(
         self, values: Floats, seconds: Floats, missed: int, judging: Judging, tables: Tables
     ) -> None:
-        """Fill ``tables`` for one of the :meth:`pieces`, which follows ``missed`` steps."""
+        """Fill ``tables`` for one piece, which follows ``missed`` steps."""
         if missed:
             self.bridge(missed, values[0])
         given = *judging, values, seconds, self.counters(), *tables

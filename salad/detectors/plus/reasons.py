@@ -1,7 +1,7 @@
 """An alarm's kind, and a sentence that says what is odd in the user's units."""
 
-import calendar
 import math
+from functools import lru_cache
 
 from salad.core.period import DAY
 from salad.detectors.plus import symptoms as s
@@ -9,7 +9,8 @@ from salad.detectors.plus.judge import ROUTINE_ROWS
 from salad.detectors.plus.layout import WEEK
 from salad.detectors.plus.watch import Finding
 
-_THURSDAY = 3  #: Principled: 1970 began on one.
+#: Principled: 1970 began on a Thursday.
+_DAYS = ("Thursday", "Friday", "Saturday", "Sunday", "Monday", "Tuesday", "Wednesday")
 _UNITS = {"day": DAY, "hour": 3600, "minute": 60, "second": 1}
 _DIGITS, _MOST_DIGITS = 4, 15  # significant ones; more than 4 only to tell two amounts apart
 _SHARES = (0.01, 10)  # a smaller or larger change says little as a percentage
@@ -19,7 +20,7 @@ def explain(found: Finding, value: float, day: int) -> tuple[str, str]:
     """``day`` is the rows in a day; 0 without timestamps."""
     leader, span = int(found.leader), _duration(found.rows, day)
     if found.off_routine and not math.isnan(found.change):
-        return "off routine", _off_routine(found._replace(usual=found.routine_level), day)
+        return "off routine", _off_routine(found, day)
     if leader == s.SHAPE:
         return "new shape", f"the last {span} have a shape that the series has not had"
     if math.isnan(found.change) and (leader < 0 or leader % s.KINDS < s.NOISE):
@@ -37,24 +38,26 @@ def explain(found: Finding, value: float, day: int) -> tuple[str, str]:
 
 def _off_routine(found: Finding, day: int) -> str:
     dated = day and not math.isnan(found.today)
-    name = calendar.day_name[int(found.today + _THURSDAY) % WEEK] if dated else "cycle"
+    name = _DAYS[int(found.today) % WEEK] if dated else "cycle"
     span, side = _duration(ROUTINE_ROWS, day), "above" if found.change > 0 else "below"
-    return f"the last {span} are {_amount(found)} off a usual {name}, now {side} it"
+    amount = _amount(found.change, found.routine_level)
+    return f"the last {span} are {amount} off a usual {name}, now {side} it"
 
 
 def _gradual(found: Finding, kind: int, span: str) -> tuple[str, str]:
     way, side, height = ("up", "above", "high") if found.change > 0 else ("down", "below", "low")
+    amount = _amount(found.change, found.usual)
     if kind == s.DRIFT:
-        text = f"in the last {span} it has drifted {way} by {_amount(found)}, from {_usual(found)}"
+        text = f"in the last {span} it has drifted {way} by {amount}, from {_usual(found)}"
         return f"shift {way}", text
-    text = f"the last {span} are about {_amount(found)} {side} their usual {_usual(found)}"
+    text = f"the last {span} are about {amount} {side} their usual {_usual(found)}"
     return f"{side} forecast" if kind <= s.MEAN_16 else f"{height} level", text
 
 
 def _sudden(found: Finding, value: float, span: str) -> tuple[str, str]:
-    up = value > found.expected
+    up, amount = value > found.expected, _amount(found.change, found.usual)
     side, shown = "above" if up else "below", _number(value, found.change)
-    text = f"{shown} is {_amount(found)} {side} the expected {_usual(found)}"
+    text = f"{shown} is {amount} {side} the expected {_usual(found)}"
     if found.run == 1 or found.rows <= 1:
         return "spike" if up else "dip", text
     kind = f"step {'up' if up else 'down'}" if found.run else f"{side} forecast"
@@ -65,11 +68,11 @@ def _usual(found: Finding) -> str:
     return _number(found.usual, found.change)
 
 
-def _amount(found: Finding) -> str:
+def _amount(change: float, usual: float) -> str:
     """The change as a percentage, where that says something; or else as it is."""
-    change = abs(found.change)
-    if found.usual > 0 and _SHARES[0] <= change / found.usual <= _SHARES[1]:
-        return f"{change / found.usual:.0%}"
+    change = abs(change)
+    if usual > 0 and _SHARES[0] <= change / usual <= _SHARES[1]:
+        return f"{change / usual:.0%}"
     return _number(change, change)
 
 
@@ -87,6 +90,7 @@ def _number(value: float, change: float) -> str:
     return f"{value:,.{min(digits, _MOST_DIGITS)}g}"
 
 
+@lru_cache(maxsize=256)
 def _duration(rows: float, day: int) -> str:
     """
     >>> _duration(16, 48), _duration(16, 288), _duration(16, 0), _duration(1, 1)

@@ -21,6 +21,7 @@ from salad.detectors.plus.past import (
     USED,
     WIDTH,
     largest,
+    padded,
     sort_columns,
 )
 
@@ -96,8 +97,8 @@ def refresh(counters: Ints, past: Singles, rank: int, scales: Singles, traits: S
     stale = used - first - seasonal
     stale = stale if counters[SEASONAL_SINCE] and stale <= count - _ENOUGH else 0
     samples, peaks = _fresh(past[SAMPLE, first:stop], stale), min(rank, count // _PEAK_PARTS + 1)
-    highs = largest(_fresh(past[HIGH, first:stop], stale) if width > 1 else samples, peaks, 1)
-    lows = largest(_fresh(past[LOW, first:stop], stale) if width > 1 else samples, peaks, -1)
+    highs = largest(_fresh(past[HIGH, first:stop], stale) if width > 1 else samples, peaks, 1.0)
+    lows = largest(_fresh(past[LOW, first:stop], stale) if width > 1 else samples, peaks, -1.0)
     sort_columns(samples)
     tail = count // _TAIL_PARTS
     rounding = _RANGE_ROUNDING * (samples[-1 - tail, LEVEL] - samples[tail, LEVEL]) + _LEAST_SCALE
@@ -108,7 +109,7 @@ def refresh(counters: Ints, past: Singles, rank: int, scales: Singles, traits: S
 @kernel
 def _fresh(blocks: Singles, stale: int) -> Singles:
     """A copy in which the seasonal views' ``stale`` first blocks repeat the later ones."""
-    table = blocks.copy()
+    table = padded(blocks)
     for i in range(stale):
         for view in _SEASONAL_AT:
             table[i, view] = table[stale + i % (len(table) - stale), view]

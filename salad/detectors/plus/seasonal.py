@@ -113,13 +113,11 @@ def in_phase(slots: Singles, now: int, period: int, falling: Floats) -> int:
     """Fill ``falling`` with the latest values at the phase of ``now``, and return their number."""
     count, lag = 0, period
     while count < len(falling) and lag <= min(now, STEPS - 1, _REACH * len(falling) * period):
-        value = slots[(now - lag) % STEPS]
+        value = np.float64(slots[np.uint64(now - lag) % np.uint64(STEPS)])
         if not math.isnan(value):
-            place, count = count, count + 1
-            while place and falling[place - 1] < value:
-                falling[place] = falling[place - 1]
-                place -= 1
-            falling[place] = value
+            for place in range(count):  # without branches, which noise would defeat
+                falling[place], value = max(falling[place], value), min(falling[place], value)
+            falling[count], count = value, count + 1
         lag += period
     return count
 

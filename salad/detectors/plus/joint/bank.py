@@ -52,15 +52,9 @@ class Bank(Stateful, stored_as="salad:PlusBank"):
             return
         pipeline = Pipeline(past[rows[:WARMUP]].tolist(), self.rank, self.seasonal, judging[0])
         gaps, later = np.diff(rows)[WARMUP - 1 :] - 1, rows[WARMUP:]
-        starts = np.flatnonzero((gaps > 0) | (np.arange(len(gaps)) == 0))
-        for start, run in zip(starts, np.split(later, starts[1:]), strict=False):
-            gap = int(gaps[start])
-            for piece in pipeline.pieces(int(run[0]), int(run[-1]) + 1):
-                tables = Tables.empty(piece.stop - piece.start)
-                pipeline.read(past[piece].copy(), seconds[piece].copy(), gap, judging, tables)
-                if pipeline.count == pipeline.seasons.next_look:
-                    pipeline.look(step, float(seconds[piece.stop - 1]))
-                gap = 0
+        points = past.copy(), seconds.copy(), np.full(len(past), step)
+        for _ in pipeline.read_rows(later, gaps, points, judging, reuse=True):
+            pass
         self.pipelines[at], self.missed[at] = pipeline, len(past) - 1 - rows[-1]
         known = pipeline.seasons.history()
         self.running[at], self.moments[at] = True, (np.nanmean(known), np.nanvar(known))

@@ -6,14 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from salad.alerts import HALF_LIFE, Episodes
 from salad.core.channels import BLAME, RowTraces
 from salad.core.clock import Clock
 from salad.core.detector import WARMING_UP, Verdict, Verdicts
-from salad.core.errors import number, whole
+from salad.core.errors import whole
 from salad.core.joint import JointDetector
 from salad.core.state import Floats
-from salad.detectors.plus import network
 from salad.detectors.plus.joint.blame import explanation
 from salad.detectors.plus.joint.pooling import Pool, Pooled
 from salad.detectors.plus.joint.reader import Reader, Stretch
@@ -22,13 +20,13 @@ from salad.detectors.plus.layout import WARMUP
 from salad.detectors.plus.parts import parts_named
 from salad.detectors.plus.pipeline import Judging
 from salad.detectors.plus.seasonal import STEPS
-from salad.detectors.plus_v1.episodes import Episodes as Quiet
+from salad.detectors.plus.settings import Settings
 
 _NUMBERS = dict.fromkeys(("expected", "low", "high", "change"), math.nan)  # known at an alarm
 _TEXTS = ("kind", "reason", BLAME)
 
 
-class JointSaladPlus(JointDetector):
+class JointSaladPlus(Settings, JointDetector):
     """One verdict for a whole system, and the channels to blame. The options are SALAD+'s.
 
     >>> rows = np.random.default_rng(0).standard_normal((600, 3))
@@ -55,16 +53,9 @@ class JointSaladPlus(JointDetector):
     ) -> None:
         super().__init__(channels)
         parts, width = parts_named(without), len(self.channels)
-        self.threshold = number("threshold", threshold)
-        self.caution = number("caution", caution, closed=True)
-        self.quiet = None if quiet is None else Quiet(threshold, quiet)
-        self.source = None if weights is None else str(weights), parts
-        self.model = network.load(*self.source)
-        self.reader, self.pool = (
-            Reader(width, whole("rank", rank, 1, 64), parts),
-            Pool(width, parts),
-        )
-        self.episodes = Episodes(half_life=0 if "fading" in parts else HALF_LIFE)
+        self._configure(threshold, quiet, caution, parts, weights)
+        self.reader = Reader(width, whole("rank", rank, 1, 64), parts)
+        self.pool = Pool(width, parts)
         self.pooled = Pooled.empty(1, width)
         self.follow_time()
 
@@ -137,9 +128,3 @@ class JointSaladPlus(JointDetector):
 
     def _jump(self, missed: int) -> None:
         self.reader.jump(missed)
-
-    def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"model": None}
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state, model=network.load(*state["source"]))
