@@ -9,19 +9,22 @@ import signal
 import socket
 import subprocess
 import sys
+import tempfile
 import time
 import webbrowser
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import IO
 
 from salad.cli.arguments import parse
 from salad.core.errors import SaladError, choice, whole
 from salad.tracking.sqlite import ID_TAG
 from salad.tracking.store import QUIET_MLFLOW, Store, cause, without_password
-from salad.tracking.view import save_view, table_page
+from salad.tracking.view import MAIN_TAG, save_view, table_page
 
 _HOST = "127.0.0.1"
 _OURS = f"tags.`{ID_TAG}` != ''"
+_STUDIES = f"{_OURS} and tags.{MAIN_TAG} != ''"
 # Its input closes when this command ends, be that by a closed terminal or by kill -9.
 _WATCHER = """
 import contextlib, os, signal, sys
@@ -60,13 +63,19 @@ def main(argv: list[str]) -> None:
         raise SaladError(f"port {port} is taken; try: salad ui port={port + 1}")
     experiment = _prepare(store, options["experiment"])
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
-    with _serving(server_command(store.uri, port)) as process:
+    with (
+        tempfile.NamedTemporaryFile(prefix="salad-ui-", suffix=".log") as log,
+        _serving(server_command(store.uri, port), log) as process,
+    ):
         while process.poll() is None and not answers(port):
             time.sleep(0.2)
         if process.poll() is None:
             _announce(f"http://{_HOST}:{port}/#/", experiment)
-        if process.wait():
-            raise SaladError("MLflow stopped; its messages are above")
+            print(f"Ctrl-C stops the server. Its messages go to {log.name}.", flush=True)
+        if code := process.wait():
+            log.seek(0)
+            said = log.read().decode(errors="replace").strip().splitlines()
+            raise SaladError(f"MLflow stopped with the code {code}: {(said or ['no message'])[-1]}")
 
 
 def answers(port: int) -> bool:
@@ -89,7 +98,9 @@ def _prepare(store: Store, name: str | None) -> str | None:
             for each in experiments.values():
                 ours = client.search_runs([each.experiment_id], _OURS, max_results=1)
                 if ours:
-                    save_view(client, each, list(ours[0].data.metrics))
+                    study = client.search_runs([each.experiment_id], _STUDIES, max_results=1)
+                    main = study[0].data.tags[MAIN_TAG] if study else ""
+                    save_view(client, each, list(ours[0].data.metrics), main)
                     viewed.add(each.experiment_id)
     except SaladError:
         raise
@@ -99,11 +110,13 @@ def _prepare(store: Store, name: str | None) -> str | None:
 
 
 @contextmanager
-def _serving(command: list[str]) -> Iterator["subprocess.Popen[bytes]"]:
+def _serving(command: list[str], log: IO[bytes]) -> Iterator["subprocess.Popen[bytes]"]:
     """The server and the processes that it starts form a group, which never outlives this one."""
-    # MLflow logs an error for each file that it shows, as it first tries a cloud's way to it.
-    environment = {"MLFLOW_LOGGING_LEVEL": "CRITICAL", **os.environ, **SERVER_ENVIRONMENT}
-    with subprocess.Popen(command, env=environment, start_new_session=True) as server:
+    # Its messages stay out of the terminal: MLflow logs a traceback for each file that it shows, as
+    # it first tries a cloud's way to it.
+    with subprocess.Popen(
+        command, env=os.environ | SERVER_ENVIRONMENT, stdout=log, stderr=log, start_new_session=True
+    ) as server:
         watcher = [sys.executable, "-I", "-c", _WATCHER, str(server.pid)]
         with subprocess.Popen(watcher, stdin=subprocess.PIPE, start_new_session=True):
             yield server
@@ -115,7 +128,7 @@ def _announce(address: str, experiment: str | None) -> None:
     print(f"\nThe results are at {address}{page}")
     if experiment:
         print(f"and as charts at   {address}{table_page(experiment, charts=True)}")
-    print("Ctrl-C stops the server.", flush=True)
+    sys.stdout.flush()
     desktop = sys.platform != "linux" or {"DISPLAY", "WAYLAND_DISPLAY"} & os.environ.keys()
     if desktop and sys.stdout.isatty():
         webbrowser.open(address + page)

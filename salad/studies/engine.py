@@ -28,6 +28,7 @@ from salad.studies.report import Report
 from salad.studies.study import Study
 from salad.text import printable, slug
 from salad.tracking import Tracker
+from salad.tracking.view import main_metrics_tag
 
 _GRID = "salad.studies.grid.GridStudy"
 _ENTRIES = ("datasets", "detectors", "detector", "held_out")  # the study builds these, not Hydra
@@ -65,6 +66,7 @@ def run_study(plan: Composed) -> None:
         plan.record(folder)
         places = _places(jobs, folder)
         parent = _parent(name, {"experiment": config}, places, _folder_id(folder))
+        parent.tags |= main_metrics_tag(study.main_metrics)
         try:
             with _logging(tracker, parent, at_once=not study.timed) as log:
                 with launcher:
@@ -174,6 +176,7 @@ def _report(study: Study, results: list[Result], plan: Composed) -> Report:
     report = Report(study.title)
     if any(result.ok for result in results):
         study.report(results, report)
+        report.explain_terms()
     report.heading("About this run")
     report.text(
         f"`{plan.command()}` made this report with SALAD {code_version()}, on {processor()}. "

@@ -31,6 +31,7 @@ from salad.studies.winner import Contest, judged_by, standings
 
 _METRICS = ["alert_f1", "control_alert_f1", "paper_f1", "chance_f1", "blind_f1", "shifted_f1"]
 _METRICS += ["event_f1", "vus_pr", "alarms"]
+_MAIN = 3  # of the metrics that a study's file lists, so many count as its main ones
 _HIGHER_IS_BETTER = re.compile("f1|precision|recall|vus_|auc_|nab_")
 
 
@@ -60,6 +61,7 @@ class GridStudy(Study):
         super().__init__(title)
         self.seeds = seed_list(seeds)
         self.metrics = list(metrics or _METRICS)
+        self.main_metrics = self.main_metrics or list(metrics or ())[:_MAIN]
         self.paper = paper or {}
         self.budget = None if budget_seconds is None else number("budget_seconds", budget_seconds)
         self.timed = flag("timed", timed)

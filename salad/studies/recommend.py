@@ -38,6 +38,7 @@ class Recommend(GridStudy):
         self.budget_us = number("experiment.budget_us", budget_us)
         self.latency = choice("experiment.latency", latency, _LATENCIES)
         self.metric = choice("experiment.metric", metric, TITLES)
+        self.main_metrics = f"treated_{self.metric}", "latency_mean_us"
         self.trials = whole("experiment.trials", trials)
 
     def _load(self, datasets: Entries) -> list[DatasetEntry]:

@@ -20,6 +20,7 @@ from salad.pages.html import tag
 from salad.pages.run import run_view
 from salad.run_folder.detection import read_detection
 from salad.run_folder.result import Result
+from salad.studies.terms import terms_in
 from salad.text import csv_text, markdown_safe, printable, slug, table_text
 
 _GOOD = {"reproduced", "better than claimed", "holds", "met"}
@@ -68,10 +69,14 @@ class Report:
         self._dialogs: list[Markup] = []
 
     def conclusion(self, text: str) -> None:
-        """What the study found, in a few sentences. The command prints it, and MLflow shows it."""
-        self.headline.insert(len(self._conclusion), printable(text))
-        paragraph = tag("p", html.prose(text), class_="conclusion")
-        self._conclusion.append((paragraph, _prose_markdown(text)))
+        """What the study found, in a few sentences. The command prints it, and MLflow shows it.
+
+        An empty line in ``text`` begins a new paragraph.
+        """
+        for part in filter(None, map(str.strip, text.split("\n\n"))):
+            self.headline.insert(len(self._conclusion), printable(part))
+            paragraph = tag("p", html.prose(part), class_="conclusion")
+            self._conclusion.append((paragraph, _prose_markdown(part)))
 
     def heading(self, text: str) -> None:
         self._sections.append(text)
@@ -185,6 +190,15 @@ class Report:
             self.heading("Where each detector does worst")
             caption = f"The series with its lowest `{metric}`. In report.html, a click opens one."
             self.table("worst_series", pd.DataFrame(rows), caption)
+
+    def explain_terms(self) -> None:
+        """Add a section that explains those of the project's terms that the report has used."""
+        parts = self._conclusion + self._lead + self._body
+        if terms := terms_in(" ".join(markdown for _, markdown in parts)):
+            self.heading("Terms")
+            lines = (f"- **{name}**: {_prose_markdown(meaning)}" for name, meaning in terms)
+            listed = html.facts((name, html.prose(meaning)) for name, meaning in terms)
+            self._body.append((listed, "\n".join(lines)))
 
     def render(self) -> dict[str, bytes]:
         """Every file of the report, by its path in the study's folder."""

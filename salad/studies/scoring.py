@@ -20,8 +20,9 @@ from salad.studies.deferred import Deferred, arrived
 Measure = Callable[[Verdicts, Series], dict[str, float]]
 #: What a caption says of the two kinds of figure.
 EQUAL_TERMS = (
-    "Treated: after `alerts=episodes`, the same for every detector (one alarm per episode, and a "
-    "score that fades). Untreated: before that stage, which SALAD+ has built in."
+    "Every detector is scored twice. The treated figure is with the alerts stage, "
+    "`alerts=episodes`, which keeps one alarm for each episode and lets a high score fade slowly. "
+    "The untreated figure is without it. SALAD+ has that stage built in."
 )
 
 

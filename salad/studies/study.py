@@ -1,6 +1,7 @@
 """What a study is. Its YAML file names a subclass in ``_target_`` and gives the arguments."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from typing import ClassVar
 
 from salad.config import Config
@@ -15,6 +16,8 @@ class Study(ABC):
 
     #: Whether the report gives latencies. If so, MLflow waits until the last job is done.
     timed: bool = False
+    #: The metrics of a cell that answer the study's question. MLflow's table shows them first.
+    main_metrics: Sequence[str] = ()
     #: Whether the study runs on the command line's ``dataset=``, which then is in :attr:`series`.
     takes_dataset: ClassVar[bool] = False
     series: Series

@@ -4,6 +4,7 @@ from collections.abc import Callable, Collection, Mapping
 
 import pandas as pd
 
+from salad import paths
 from salad.config import Config
 from salad.evaluation.accuracy import TITLES, perfect, with_controls
 from salad.evaluation.standing import Standing, standing
@@ -14,6 +15,7 @@ from salad.studies.entries import DetectorEntry
 CONTROL_DETECTORS = ("never", "random")
 #: The columns that give each detector's standing.
 CLEAR, TUNED = "clear of its controls", "tuned on these"
+_MOST_OWN = 3
 _STAND_INS = {"paper": "paper_f1", "nab": "nab_standard", "top1": "top1", "hit": "hit_rate"}
 
 
@@ -47,6 +49,13 @@ def standings(cells: Cells, metric: str, groups: Mapping[str, str]) -> dict[str,
 def named(detectors: list[DetectorEntry], names: Collection[str]) -> list[str]:
     """The labels of the entries that are one of these detectors."""
     return [entry.label for entry in detectors if entry.name in names]
+
+
+def users_own(detectors: list[DetectorEntry]) -> list[str]:
+    """The labels of the first few entries whose files are the user's. A conclusion ranks those."""
+    files = paths.yaml_files("conf/detector")
+    own = [name for name, file in files.items() if not file.is_relative_to(paths.ROOT / "conf")]
+    return named(detectors, own)[:_MOST_OWN]
 
 
 def row_names(ranking: pd.DataFrame) -> list[str]:
@@ -90,17 +99,18 @@ class Contest:
         """``opening`` begins the sentence, and ``claim`` ends it if there is a winner."""
         if self.figures.empty:
             return " ".join(self._instead) or f"{opening}, no detector has a figure."
-        opening += ", among the others" * bool(self.tuned)
+        opening += ", and leaving the tuned detectors aside" * bool(self.tuned)
         first, doubt = self.figures.index[0], self._doubt(digits)
         if self.winner is None:
             found = f"{opening}, no detector is clear of its controls, so none wins. {doubt}"
         else:
             control = self.standings[self.winner].control
             found = f"{opening}, {claim(self.winner)}. "
-            found += f"The best control of {self.winner} has {control:.{digits}f}."
+            found += f"The best control of {self.winner} has {control:.{digits}f}"
+            found += "; a control knows nothing of the anomalies."
             if self.winner != first:
                 found += f" Only detectors that are clear of their controls count. {doubt}"
-        return " ".join([*self._instead, found])
+        return "\n\n".join(filter(None, [" ".join(self._instead).strip(), found]))
 
     def _doubt(self, digits: int) -> str:
         first = self.figures.index[0]

@@ -14,14 +14,17 @@ import numpy as np
 import pyarrow.parquet as pq
 
 from salad.pages.summary import accuracy_rows
+from salad.run_folder.blame import read_alerts
 from salad.run_folder.detection import TRAINING, read_trainings
 from salad.run_folder.result import CELL_INDEX, Result
+from salad.run_folder.tables import alert_count
 from salad.text import markdown_safe
 from salad.tracking.store import repeated
 from salad.tracking.view import artifact_page, table_page
 
 _CURVE_STEPS = 200  # a logged point costs about 0.15 ms, so the curve is thinned
 _LONGEST_KEY = 250
+_OPENING = 4  # paragraphs of a report that describe its study
 _REFUSED = r"[^\w.\-/ ]" if os.name == "nt" else r"[^\w.\-/ :]"
 
 
@@ -30,7 +33,8 @@ def fill(client: Any, experiment: str, run: str, result: Result, curve: bool) ->
     from mlflow.entities import Dataset, DatasetInput, Metric, Param, RunTag
 
     now = int(time.time() * 1000)
-    values = [(k, v, 0) for k, v in keyed(result.metrics).items() if math.isfinite(v)]
+    metrics = _alerts(result) | result.metrics
+    values = [(k, v, 0) for k, v in keyed(metrics).items() if math.isfinite(v)]
     if curve and "points.parquet" in result.stored:
         values += _latency_curve(result.folder / "points.parquet")
     if TRAINING in result.stored and (curves := read_trainings(result.folder)) is not None:
@@ -40,7 +44,7 @@ def fill(client: Any, experiment: str, run: str, result: Result, curve: bool) ->
         ]
     params = keyed(_flatten(result.config) | result.labels)
     tags = {"status": result.status} | ({"reason": result.reason} if result.reason else {})
-    tags["mlflow.note.content"] = _description(result, experiment, run)
+    tags["mlflow.note.content"] = _description(result, metrics, experiment, run)
     client.log_batch(
         run,
         [Metric(key, float(value), now, step) for key, value, step in values],
@@ -54,6 +58,13 @@ def fill(client: Any, experiment: str, run: str, result: Result, curve: bool) ->
     for name in result.stored:
         client.log_artifact(run, result.folder / name, name.rpartition("/")[0] or None)
     client.set_terminated(run, "FINISHED" if result.ok else "FAILED", int(result.ended * 1000))
+
+
+def _alerts(result: Result) -> dict[str, float]:
+    """The number that the run's page shows."""
+    if "alerts.csv" not in result.stored or CELL_INDEX in result.stored:
+        return {}
+    return {"alerts": alert_count(read_alerts(result.folder / "alerts.csv"))}
 
 
 def keyed(values: dict[str, Any]) -> dict[str, Any]:
@@ -73,9 +84,9 @@ def keyed(values: dict[str, Any]) -> dict[str, Any]:
     return found
 
 
-def _description(result: Result, experiment: str, run: str) -> str:
+def _description(result: Result, m: dict[str, float], experiment: str, run: str) -> str:
     """Markdown that is short enough for MLflow not to fold it, with links into its own pages."""
-    m, links = result.metrics, []
+    links = []
     if "report.html" in result.stored:
         links.append(f"[Open the report](#/{artifact_page(experiment, run, 'report.html')})")
     if CELL_INDEX in result.stored:
@@ -85,8 +96,11 @@ def _description(result: Result, experiment: str, run: str) -> str:
         text = markdown_safe(f"{result.status}: {result.reason[:1000]}")
     elif {"alarms", "points"} <= m.keys():
         said = dict(accuracy_rows(m))
-        text = f"{m['alarms']:,.0f} alarms in {m['points']:,.0f} points."
-        if said:
+        counted = "alerts" if "alerts" in m else "alarms"
+        text = f"{m[counted]:,.0f} {counted} in {m['points']:,.0f} points."
+        if "alert F" in said:
+            text += f" Events: {said['events']}. Alert F is {said['alert F']}."
+        elif said:  # a run of an earlier release
             text += (
                 f" Events: {said['events']}. Paper F is {m['paper_f1']:.3f}; {said['controls']}."
             )
@@ -101,7 +115,7 @@ def _opening(report: Path) -> str:
     """A report's title and the paragraphs before its first figure, table or section."""
     title, *parts = report.read_text("utf-8").split("\n\n") if report.exists() else [""]
     opening = [f"**{title.removeprefix('# ').strip()}**"]
-    for part in parts[:3]:
+    for part in parts[:_OPENING]:
         if part.startswith(("#", "![", "|")):
             break
         opening.append(part)

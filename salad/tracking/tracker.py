@@ -17,7 +17,7 @@ from salad.run_folder.result import Result
 from salad.tracking.entry import fill, keyed
 from salad.tracking.sqlite import ID_TAG
 from salad.tracking.store import Store, cause, may_pass, repeated, sqlite_file, without_password
-from salad.tracking.view import save_view
+from salad.tracking.view import MAIN_TAG, save_view
 
 _PARENT, _USER = "mlflow.parentRunId", "mlflow.user"
 _NAME_VARIABLE, _ID_VARIABLE = "MLFLOW_EXPERIMENT_NAME", "MLFLOW_EXPERIMENT_ID"
@@ -218,7 +218,8 @@ class Tracker:
 
     def _show(self, client: Any) -> None:
         if not self._shown:
-            save_view(client, self._experiment, list(keyed(self._metrics)))
+            main = self._study.tags.get(MAIN_TAG, "") if self._study else ""
+            save_view(client, self._experiment, list(keyed(self._metrics)), main)
             self._shown = True
 
     def _experiment_id(self, client: Any) -> str:

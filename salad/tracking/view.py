@@ -5,12 +5,15 @@ import time
 from collections.abc import Sequence
 from typing import Any
 
-from salad.pages.summary import MAIN_METRICS
-
-_KEY = "salad-1"  # a new layout takes a new number, so that existing stores get it too
+MAIN_TAG = "main_metrics"
+_KEY = "salad-2"  # a new layout takes a new number, so that existing stores get it too
 _TAG = f"mlflow.sharedViewState.{_KEY}"
 _NOT_LLMS = "workflowType=machine_learning"
 _LABELS = {"dataset": 100, "detector": 105}
+#: These follow a study's own. The first five fit a screen 1,440 pixels wide.
+_USUAL = ["alerts", "alert_f1", "control_alert_f1", "vus_pr", "latency_mean_us"]
+_USUAL += ["paper_f1", "chance_f1", "blind_f1", "event_f1", "alarms"]
+_CHARTS = 6
 _SIDE_METRICS = ("latency_", "points", "retrain", "stream_seconds", "cpu_share", "suppressed")
 
 
@@ -25,16 +28,23 @@ def table_page(experiment: str, charts: bool = False) -> str:
     return page + ("&compareRunsMode=CHART" if charts else "")
 
 
-def save_view(client: Any, experiment: Any, metrics: Sequence[str] = ()) -> None:
+def main_metrics_tag(metrics: Sequence[str]) -> dict[str, str]:
+    """What a study's run says of its cells' main metrics, so that an upload gets the same view."""
+    return {MAIN_TAG: ",".join(metrics)} if metrics else {}
+
+
+def save_view(client: Any, experiment: Any, metrics: Sequence[str] = (), main: str = "") -> None:
     """Give an experiment the view, unless it has it: its user may have changed it since.
 
-    ``metrics`` are those of a study's cells. They are shown if they lack the usual ones.
+    ``metrics`` are those of a study's cells, and ``main`` is its tag of the main ones. Cells with
+    none of the usual figures show their own.
     """
     if _TAG in experiment.tags:
         return
     own = [name for name in metrics if not name.startswith(_SIDE_METRICS)]
-    shown = list(dict.fromkeys([*([] if "paper_f1" in own else own[:6]), *MAIN_METRICS]))
-    state = _state(shown, [name for name in shown if not own or name in metrics][:6])
+    first = main.split(",") if main else [] if {"alarms", "vus_pr"} & {*own} else own[:_CHARTS]
+    shown = list(dict.fromkeys([*first, *_USUAL]))
+    state = _state(shown, [name for name in shown if not own or name in metrics][:_CHARTS])
     # Older releases of MLflow read the state itself, and newer ones a named wrapping of it.
     wrapping = {"name": "SALAD", "createdAt": int(time.time() * 1000), "state": json.dumps(state)}
     client.set_experiment_tag(experiment.experiment_id, _TAG, json.dumps(state | wrapping))

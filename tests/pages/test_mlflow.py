@@ -1,4 +1,4 @@
-import re
+import json
 import shlex
 import shutil
 import signal
@@ -11,6 +11,7 @@ from contextlib import closing, contextmanager
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 from salad.cli import ui
@@ -329,8 +330,9 @@ def test_salad_ui_from_a_dead_server_to_a_closed_terminal(cli, tmp_path, empty, 
     home = shutil.move(tmp_path / "old", tmp_path / "moved")
     command = [*SALAD, "ui", f"port={port}"]
     hang_up = lambda: signal.signal(signal.SIGHUP, signal.SIG_DFL)  # noqa: E731
+    terminal = (tmp_path / "terminal.txt").open("w")
     server = subprocess.Popen(
-        command, cwd=home, stdout=subprocess.PIPE, text=True, preexec_fn=hang_up
+        command, cwd=home, stdout=subprocess.PIPE, stderr=terminal, text=True, preexec_fn=hang_up
     )
     try:
         address = next(line for line in server.stdout if "results are at" in line).split()[-1]
@@ -346,17 +348,44 @@ def test_salad_ui_from_a_dead_server_to_a_closed_terminal(cli, tmp_path, empty, 
         server.send_signal(signal.SIGHUP)
         server.wait()
         wait_for(lambda: not ui.answers(port), 60)
+        terminal.close()
+    assert "Traceback" not in (tmp_path / "terminal.txt").read_text() + server.stdout.read()
+
+
+def test_a_server_that_dies_is_reported_by_its_last_line(cli, tmp_path, monkeypatch, empty, capfd):
+    dying = [sys.executable, "-c", "raise OSError('no disk')"]
+    monkeypatch.setattr(ui, "server_command", lambda *_: dying)
+    monkeypatch.setattr(signal, "signal", lambda *_: None)
+    done = cli("ui", f"uri=sqlite:///{shutil.copy(empty, tmp_path)}", f"port={free_port()}")
+    assert done.code == 2 and "OSError: no disk" in done.err
+    assert "Traceback" not in done.err + capfd.readouterr().err
+
+
+def test_a_studys_view_begins_with_its_own_measure(cli, tmp_path, empty, no_workers):
+    file = shutil.copy(empty, tmp_path)
+    study = "{datasets: [demo], detectors: [never], metrics: [range_f1]}"
+    write(tmp_path / "experiments/s.yaml", study)
+    assert cli("experiment=s").code == 0
+    assert cli("upload", "outputs/studies/s", "experiment=again").code == 0
+    views = rows(file, "SELECT value FROM experiment_tags WHERE key LIKE '%sharedViewState%'")
+    assert len(views) == 2
+    for (view,) in views:
+        shown = [name for name in json.loads(view)["columnOrder"] if name.startswith("metrics")]
+        assert shown[:3] == ["metrics.`range_f1`", "metrics.`alerts`", "metrics.`alert_f1`"]
 
 
 def browse(browser, address, run):
     """The figures show with no click, and the run's page works inside MLflow."""
-    page = browser.new_context(viewport={"width": 1920, "height": 900}).new_page()
+    page = browser.new_context(viewport={"width": 1440, "height": 900}).new_page()
     page.set_default_timeout(120_000)
     page.goto(address)
     row = page.locator(".ag-center-cols-container .ag-row", has_text="random")
-    figures = [float(x) for x in re.findall(r"\d\.\d+", row.inner_text())]
-    for name in ("paper_f1", "chance_f1", "event_f1", "vus_pr"):
-        assert any(abs(figure - run.metrics[name]) < 1e-3 for figure in figures), name
+    expected = run.metrics | {"alerts": len(pd.read_csv(run.folder / "alerts.csv"))}
+    for name in ("alerts", "alert_f1", "control_alert_f1", "vus_pr", "latency_mean_us"):
+        cell = row.locator(f"[col-id$='-{name}']")
+        box = cell.bounding_box()
+        assert box["x"] + box["width"] <= 1440, name
+        assert float(cell.inner_text()) == pytest.approx(expected[name], rel=0.02, abs=1e-3), name
     page.click(f"a:has-text('{run.name}')")
     with page.expect_popup() as opened:
         page.click("text=Open the report")

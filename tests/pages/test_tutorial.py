@@ -48,7 +48,9 @@ def test_every_step_that_needs_no_download(follow, tmp_path):
 
 
 def test_the_public_benchmark(follow, tmp_path, shared):
-    assert "leap" in follow(*BENCHMARKS[0])
+    said = " ".join(follow(*BENCHMARKS[0]).split())
+    assert re.search(r"Your detector leap ranks \d of 2|leap has the highest", said)
+    assert re.search(r"\d+ of 40 published methods are ahead of leap", said)
     cells = pd.read_csv(tmp_path / "outputs/studies/tsb_ad/tables/cells.csv")
     assert set(cells["status"]) == {"ok"} and cells["vus_pr"].between(0, 1).all()
 

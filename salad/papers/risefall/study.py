@@ -110,8 +110,8 @@ class RiseFallPaper(GridStudy):
             formerly=_FORMERLY,
         )
         said = (
-            f"On {today} samples the filter takes F1 from {own['without']} to {own['with']}, and a "
-            f"one-line rule to {own[trials.ONE_LINE]}."
+            f"On generated {today} samples, F1 is {own['without']} without the filter and "
+            f"{own['with']} with it. A one-line rule in its place gives {own[trials.ONE_LINE]}."
             for today, part in zip(sets, parts, strict=True)
             for own in [part.set_index("model")["F1"].str.split().str[0]]
         )

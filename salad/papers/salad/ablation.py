@@ -58,8 +58,9 @@ class Ablation(GridStudy):
             report.table("held_out", table, unchosen.RULE, headline=True)
             for _, own in table[table["detector"] == self.base].iterrows() if len(table) else ():
                 report.conclusion(
-                    f"On {own['series']} series that did not choose it, `{self.base}` has a mean F "
-                    f"of {own['F']:.3f}, and its best control {own['best control']:.3f}."
+                    f"On {own['series']} series that played no part in choosing its options, "
+                    f"`{self.base}` has a mean F of {own['F']:.3f}. Its best control, which knows "
+                    f"nothing of the anomalies, has {own['best control']:.3f}."
                 )
             report.worst_series(others, "vus_pr", most=1)
 

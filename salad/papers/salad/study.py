@@ -26,6 +26,8 @@ _STAGES = (
 
 
 class SaladPaper(GridStudy):
+    main_metrics = ("paper_f1", "chance_f1", "blind_f1")
+
     def describe(self, cells: Cells, report: Report) -> None:
         report.heading("Claims")
         caption = (

@@ -160,10 +160,9 @@ class Survey(GridStudy):
         report.table("table_6", pd.DataFrame(rows), agreement.GROUP_RULE, headline=True)
         total = pd.DataFrame(rows).reindex(columns=_TOTALS).sum()
         report.conclusion(
-            "Of {:.0f} cells of Table 6, {:.0f} rest on enough hits for a verdict. {:.0f} of those "
-            "are reproduced, and {:.0f} would be near with the F of another technique.".format(
-                *total
-            )
+            "We ran {:.0f} entries of the survey's Table 6, and {:.0f} of them rest on enough "
+            "detections for a verdict. Our F-score is near the printed one in {:.0f} of those. As "
+            "a control, the F-score of another technique would be near in {:.0f}.".format(*total)
         )
         shown = ["detector", "rule", "paper's P", "our P", "paper's R", "our R", "paper's F"]
         shown += ["F over seeds", "hits", "chance F", "time", "verdict"]

@@ -93,7 +93,7 @@ class Matrix:
             names + len(self.headings),
             1 + len(self.rows) + gap * sum(self._opens_group()),
         )
-        figure = Figure(figsize=(width * _CELL[0], height * _CELL[1]))
+        figure = style.blank_figure((width * _CELL[0], height * _CELL[1]))
         axes = figure.add_axes((0, 0, 1, 1), xlim=(-names, width - names), ylim=(height, 0))
         axes.set_axis_off()
         axes.text(-names + 0.05, 0.8, _KEY[0], va="center", size=7, weight="bold")

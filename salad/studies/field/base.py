@@ -32,7 +32,7 @@ from salad.studies.entries import (
 )
 from salad.studies.grid import GridStudy
 from salad.studies.report import Report
-from salad.studies.winner import Contest, standings
+from salad.studies.winner import Contest, standings, users_own
 from salad.text import microseconds, printable
 
 INTERVALS = "Intervals are 95%, from a bootstrap that draws whole groups of overlapping series."
@@ -272,14 +272,21 @@ class FieldStudy(GridStudy):
             ranking[name] = column
 
         def claim(winner: str) -> str:
-            name, own, untreated = ranking.loc[winner, ["detector", "treated", "untreated"]]
-            figures = f"{own:.3f} treated, and {untreated:.3f} untreated"
-            return f"{name} has the highest {measure}: {figures}"
+            return f"{ranking.at[winner, 'detector']} has the highest {measure}: {figures(winner)}"
+
+        def figures(detector: str) -> str:
+            own, untreated = ranking.loc[detector, list(KINDS)]
+            return f"{own:.3f} with the alerts stage, and {untreated:.3f} without it"
 
         text = treated.conclusion(opening or self.opening(), claim).strip()
         if raw.winner not in (None, treated.winner):
             name, figure = ranking.loc[raw.winner, ["detector", "untreated"]]
-            text += f" Untreated, {name} leads with {figure:.3f}."
+            text += f" Without the alerts stage, {name} leads with {figure:.3f}."
+        for own in users_own(self.detectors):
+            if own != treated.winner and own in ranking.index:
+                place = 1 + (ranking["treated"] > ranking.at[own, "treated"]).sum()
+                text += f" Your detector {own} ranks {place} of {len(ranking)}, at {figures(own)}."
+                text += "" if treated.is_clear(own) else " It is not clear of its controls."
         return treated.winner, text
 
     def show_ranking(

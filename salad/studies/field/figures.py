@@ -12,6 +12,8 @@ from salad.studies.figures import name_rows
 from salad.studies.winner import row_names
 
 _DASHES = ("--", ":", "-.")
+_MARGIN, _LETTER, _LINE = 0.014, 0.0085, 0.034  # of a name beside a dot, as shares of the axes
+_NAME_ROOM = 0.75  # the share of the axis that the dots take; their names have the rest
 
 
 def ranking_figure(ranking: pd.DataFrame, measure: str, marks: dict[str, float]) -> Figure:
@@ -42,9 +44,11 @@ def cost_figure(ranking: pd.DataFrame, measure: str, marks: dict[str, float]) ->
         axes.axhline(value, color=style.INK, ls=dashes, label=f"{name}: {value:.3f}")
     style.log_scale(axes, "x")
     axes.set(xlabel="processor time per point (µs)", ylabel=measure)
-    axes.set(xlim=(x.min() / 2, x.max() * 6), ylim=(0, min(1.0, 1.05 * axes.get_ylim()[1])))
-    _label(axes, x, timed["treated"].to_numpy(), row_names(timed))
+    left = x.min() / 2
+    right = max(6 * x.max(), left * (x.max() / left) ** (1 / _NAME_ROOM))
+    axes.set(xlim=(left, right), ylim=(0, min(1.0, 1.05 * axes.get_ylim()[1])))
     figure.legend(loc="outside lower center", ncols=4)
+    _label(axes, x, timed["treated"].to_numpy(), row_names(timed))
     return figure
 
 
@@ -55,14 +59,20 @@ def _dots(axes: Axes, treated: tuple[pd.Series, ...], untreated: tuple[pd.Series
 
 
 def _label(axes: Axes, x: np.ndarray, y: np.ndarray, names: list[str]) -> None:
-    """Names go right of their dots, from the top down, each below any that it would cover."""
-    places = (axes.transScale + axes.transLimits).transform(np.column_stack([x, y]))
-    taken: list[tuple[float, float, float]] = []
+    """Names go right of their dots, from the top down, each below any that it would cover.
+
+    A name that had to move gets a line to its dot.
+    """
+    dots = (axes.transScale + axes.transLimits).transform(np.column_stack([x, y]))
+    taken = [(at - _MARGIN / 2, at + _MARGIN / 2, level) for at, level in dots]
     for index in np.argsort(-y, kind="stable"):
-        (left, height), name = places[index] + (0.012, 0), names[index]
-        right = left + 0.0085 * len(name)
+        (left, height), name = dots[index] + (_MARGIN, 0), names[index]
+        right = left + _LETTER * len(name)
         for start, end, level in sorted(taken, key=lambda box: -box[2]):
-            if start < right and left < end and abs(level - height) < 0.034:
-                height = level - 0.034
+            if start < right and left < end and abs(level - height) < _LINE:
+                height = level - _LINE
         taken.append((left, right, height))
         axes.text(left, height, name, transform=axes.transAxes, va="center")
+        if height != dots[index, 1]:
+            ends = np.transpose([dots[index], (left - _MARGIN / 4, height)])
+            axes.plot(*ends, transform=axes.transAxes, color=style.GREY, lw=0.6, clip_on=False)

@@ -40,6 +40,8 @@ class NabStudy(GridStudy):
             tuned figure.
     """
 
+    main_metrics = ("treated_nab_standard", "untreated_nab_standard")
+
     def __init__(
         self,
         scoreboard: Config,
@@ -77,7 +79,8 @@ class NabStudy(GridStudy):
             best = rows.loc[winner]
             return (
                 f"{best['detector']} has the highest standard score: {best[_RANKED]:.1f}. With the "
-                f"default calm it has {best['treated: standard']:.1f}, and untreated "
+                f"default calm it has {best['treated: standard']:.1f}, and with no "
+                "alerts stage "
                 f"{best['untreated: standard']:.1f}"
             )
 

@@ -1,6 +1,7 @@
 """Detectors' alerts, at their default thresholds: on operations data, or on a user's series."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -34,6 +35,8 @@ _RULE = (
 
 class OperationsStudy(FieldStudy):
     """Ranks by the alert F-score: the mean over sources, each with its counts pooled."""
+
+    main_metrics: Sequence[str] = ("treated_alert_f1", "untreated_alert_f1")
 
     def __init__(self, **field: Any) -> None:
         super().__init__(**field)
@@ -72,9 +75,7 @@ class OperationsStudy(FieldStudy):
             shown = table.drop(columns="label")
             report.table(f"by_source_{kind}", shown, f"{kind.title()}.", hide=_EVENT_F)
         findings = [finding, *self.further_findings(cells, report)]
-        report.conclusion(
-            " ".join([*filter(None, findings), "Detectors are causal unless marked offline."])
-        )
+        report.conclusion("\n\n".join(findings))
         self.other_metrics(cells, report, ranking)
         eventful = self.facts()["events"] > 0
         alert_f, event_f = (

@@ -11,6 +11,8 @@ from salad.studies.report import Report
 class SystemsStudy(OperationsStudy):
     """Ranks by VUS-PR too, as a mean over sources."""
 
+    main_metrics = ("treated_alert_f1", "treated_vus_pr", "hit_rate")
+
     def opening(self) -> str:
         return f"By alert F on {self.coverage()}"
 

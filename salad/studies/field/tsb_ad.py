@@ -13,7 +13,7 @@ from salad.studies.field.base import INTERVALS, KINDS, FieldStudy, span
 from salad.studies.field.figures import cost_figure
 from salad.studies.report import Report
 from salad.studies.scoring import EQUAL_TERMS
-from salad.studies.winner import TUNED, named
+from salad.studies.winner import TUNED, named, users_own
 
 _AGREES = 0.001  # in VUS-PR, between our run of a method and the published one
 _AUC_PR = {
@@ -37,6 +37,8 @@ class TsbAdStudy(FieldStudy):
         auc_pr: Show AUC-PR beside VUS-PR.
         causal: Other people's mean AUC-PR of causal methods, by name, to show as context.
     """
+
+    main_metrics = ("treated_vus_pr", "untreated_vus_pr")
 
     def __init__(
         self,
@@ -75,8 +77,8 @@ class TsbAdStudy(FieldStudy):
         if len(theirs):
             ours, own = (table.loc[theirs.index].fillna(0) for table in (treated, raw))
             self._leaderboard(cells, report, theirs, ours, own)
-            if winner is not None:
-                finding += " " + self._among(theirs, winner, ours[winner], own[winner])
+            if ranked := [d for d in [*users_own(self.detectors), winner] if d and d in ours]:
+                finding += "\n\n" + self._among(theirs, list(dict.fromkeys(ranked)), ours, own)
         if len(theirs) == len(facts):
             means = theirs.mean()
             marks = {
@@ -178,18 +180,27 @@ class TsbAdStudy(FieldStudy):
             caption += " Time-RCD's figures leave out the training prefix."
         report.table("leaderboard", table, caption)
 
-    def _among(self, theirs: pd.DataFrame, name: str, treated: pd.Series, raw: pd.Series) -> str:
-        """Where one of ours stands among the published methods."""
+    def _among(
+        self, theirs: pd.DataFrame, names: list[str], treated: pd.DataFrame, raw: pd.DataFrame
+    ) -> str:
+        """Where some of the detectors that were run here stand among the published methods."""
         groups, means = list(self.facts().loc[theirs.index, "group"]), theirs.mean()
         top = means.idxmax()
-        gap = treated - theirs[top]
-        interval = span(*mean_interval(gap.to_numpy(), groups))
-        return (
-            f"On the same {len(theirs):,} files, {_ahead(theirs, treated)} of {len(means)} "
-            f"published methods are ahead of {name} ({_ahead(theirs, raw)} untreated). The best, "
-            f"{top}, has {means[top]:.3f}: a difference of {gap.mean():+.3f}"
-            + (f" (95% interval {interval})" if interval else "")
-            + ". The published methods are offline; ours are causal unless marked."
+        said = [
+            f"On the same {len(theirs):,} files, the best published method is {top}, with "
+            f"{means[top]:.3f}."
+        ]
+        for name in names:
+            gap = treated[name] - theirs[top]
+            interval = span(*mean_interval(gap.to_numpy(), groups))
+            said.append(
+                f"{_ahead(theirs, treated[name])} of {len(means)} published methods are ahead of "
+                f"{name} ({_ahead(theirs, raw[name])} without the alerts stage). Its difference "
+                f"from {top} is {gap.mean():+.3f}"
+                + (f" (95% interval {interval})." if interval else ".")
+            )
+        return " ".join(
+            [*said, "The published methods see the whole series or train on its start."]
         )
 
     def _by_source(

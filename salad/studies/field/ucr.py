@@ -16,6 +16,8 @@ from salad.studies.scoring import EQUAL_TERMS
 class UcrStudy(FieldStudy):
     """``published`` holds other methods' top-1 accuracy on the whole archive."""
 
+    main_metrics = ("treated_top1", "untreated_top1", "control_top1")
+
     def __init__(self, published: Config | None = None, **field: Any) -> None:
         super().__init__(**field)
         self.measure, self.published = answer_metrics, published or {}
@@ -26,9 +28,7 @@ class UcrStudy(FieldStudy):
         ranking = self.ranking(cells, treated, raw)
         report.metrics |= {f"{d}_top1": score for d, score in ranking["treated"].items()}
         _, finding = self.conclude(ranking, "top-1 accuracy", self.standings(cells, "top1"))
-        report.conclusion(
-            f"{finding} A guess has {chance:.3f}. Ours are causal unless marked offline."
-        )
+        report.conclusion(f"{finding} A random guess has {chance:.3f}.")
         figure = ranking_figure(ranking, "top-1 accuracy", {})
         report.figure("ranking", figure, "The share of series answered rightly.", lead=True)
         report.heading("Top-1 accuracy")

@@ -60,8 +60,9 @@ def add_standing(report: Report, rows: pd.DataFrame, others: list[str]) -> None:
         for name, row in table[table.index.isin([*_TARGETS, p.NAB_CALM])].iterrows()
     )
     report.conclusion(
-        f"With whole sources left out of its fit, SALAD+ compares with `{CONTROL}` as follows. "
-        f"{'. '.join(each)}."
+        "To estimate how SALAD+ does on new data, each series is scored with weights that were "
+        "fitted without its whole source. These are its figures, against those of the simple rule "
+        f"`{CONTROL}`.\n\n{'. '.join(each)}."
     )
     if p.NAB in table.index:
         tuned, unseen = table.loc[p.NAB, [TUNED, SOURCES_OUT]]

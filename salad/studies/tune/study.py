@@ -67,6 +67,7 @@ class Tune(Study):
         if others:
             raise SaladError(f"one detector is tuned at a time, not {detector}")
         self.datasets, self.space, self.metric = datasets, space, str(metric)
+        self.main_metrics = [self.metric]
         cost = bool(_COSTS.search(self.metric))
         self.minimize = cost if minimize is None else flag("minimize", minimize)
         self.held_out = held_out

@@ -101,10 +101,12 @@ class PlusSystemsStudy(Study):
         figures = _by_seed(default, "variant")
         own = figures.loc[WHOLE]
         report.metrics |= {name: float(median) for name, median in own.median().items()}
-        told = "; ".join(f"{name}: {spread(own[name].tolist(), 3)}" for name in own)
-        report.conclusion(
-            f"With networks that saw none of these sources, SALAD+ has these figures. {told}."
+        told = (f"{name}: {spread(own[name].tolist(), 3)}." for name in own)
+        opening = (
+            "These are the figures of SALAD+ with networks that saw none of these sources. Each is "
+            "the median over the seeds of the fit, with the range in brackets."
         )
+        report.conclusion(f"{opening}\n\n{' '.join(told)}")
         seeds = f"the median and range over {len(scored)} seeds of the fit"
         report.heading("What each part earns")
         caption = (
