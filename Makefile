@@ -9,10 +9,10 @@ TORCH_INDEX ?= https://download.pytorch.org/whl/cpu
 TIMED := salad_paper repad_paper runtime_efficacy
 UNTIMED := metrics behaviours salad_ablation salad_plus salad_plus_systems nab tsb_ad tsb_ad_m ucr \
 	operations systems neural_tsb_ad_m neural_tsb_ad neural_systems risefall_paper atad_paper
-ALL_EXTRAS := dev,ray,slurm,tune,river,pyod,bench
+ALL_EXTRAS := dev,ray,slurm,tune,river,pyod,bench,docs
 PUBLISH := $(BIN)/python run.py publish=results
 
-.PHONY: run install lightning test pytest lint oldest ui bench results clean
+.PHONY: run install lightning test pytest lint oldest ui docs bench results clean
 
 # SALAD on the generated demo. Pass other settings as in: make run ARGS="dataset=nyc"
 run: .venv/.base $(if $(findstring lightning,$(ARGS)),.venv/.lightning)
@@ -49,6 +49,11 @@ oldest:
 
 ui: .venv/.base
 	$(BIN)/python run.py ui $(ARGS)
+
+# The manual as a site. A broken link fails it.
+docs: .venv/.docs
+	$(BIN)/sphinx-build -q -E -W --keep-going -c docs/site . build/site $(ARGS)
+	@echo "Open build/site/index.html"
 
 # Writes results/speed.md. Use a quiet machine.
 bench: .venv/.bench
@@ -94,6 +99,7 @@ torch = $(PIP) $(1) --no-deps --no-index torch 2>/dev/null || $(PIP) $(1) --no-d
 .venv/.dev: WANTED := $(ALL_EXTRAS)
 .venv/.bench: WANTED := bench,pyod
 .venv/.results: WANTED := river,pyod
-.venv/.dev .venv/.bench .venv/.results: .venv/.lightning
+.venv/.docs: WANTED := docs,river,pyod
+.venv/.dev .venv/.bench .venv/.results .venv/.docs: .venv/.lightning
 	$(call install,$(WANTED))
 	@touch $@

@@ -6,15 +6,16 @@
 False
 """
 
-from salad.api import detect, load, load_dataset, load_detector
+from salad.api import check_detector, detect, load, load_dataset, load_detector, page, plot
 from salad.core.detector import Detector, OfflineDetector, OfflineResult, Verdict, Verdicts
-from salad.core.errors import SaladError
+from salad.core.errors import ContractError, SaladError
 from salad.core.joint import JointDetector, OfflineJointDetector
 from salad.core.state import Stateful
 from salad.evaluation.given import evaluate
 
 __version__ = "0.2.0"
 __all__ = [
+    "ContractError",
     "Detector",
     "JointDetector",
     "OfflineDetector",
@@ -24,9 +25,12 @@ __all__ = [
     "Stateful",
     "Verdict",
     "Verdicts",
+    "check_detector",
     "detect",
     "evaluate",
     "load",
     "load_dataset",
     "load_detector",
+    "page",
+    "plot",
 ]

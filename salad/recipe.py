@@ -23,6 +23,7 @@ from salad.config import (
     resolve,
     targets,
 )
+from salad.core.calls import call_text
 from salad.core.channels import Channels
 from salad.core.checkpoint import ALERT_RULES
 from salad.core.detector import Detector, OfflineDetector
@@ -136,6 +137,8 @@ def build(recipe: Config) -> Detector | OfflineDetector:
         detector = instantiate(_RULES_ALONE | recipe["alerts"], detector)
     if isinstance(detector, Detector):
         detector.config = recipe
+    around = {key: recipe.get(key) for key in ("channels", "filter", "alerts") if recipe.get(key)}
+    vars(detector)["_call_text"] = call_text(recipe["name"], (), recipe["detector"] | around)
     return detector
 
 

@@ -1,4 +1,4 @@
-"""The streaming contract, checked for every file in conf/detector/."""
+"""Every file in conf/detector/ passes ``salad.check_detector``, and what more we ask of ours."""
 
 import inspect
 import json
@@ -15,7 +15,8 @@ from baselines.pipeline import Pipeline
 from salad import paths, recipe
 from salad.alerts import Episodes
 from salad.config import locate, read_option, summary, targets
-from salad.core.state import _CLASSES, encode
+from salad.core.state import _CLASSES
+from salad.detectors.per_channel import PerChannel
 from tests.support import ROOT, feed, seasonal
 
 PERIOD, B, N = 24, 48, 640
@@ -86,11 +87,6 @@ def reference(name):
     return singly(make(name), eventful())
 
 
-@cache
-def holed_reference(name):
-    return singly(make(name), *holed())
-
-
 def assert_same(actual, expected, rows=slice(None), name=""):
     """``actual`` is those rows of ``expected``. A trace that it lacks is blank there."""
 
@@ -112,12 +108,34 @@ def assert_same(actual, expected, rows=slice(None), name=""):
             )
 
 
-def size(node):
-    if isinstance(node, np.ndarray):
-        return node.nbytes
-    if isinstance(node, dict):
-        node = list(node.values())
-    return sum(map(size, node)) if isinstance(node, list) else 8
+def rounding(name):
+    return 1e-4 if name in NEURAL else 0
+
+
+@every_detector
+def test_it_keeps_the_contract(any_name):
+    salad.check_detector(lambda: make(any_name, period=12, b=24), rtol=rounding(any_name))
+
+
+@every_detector
+def test_it_keeps_the_contract_on_channels(any_name):
+    """Copies for each channel have the memory that the test above has checked."""
+    apart = type(on_rows(any_name)) is PerChannel or any_name in NEURAL
+    skip = ["bounded memory", "same seed"] * apart + ["channels"] * (any_name in MIXES_UNITS)
+    salad.check_detector(lambda: on_rows(any_name), skip=skip, rtol=rounding(any_name))
+
+
+@pytest.mark.parametrize("mixing", MIXES_UNITS)
+def test_one_that_mixes_units_is_still_free_of_the_order_and_of_a_common_unit(mixing):
+    moved = on_rows(mixing, CHANNELS[::-1]).detect(rows()[:, ::-1] * 1e8)
+    np.testing.assert_array_equal(moved.alarms, on_rows(mixing).detect(rows()).alarms)
+
+
+@pytest.mark.parametrize("adapter", list(installed(["river_hst", "pyod_knn"])))
+def test_what_cannot_be_saved_is_refused_and_leaves_no_file(adapter, tmp_path):
+    with pytest.raises(salad.SaladError, match="checkpoint"):
+        make(adapter).save(tmp_path / "state.ckpt")
+    assert not list(tmp_path.iterdir())
 
 
 def test_warm_up_is_declared_and_silent(name):
@@ -138,32 +156,6 @@ def test_verdicts_are_plain_python(name):
         assert type(verdict.alarm) is bool and type(verdict.ready) is bool
         json.dumps(dict(verdict.traces))
         assert not {"timestamp", "value", "score", "alarm", "ready"} & set(verdict.traces)
-
-
-def test_batches_and_restored_checkpoints_give_the_verdicts_of_single_points(name, tmp_path):
-    detector, (values, times) = make(name), holed()
-    edges = [0, 0, 1, 7, 61, 62, 391, 401, 445, 460, 530, 557, N]
-    for first, stop in zip(edges, edges[1:], strict=False):
-        rows = slice(first, stop)
-        if first == 391:
-            found = singly(detector, values[rows], times[rows])
-        else:
-            found = detector.update_many(values[rows], times[rows])
-        assert_same(found, holed_reference(name), rows, name)
-        if stop in (7, 61, 401, 445) and not detector.unsavable:
-            detector.save(tmp_path / "state.ckpt")
-            detector = salad.load(tmp_path / "state.ckpt")
-    if detector.unsavable:
-        with pytest.raises(salad.SaladError, match="checkpoint"):
-            detector.save(tmp_path / "state.ckpt")
-        assert not list(tmp_path.iterdir())
-
-
-def test_missing_values_raise_no_alarm_and_poison_nothing(name):
-    scores, alarms, ready, _ = holed_reference(name)
-    present = np.isfinite(holed()[0])
-    assert not alarms[~present].any() and np.isnan(scores[~present]).all()
-    assert ready[440:].all() and np.isfinite(scores[present & ready]).all()
 
 
 def test_it_takes_the_alerts_stage(name):
@@ -222,17 +214,6 @@ def test_a_change_of_unit_changes_no_alarm(name, unit):
     np.testing.assert_array_equal(alarms, reference(name)[1])
 
 
-def test_memory_is_bounded(name):
-    detector, sizes = make(name, period=12, b=24), []
-    if detector.unsavable:
-        pytest.skip("its memory is its model's")
-    detector.update_many(seasonal(detector.grows_until, period=12))
-    for piece in np.split(seasonal(6000, period=12), 12):
-        detector.update_many(piece)
-        sizes.append(size(encode(detector)))
-    assert max(sizes[6:]) <= 1.25 * max(sizes[:6]) + 1024
-
-
 def test_four_days_at_ten_minute_steps_are_enough(name):
     times = pd.date_range("2024-03-01", periods=576, freq="10min")
     scores, _, ready = feed(make(name, period=144, b=144), seasonal(576, period=144), times)
@@ -277,13 +258,8 @@ def on_rows(name, channels=CHANNELS, **overrides):
     return recipe.build(recipe.on_channels(plan, channels))
 
 
-@cache
-def row_reference(name):
-    return singly(on_rows(name), rows())
-
-
 def test_rows_are_judged_with_missing_cells_and_each_channel_has_a_score(name):
-    scores, alarms, ready, traces = row_reference(name)
+    scores, alarms, ready, traces = on_rows(name).update_many(rows())
     warmup, present = on_rows(name).warmup, np.isfinite(rows())
     assert not ready[:warmup].any() and not alarms[~ready].any() and ready[380:].all()
     assert np.isfinite(scores[380:]).tolist() == present[380:].any(axis=1).tolist()
@@ -291,29 +267,6 @@ def test_rows_are_judged_with_missing_cells_and_each_channel_has_a_score(name):
     assert np.isnan(own[~present]).all() and np.isfinite(own[DROP:]).all()
     if name not in BLIND:
         assert own[DROP:, 1].max() > own[380:DROP, 1][present[380:DROP, 1]].max()
-
-
-def test_batches_and_restored_checkpoints_give_the_verdicts_of_single_rows(name, tmp_path):
-    detector = on_rows(name)
-    for span in (slice(0, 0), slice(0, 7), slice(7, 382), slice(382, ROWS)):
-        assert_same(detector.update_many(rows()[span]), row_reference(name), span, name)
-        if span.stop == 382 and not make(name).unsavable:
-            detector.save(tmp_path / "state.ckpt")
-            detector = salad.load(tmp_path / "state.ckpt")
-
-
-@every_detector
-def test_the_order_and_units_of_channels_change_no_alarm(any_name):
-    order, units = [2, 0, 1], np.array([1e-9, 1.0, 1e8])
-    if any_name in MIXES_UNITS:
-        units = np.full(3, 1e8)
-    other, changed = on_rows(any_name, [CHANNELS[at] for at in order]), (rows() * units)[:, order]
-    if any_name in OFFLINE:
-        expected, found = on_rows(any_name).detect(rows(), 7200), other.detect(changed, 7200)
-        assert np.isfinite(found.scores).tolist() == np.isfinite(rows()).any(axis=1).tolist()
-        np.testing.assert_array_equal(found.alarms, expected.alarms)
-    else:
-        np.testing.assert_array_equal(other.update_many(changed).alarm, row_reference(any_name)[1])
 
 
 @every_detector

@@ -1,5 +1,6 @@
 """The functions that ``import salad`` offers. Each imports what it needs when it is called."""
 
+from collections.abc import Callable, Collection
 from typing import TYPE_CHECKING, Any
 
 from salad.core import checkpoint
@@ -9,7 +10,9 @@ from salad.core.errors import SaladError
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.figure import Figure
 
+    from salad.api.drawing import Page
     from salad.data.series import Series
 
 
@@ -97,3 +100,50 @@ def detect(
     steps["silent_after"] = silent_after
     reading = {"missing": missing, "counter": counter, "channels": channels, **columns, **steps}
     return detect_frame(series, detector, overrides, reading)
+
+
+def plot(result: "pd.DataFrame", labels: Any = None, *, times: Any = None) -> "Figure":
+    """Draw the answer of :func:`detect` with matplotlib: the values, the alarms and the scores.
+
+    Each series gets its own panels. Channels get a heat map, and the curves of those most to blame.
+    The figure is pyplot's, so ``plt.show()`` and ``savefig`` work as usual.
+
+    Args:
+        result: What :func:`detect` returned, or some of its rows or series.
+        labels: 1 on anomalous rows, and else 0. These events are shaded.
+        times: The timestamps, if they are not the result's index.
+    """
+    from salad.api import drawing
+
+    return drawing.plot(result, labels, times)
+
+
+def page(result: "pd.DataFrame | StrPath", labels: Any = None, *, times: Any = None) -> "Page":
+    """The same as :func:`plot`, as a page to zoom into that lists each alert with its reason.
+
+    Jupyter shows it inline, and ``.save("alerts.html")`` writes it to a file. ``result`` may also
+    be the folder of a run or a study, whose report is then shown.
+    """
+    from salad.api import drawing
+
+    return drawing.page(result, labels, times)
+
+
+def check_detector(
+    make: Callable[[], Any], *, skip: Collection[str] = (), rtol: float = 1e-6
+) -> None:
+    """Check a detector against the contract, on generated points.
+
+    Args:
+        make: A function that makes a new detector, such as a class or ``lambda: Mine(window=50)``.
+            If it has a parameter ``channels``, that is given the channels' names in another order.
+        skip: Rules to leave out, of "verdicts", "warm-up", "missing values", "same seed",
+            "no future", "checkpoints", "bounded memory" and "channels".
+        rtol: The share by which two scores that should be equal may differ. Alarms may not.
+
+    Raises:
+        ContractError: It names the first rule that is broken, and the point at which that shows.
+    """
+    from salad.api import checks
+
+    checks.check(make, skip, rtol)

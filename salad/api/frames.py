@@ -46,7 +46,9 @@ def detect_frame(data: Any, name: str, overrides: Config, reading: Config) -> pd
         series = read_series(data, options)
         run = run_recipe_untimed(plan_for(series), series)
         index = series.timestamps if on_steps else data.index
-        return _shown(point_table(series, run)).set_axis(index)
+        result = _shown(point_table(series, run)).set_axis(index)
+        result.attrs |= {"detector": name, "series": "" if data.name is None else str(data.name)}
+        return result
     tables: dict[Hashable, list[pd.DataFrame]] = {}
     refusals: list[SaladError] = []
     pieces = read_frame(data, options)
@@ -65,7 +67,9 @@ def detect_frame(data: Any, name: str, overrides: Config, reading: Config) -> pd
     whole = {column: pd.concat(parts) for column, parts in tables.items()}
     result = pd.concat(whole, axis="columns") if options.channels is None else whole[None]
     result = result if on_steps else result.sort_index().set_axis(data.index)
-    result.attrs["silences"] = []
+    result.attrs |= {"detector": name, "silences": []}
+    if len({piece.key for piece in pieces}) > 1 and not on_steps:
+        result.attrs["mixed_rows"] = len(result)  # until the rows of one key are picked
     for silent in find_silences({piece.series.name: piece.series for piece in pieces}, options):
         warnings.warn(f"{silent.series}: {silent.describe()}", stacklevel=3)
         ends = {"start": str(silent.start), "end": str(silent.end)}  # attrs are saved as JSON

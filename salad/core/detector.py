@@ -17,6 +17,7 @@ from typing import Any, ClassVar, NamedTuple, Self
 import numpy as np
 
 from salad.core import checkpoint
+from salad.core.calls import ShownAsCall
 from salad.core.channels import RowTraces, own_traces
 from salad.core.clock import Clock, Timestamp
 from salad.core.container import StrPath
@@ -142,7 +143,7 @@ WARMING_UP = Verdict(math.nan, False, False, {})
 _MISSING = Verdict(math.nan, False, True, {})
 
 
-class Detector(Stateful, ABC):
+class Detector(ShownAsCall, Stateful, ABC):
     """A streaming detector. A subclass writes ``_step``; a seasonal one also ``_skip``.
 
     Missing values, timestamps and checkpoints are handled here, alike for every detector.
@@ -152,7 +153,7 @@ class Detector(Stateful, ABC):
     :class:`~salad.core.joint.JointDetector`, or None for the copies. It is not inherited.
     """
 
-    transient: ClassVar[tuple[str, ...]] = ("config",)
+    transient: ClassVar[tuple[str, ...]] = ("config", "_call_text")
 
     #: How many points come before the first ready verdict, and the setting that lowers it.
     warmup = 0
@@ -171,7 +172,7 @@ class Detector(Stateful, ABC):
     config: dict[str, Any]
 
     def __new__(cls, *args: Any, **kwargs: Any) -> Self:
-        detector = super().__new__(cls)
+        detector = super().__new__(cls, *args, **kwargs)
         given = {**{f"argument {i + 1}": value for i, value in enumerate(args)}, **kwargs}
         plain = {k: v for k, v in given.items() if isinstance(v, bool | int | float | str)}
         detector.config = {"class": cls.__name__, "arguments": repr(sorted(plain.items()))}
@@ -241,7 +242,7 @@ class OfflineResult:
     traces: dict[str, np.ndarray] = field(default_factory=dict)
 
 
-class OfflineDetector(ABC):
+class OfflineDetector(ShownAsCall, ABC):
     """A method that sees the whole series at once. Every table marks it as offline."""
 
     @abstractmethod

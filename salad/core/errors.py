@@ -10,6 +10,14 @@ class SaladError(ValueError):
     """A fault that the user can mend. The command line prints its message and no traceback."""
 
 
+class ContractError(SaladError, AssertionError):
+    """A detector breaks the contract. ``rule`` is the name of the rule."""
+
+    def __init__(self, message: str, rule: str = "") -> None:
+        super().__init__(message)
+        self.rule = rule
+
+
 def whole(name: str, value: object, low: int = 1, high: float = math.inf) -> int:
     """Return ``value`` if it is a whole number from ``low`` to ``high``."""
     if isinstance(value, Integral) and not isinstance(value, bool) and low <= int(value) <= high:

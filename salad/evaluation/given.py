@@ -60,6 +60,13 @@ def evaluate(
     return figures | accuracy(scores, alarms, judged, *labelled, *options, whole("period", period))
 
 
+def read_labels(labels: Any, result: Any) -> Bools:
+    """The labels of a table's rows, checked as for :func:`evaluate`."""
+    columns = {"labels": _column("labels", labels), "the result": np.empty(len(result))}
+    _require_same_rows({"labels": labels, "the result": result}, columns)
+    return _flags("labels", columns["labels"])
+
+
 def _judged(scores: Floats | None, length: int) -> Bools:
     return np.ones(length, bool) if scores is None else ~np.isnan(scores)
 

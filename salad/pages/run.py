@@ -32,7 +32,14 @@ from salad.pages.figures.run import thresholded
 from salad.pages.figures.training import training_figure
 from salad.pages.html import tag
 from salad.pages.summary import accuracy_rows, held_rows, speed_text
-from salad.run_folder.tables import alert_table, possible_trace, strength, strongest, with_reasons
+from salad.run_folder.tables import (
+    alert_count,
+    alert_table,
+    possible_trace,
+    strength,
+    strongest,
+    with_reasons,
+)
 from salad.text import microseconds
 
 _BYTES_PER_LISTED = 4_600  # so a whole page lists 1,000 alerts
@@ -51,7 +58,7 @@ def run_page(
     title = f"{detector} on {series.name}"
     body = [
         tag("h1", title),
-        _tiles(metrics, len(alerts) - int(_flags(alerts, "suppressed").sum())),
+        run_tiles(metrics, alerts),
         run_view(series, points, alerts),
         *([] if curves is None else _training(curves)),
         tag("h2", "What was assumed"),
@@ -246,8 +253,9 @@ def _event_list(series: Series, x: Floats, found: np.ndarray, order: Ints) -> Ma
     return tag("section", tag("h2", heading), table, class_="events")
 
 
-def _tiles(m: dict[str, float], alerts: int) -> Markup:
-    tiles = [(f"{alerts:,}", f"alerts in {m['points']:,} points")]
+def run_tiles(m: dict[str, float], alerts: pd.DataFrame) -> Markup:
+    """The large figures at the top of a page."""
+    tiles = [(f"{alert_count(alerts):,}", f"alerts in {m['points']:,} points")]
     if "paper_f1" in m:
         chance = f"by chance {m['chance_f1']:.3f}"
         chance += f", evenly spaced {m['blind_f1']:.3f}" if "blind_f1" in m else ""
@@ -263,7 +271,8 @@ def _tiles(m: dict[str, float], alerts: int) -> Markup:
     if "hit_rate" in m:
         control = f"its best control {m['control_hit_rate']:.3f}"
         tiles.append((f"{m['hit_rate']:.3f}", f"hit rate of the blame; {control}"))
-    tiles.append((microseconds(m["latency_mean_us"]), "per point"))
+    if "latency_mean_us" in m:
+        tiles.append((microseconds(m["latency_mean_us"]), "per point"))
     return html.tiles(tiles)
 
 

@@ -171,7 +171,7 @@ class Series:
             return None
         if times.tz is not None and str(times.tz) != "UTC":
             return np.asarray(times.to_pydatetime())
-        return np.asarray((times.tz_localize(None) - pd.Timestamp(0).as_unit("s")).total_seconds())
+        return np.asarray((times.values - np.datetime64(0, "s")) / np.timedelta64(1, "s"))
 
 
 def usual_step(timestamps: pd.DatetimeIndex) -> float | None:

@@ -134,6 +134,11 @@ def alert_table(points: pd.DataFrame) -> pd.DataFrame:
     return with_reasons(alerts, points, rows, worst)
 
 
+def alert_count(alerts: pd.DataFrame) -> int:
+    """Without those that a filter suppressed."""
+    return len(alerts) - int(alerts["suppressed"].eq(True).sum() if "suppressed" in alerts else 0)
+
+
 def with_reasons(
     alerts: pd.DataFrame, points: pd.DataFrame, peaks: Ints, worst: list[str] | None = None
 ) -> pd.DataFrame:

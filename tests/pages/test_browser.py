@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+import salad
 from salad.data.series import Series
 from salad.pages import html
 from salad.pages.run import run_view
@@ -156,3 +157,17 @@ def test_a_report_leads_with_its_conclusion_sorts_and_opens_the_worst_series(tmp
         page.set_viewport_size({"width": width, "height": 600})
         heights = page.locator("p .whole").evaluate_all("all => all.map(e => e.offsetHeight)")
         assert len(heights) == 2 and max(heights) < 30
+
+
+def test_a_page_works_in_the_frame_that_a_notebook_shows(tmp_path, visit):
+    values = pd.Series(
+        seasonal(900), pd.date_range("2024-03-01", periods=900, freq="h"), name=HOSTILE
+    )
+    values.iloc[600] = 555.5
+    output = salad.page(salad.detect(values, "four_sigma"))._repr_html_()
+    (tmp_path / "notebook.html").write_text(f"<!doctype html><meta charset=utf-8>{output}", "utf-8")
+    frame = visit(tmp_path / "notebook.html").main_frame.child_frames[0]
+    frame.wait_for_selector(".drawn")
+    frame.click(".alerts tr:has-text('555.5')")
+    start, end = shown(frame)
+    assert start + (end - start) / 2 == values.index[600] and HOSTILE in frame.inner_text("h1")

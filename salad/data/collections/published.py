@@ -9,7 +9,8 @@ from salad.data import catalogue
 from salad.data.collections.members import Collection
 
 #: The catalogue's names of TSB-AD-U and TSB-AD-M.
-UNIVARIATE, MULTIVARIATE = HALVES = ("tsb_ad", "tsb_ad_m")
+HALVES = ("tsb_ad", "tsb_ad_m")
+UNIVARIATE = HALVES[0]
 SPLITS = ("eva", "tuning")
 _FACTS = {"ts_len": "points", "anomaly_len": "anomalous", "num_anomaly": "events"}
 

@@ -15,16 +15,25 @@ _LANE, _CURVE = 0.15, 1.1  # heights in inches
 
 def channels_figure(view: Channelled, title: str) -> Figure:
     """The heat map, and under it the curves of the channels that are most to blame."""
-    series, heat, first = view.series, view.heat(), view.order[:FIRST_CURVES]
-    heights = [heat_height(heat), *[_CURVE] * len(first)]
+    heights = channel_heights(view)
     size = (11, sum(heights) + 0.3 * len(heights) + 0.5)
-    figure, (top, *curves) = style.new_figure(
-        len(heights), 1, size, sharex=True, height_ratios=heights
-    )
+    figure, panels = style.new_figure(len(heights), 1, size, sharex=True, height_ratios=heights)
+    draw_channels(panels, view, title)
+    panels[-1].set_xlabel("row" if view.series.timestamps is None else "")
+    return figure
+
+
+def channel_heights(view: Channelled) -> list[float]:
+    """In inches, of the panels that :func:`draw_channels` fills."""
+    return [heat_height(view.heat()), *[_CURVE] * len(view.order[:FIRST_CURVES])]
+
+
+def draw_channels(panels: list[Axes], view: Channelled, title: str) -> None:
+    (top, *curves), series, heat = panels, view.series, view.heat()
     x = style.time_axis(series)
     draw_heat(top, series, heat)
-    top.set_title(f"{title}: {heat.title}")
-    for axes, at in zip(curves, first, strict=True):
+    top.set_title(": ".join(filter(None, [title, heat.title])))
+    for axes, at in zip(curves, view.order, strict=False):
         values, alarms = series.values[:, at], view.alarms_of(at)
         style.line(axes, x, values, color=style.INK, linewidth=0.5)
         style.shade_events(axes, x, series)
@@ -32,8 +41,6 @@ def channels_figure(view: Channelled, title: str) -> Figure:
         axes.plot(x[alarms], values[alarms], "o", ms=4, color=style.RED, label=label)
         axes.set_title(lane_name(view.channels[at]))
         style.legend_above(axes)
-    curves[-1].set_xlabel("row" if series.timestamps is None else "")
-    return figure
 
 
 def heat_height(heat: Heat) -> float:

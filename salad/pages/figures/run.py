@@ -52,6 +52,16 @@ def draw_alarms(axes: Axes, series: Series, points: pd.DataFrame) -> None:
             axes.plot(x[rows], series.values[rows], marker, ms=4, color=colour, label=label)
 
 
+def draw_expectation(axes: Axes, series: Series, points: pd.DataFrame) -> None:
+    """The expected range, or else the expected value, if the detector gives one."""
+    x = style.time_axis(series)
+    expected, low, high = (possible_trace(points, name) for name in ("expected", "low", "high"))
+    if low is not None and high is not None:
+        style.band(axes, x, low, high, color=style.BLUE, alpha=0.2, lw=0, label="expected range")
+    elif expected is not None:
+        style.line(axes, x, expected, color=style.BLUE, linewidth=0.5, label="expected")
+
+
 def series_figure(series: Series, points: pd.DataFrame, title: str) -> Figure:
     figure, (axes,) = style.new_figure()
     draw_alarms(axes, series, points)
@@ -88,19 +98,25 @@ def aare_figure(series: Series, points: pd.DataFrame, title: str) -> Figure:
 
 def score_figure(series: Series, points: pd.DataFrame, title: str) -> Figure:
     figure, (axes,) = style.new_figure()
-    name = thresholded(points)
+    style.shade_events(axes, style.time_axis(series), series)
+    name, remark = draw_scores(axes, series, points, legend=True)
+    return _finish(figure, axes, series, f"{title}{remark}: {name}", name)
+
+
+def draw_scores(axes: Axes, series: Series, points: pd.DataFrame, legend: bool) -> tuple[str, str]:
+    """Draw what the threshold applies to. Returns its name, and a remark for the title."""
+    name, hidden = thresholded(points), "" if legend else "_"  # a legend leaves such labels out
     x, alarms, scores = style.time_axis(series), points["alarm"].to_numpy(), points[name]
-    style.shade_events(axes, x, series)
-    style.line(axes, x, scores, color=style.INK, linewidth=0.5, label=name)
+    style.line(axes, x, scores, color=style.INK, linewidth=0.5, label=hidden + name)
     if "threshold" in points:
         style.line(axes, x, points["threshold"], color=style.BLUE, lw=1.2, label="threshold")
-    axes.plot(x[alarms], scores[alarms], "o", ms=4, color=style.RED, label="alarm")
+    axes.plot(x[alarms], scores[alarms], "o", ms=4, color=style.RED, label=hidden + "alarm")
     # One huge score, as after a constant start, would flatten all the others.
     ceiling = 30 * max(scores.quantile(0.99), points.get("threshold", scores).median())
     if 0 < ceiling < scores.max():
         axes.set_ylim(min(scores.min(), 0), ceiling)
-        title += f" (peak of {scores.max():.3g} cut off)"
-    return _finish(figure, axes, series, f"{title}: {name}", name)
+        return name, f" (peak of {scores.max():.3g} cut off)"
+    return name, ""
 
 
 def latency_figure(points: pd.DataFrame, title: str) -> Figure:

@@ -23,33 +23,37 @@ HEAT = ["#f7f7f4", "#fde9b8", ORANGE, RED, "#6b1d00"]  #: from ordinary to odd
 _MOST_POINTS, _STRETCHES = 24_000, 2_400  # two stretches to a pixel
 _DIGIT = 0.08  # inches
 
-mpl.rcParams.update(
-    {
-        "agg.path.chunksize": 1000,  # a dense line in one piece takes tens of megabytes
-        "axes.formatter.useoffset": False,
-        "axes.grid": True,
-        "axes.axisbelow": True,
-        "axes.prop_cycle": cycler(color=[BLUE, ORANGE, GREEN, RED, PURPLE, "#56b4e9", INK]),
-        "axes.spines.right": False,
-        "axes.spines.top": False,
-        "axes.titlelocation": "left",
-        "axes.titlesize": 10.5,
-        "axes.xmargin": 0.01,
-        "date.converter": "concise",
-        "font.size": 9,
-        "grid.color": "#ececec",
-        "legend.frameon": False,
-        "lines.linewidth": 0.9,
-        "text.parse_math": False,
-    }
-)
+LOOK: dict[Any, Any] = {
+    "agg.path.chunksize": 1000,  # a dense line in one piece takes tens of megabytes
+    "axes.formatter.useoffset": False,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "axes.prop_cycle": cycler(color=[BLUE, ORANGE, GREEN, RED, PURPLE, "#56b4e9", INK]),
+    "axes.spines.right": False,
+    "axes.spines.top": False,
+    "axes.titlelocation": "left",
+    "axes.titlesize": 10.5,
+    "axes.xmargin": 0.01,
+    "date.converter": "concise",
+    "font.size": 9,
+    "grid.color": "#ececec",
+    "legend.frameon": False,
+    "lines.linewidth": 0.9,
+    "text.parse_math": False,
+}
+
+
+def blank_figure(size: tuple[float, float], **options: Any) -> Figure:
+    """From here on, this process draws in our look. An import alone changes no setting."""
+    mpl.rcParams.update(LOOK)
+    return Figure(figsize=size, **options)
 
 
 def new_figure(
     rows: int = 1, columns: int = 1, size: tuple[float, float] = (11, 3.4), **options: Any
 ) -> tuple[Figure, list[Axes]]:
     """A figure and its axes, row by row. ``options`` go to ``Figure.subplots``."""
-    figure = Figure(figsize=size, layout="constrained")
+    figure = blank_figure(size, layout="constrained")
     return figure, list(figure.subplots(rows, columns, squeeze=False, **options).flat)
 
 
@@ -96,6 +100,14 @@ def line(axes: Axes, x: np.ndarray, y: Floats | pd.Series, **style: Any) -> None
         y = np.column_stack([np.fmin.reduceat(y, starts), np.fmax.reduceat(y, starts)]).ravel()
         x = np.repeat(x[starts], 2)
     axes.plot(x, y, **style)
+
+
+def band(axes: Axes, x: np.ndarray, low: Floats, high: Floats, **style: Any) -> None:
+    """Fill between two series, which are cut as for :func:`line`."""
+    if len(x) > _MOST_POINTS:
+        starts = np.linspace(0, len(x), _STRETCHES, endpoint=False).astype(int)
+        x, low, high = x[starts], np.fmin.reduceat(low, starts), np.fmax.reduceat(high, starts)
+    axes.fill_between(x, low, high, **style)
 
 
 def shade_events(axes: Axes, x: np.ndarray, series: Series) -> None:
