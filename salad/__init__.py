@@ -13,7 +13,7 @@ from salad.core.joint import JointDetector, OfflineJointDetector
 from salad.core.state import Stateful
 from salad.evaluation.given import evaluate
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 __all__ = [
     "ContractError",
     "Detector",

@@ -1,6 +1,6 @@
 """Write one of everything that users store: ``python -m tests.stored.make NAME``.
 
-Do so when a format gains a version. Earlier folders are never written again.
+Do so for each release. Earlier folders are never written again.
 """
 
 import json
@@ -26,20 +26,36 @@ VALUES = seasonal(SAVED_AT + FOLLOWING, period=12).round(3)
 TIMES = pd.date_range("2024-01-01", periods=len(VALUES), freq="2h", tz="Europe/Berlin")
 LINES = [f"{time.isoformat()},{value}\n" for time, value in zip(TIMES, VALUES, strict=True)]
 KEYED = ["time,value,host\n", *(f"{line[:-1]},{host}\n" for line in LINES for host in "ab")]
+CHANNELS = ["load", "flow"]
+ROWS = np.column_stack([VALUES, seasonal(len(VALUES), period=12, seed=1).round(3)])
+ROW_LINES = ["time,load,flow\n"]
+ROW_LINES += [f"{line[:-1]},{flow}\n" for line, flow in zip(LINES, ROWS[:, 1], strict=True)]
+#: The detectors that judge rows in a form of their own, and one that gets a copy for each channel.
+JOINT = ("salad_plus", "mahalanobis", "knn", "kmeans", "iforest", "rrcf", "cnn", "four_sigma")
+BRIEFLY = {"train_rows": 300, "window": 12, "trainer.max_epochs": 2}
+
+
+def points(detector):
+    return ROWS if hasattr(detector, "channels") and len(detector.channels) > 1 else VALUES
 
 
 def checkpoints():
-    names = paths.yaml_files("conf/detector")
-    recipes = {name: recipe.compose(name, period=12, b=24) for name in names}
+    recipes = {}
+    for name in paths.yaml_files("conf/detector"):
+        trains = "trainer" in recipe.compose(name)["detector"]
+        recipes[name] = recipe.compose(name, BRIEFLY if trains else {}, period=12, b=24)
+    recipes |= {f"joint-{name}": recipe.on_channels(recipes[name], CHANNELS) for name in JOINT}
+    recipes["ruled"] = recipe.compose("sdar", {"alerts": "episodes", "alerts.direction": "down"})
     recipes["auto-period"] = recipe.compose("gesd")
     recipes["episodes"] = recipe.compose("sdar", {"alerts": "episodes"})
     recipes["filtered"] = recipe.compose("sdar", {"filter": "rise_fall"}, period=12)
     scores = {}
     for name, plan in recipes.items():
         if not recipe.is_offline(plan) and not (detector := recipe.build(plan)).unsavable:
-            feed(detector, VALUES[:SAVED_AT], TIMES[:SAVED_AT])
+            values = points(detector)
+            feed(detector, values[:SAVED_AT], TIMES[:SAVED_AT])
             detector.save(f"detectors/{name}.ckpt")
-            scores[name] = feed(detector, VALUES[SAVED_AT:], TIMES[SAVED_AT:])[0].tolist()
+            scores[name] = feed(detector, values[SAVED_AT:], TIMES[SAVED_AT:])[0].tolist()
     Path("scores.json").write_text(json.dumps(scores) + "\n")
 
 
@@ -79,6 +95,18 @@ def run_and_store(folder):
         shutil.make_archive(folder / "mlflow", "zip", scratch)
 
 
+def sweep(folder):
+    """Two runs on channels, with the sweep's index."""
+    with tempfile.TemporaryDirectory() as scratch:
+        Path(scratch, "rows.csv").write_text("".join(ROW_LINES))
+        data = "dataset=csv", "dataset.path=rows.csv", "dataset.channels=all"
+        quietly = "figures=false", "tracking=none", "output_dir=sweep"
+        salad_command("-m", "detector=four_sigma,mahalanobis", *data, *quietly, cwd=scratch)
+        for hydras in [*Path(scratch).rglob(".hydra"), *Path(scratch).rglob("multirun.yaml")]:
+            shutil.rmtree(hydras) if hydras.is_dir() else hydras.unlink()
+        shutil.move(Path(scratch, "sweep"), folder)
+
+
 if __name__ == "__main__":
     folder = Path(__file__).parent / sys.argv[1]
     (folder / "detectors").mkdir(parents=True)
@@ -90,6 +118,9 @@ if __name__ == "__main__":
     salad_command("stream", "checkpoint=stream.ckpt", cwd=folder, stdin="".join(LINES[:SAVED_AT]))
     keyed = "stream", "detector=four_sigma", "checkpoint=keyed.ckpt"
     salad_command(*keyed, cwd=folder, stdin="".join(KEYED[: 1 + 2 * SAVED_AT]))
+    joint = "stream", "channels=all", "checkpoint=channels.ckpt"
+    salad_command(*joint, cwd=folder, stdin="".join(ROW_LINES[: 1 + SAVED_AT]))
     run_and_store(folder)
+    sweep(folder)
     for lock in folder.glob(".*.lock"):
         lock.unlink()

@@ -11,7 +11,7 @@ import pytest
 import salad
 from baselines.risefall import weights
 from salad.papers.atad.labelling import sheets
-from tests.stored.make import KEYED, LINES, SAVED_AT, TIMES, VALUES
+from tests.stored.make import KEYED, LINES, ROW_LINES, SAVED_AT, TIMES, VALUES, points
 from tests.support import feed, mlflow_runs, salad_command
 
 HERE = Path(__file__).parent
@@ -26,7 +26,8 @@ def stored(request, tmp_path):
 @pytest.mark.parametrize("path", CHECKPOINTS, ids=lambda path: f"{path.parts[-3]}-{path.stem}")
 def test_a_detector_continues(path):
     expected = json.loads((path.parents[1] / "scores.json").read_text())[path.stem]
-    scores = feed(salad.load(path), VALUES[SAVED_AT:], TIMES[SAVED_AT:])[0]
+    detector = salad.load(path)
+    scores = feed(detector, points(detector)[SAVED_AT:], TIMES[SAVED_AT:])[0]
     np.testing.assert_allclose(scores, expected, rtol=1e-2, atol=1e-4)
 
 
@@ -72,6 +73,22 @@ def test_a_stream_of_several_keys_continues(stored):
     expected = json.loads((stored / "scores.json").read_text())["four_sigma"]
     scores = [json.loads(line)["score"] for line in done.stdout.splitlines()]
     assert scores == pytest.approx(np.repeat(expected, 2))
+
+
+@having("channels.ckpt")
+def test_a_stream_of_rows_continues(stored):
+    command = "stream", "channels=all", "checkpoint=channels.ckpt"
+    done = salad_command(*command, cwd=stored, stdin="".join(ROW_LINES))
+    expected = json.loads((stored / "scores.json").read_text())["joint-salad_plus"]
+    scores = [json.loads(line)["score"] for line in done.stdout.splitlines()]
+    assert scores == pytest.approx(expected, rel=1e-2)
+
+
+@having("sweep")
+def test_a_sweep_on_channels_is_compared_and_uploaded(stored, cli, tmp_path):
+    assert cli("compare", stored / "sweep").code == 0 and cli("upload", stored / "sweep").code == 0
+    detectors = {run.data.params.get("detector") for run in mlflow_runs(tmp_path)[1]}
+    assert {"four_sigma", "mahalanobis"} <= detectors
 
 
 @having("plus.json")
