@@ -31,12 +31,22 @@ ROWS = np.column_stack([VALUES, seasonal(len(VALUES), period=12, seed=1).round(3
 ROW_LINES = ["time,load,flow\n"]
 ROW_LINES += [f"{line[:-1]},{flow}\n" for line, flow in zip(LINES, ROWS[:, 1], strict=True)]
 #: The detectors that judge rows in a form of their own, and one that gets a copy for each channel.
-JOINT = ("salad_plus", "mahalanobis", "knn", "kmeans", "iforest", "rrcf", "cnn", "four_sigma")
+JOINT = (
+    "salad_plus",
+    "mahalanobis",
+    "pca",
+    "knn",
+    "mbkmeans",
+    "iforest",
+    "rrcf",
+    "cnn",
+    "four_sigma",
+)
 BRIEFLY = {"train_rows": 300, "window": 12, "trainer.max_epochs": 2}
 
 
 def points(detector):
-    return ROWS if hasattr(detector, "channels") and len(detector.channels) > 1 else VALUES
+    return ROWS if getattr(detector, "channels", None) == tuple(CHANNELS) else VALUES
 
 
 def checkpoints():
