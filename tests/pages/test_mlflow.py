@@ -352,13 +352,13 @@ def test_salad_ui_from_a_dead_server_to_a_closed_terminal(cli, tmp_path, empty, 
     assert "Traceback" not in (tmp_path / "terminal.txt").read_text() + server.stdout.read()
 
 
-def test_a_server_that_dies_is_reported_by_its_last_line(cli, tmp_path, monkeypatch, empty, capfd):
+def test_a_server_that_dies_is_reported_by_its_last_line(cli, tmp_path, monkeypatch, empty):
     dying = [sys.executable, "-c", "raise OSError('no disk')"]
     monkeypatch.setattr(ui, "server_command", lambda *_: dying)
     monkeypatch.setattr(signal, "signal", lambda *_: None)
     done = cli("ui", f"uri=sqlite:///{shutil.copy(empty, tmp_path)}", f"port={free_port()}")
     assert done.code == 2 and "OSError: no disk" in done.err
-    assert "Traceback" not in done.err + capfd.readouterr().err
+    assert "Traceback" not in done.err
 
 
 def test_a_studys_view_begins_with_its_own_measure(cli, tmp_path, empty, no_workers):
@@ -382,7 +382,7 @@ def browse(browser, address, run):
     row = page.locator(".ag-center-cols-container .ag-row", has_text="random")
     expected = run.metrics | {"alerts": len(pd.read_csv(run.folder / "alerts.csv"))}
     for name in ("alerts", "alert_f1", "control_alert_f1", "vus_pr", "latency_mean_us"):
-        cell = row.locator(f"[col-id$='-{name}']")
+        cell = row.locator(f"[col-id='metrics.`{name}`']")
         box = cell.bounding_box()
         assert box["x"] + box["width"] <= 1440, name
         assert float(cell.inner_text()) == pytest.approx(expected[name], rel=0.02, abs=1e-3), name

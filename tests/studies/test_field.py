@@ -173,7 +173,7 @@ def test_ucr_takes_the_highest_score_after_training(study, tmp_path):
     assert found["cells"]["top1_row"].tolist() == [600, 700, 900]
     assert found["ranking"]["treated"][0] == pytest.approx(2 / 3)
     assert "none wins" in found["out"]  # a guess is right in two of three too often
-    assert "3 of the 250" in found["report"] and "A guess has 0.300" in found["report"]
+    assert "3 of the 250" in found["report"] and "A random guess has 0.300" in found["report"]
 
 
 @pytest.mark.parametrize(("last", "margin"), [(1009, 100), (1249, 250)])
