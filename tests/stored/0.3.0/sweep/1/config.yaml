@@ -1,0 +1,48 @@
+seed: 0
+dataset:
+  _target_: salad.read.file.loader.load_file
+  path: rows.csv
+  time_column: null
+  value_column: null
+  channels: all
+  channel_column: null
+  label_column: null
+  events: null
+  key_column: null
+  key: null
+  silent_after: null
+  missing: null
+  counter: false
+  unit: null
+  period: 12
+  estimate_rows: null
+  b: 36
+  tolerance: 2
+  by_row: false
+  hindsight: true
+  timezone: null
+  written_in: null
+  order: null
+  repeats: null
+  resample: null
+  aggregate: null
+  absent: null
+  date_order: null
+  time_format: null
+  decimal: null
+  delimiter: null
+  encoding: null
+  header_row: null
+  blank_rows: null
+  table: null
+  sheet: null
+detector:
+  _target_: baselines.rows.mahalanobis.Mahalanobis
+  window: 1000
+  refit_every: 250
+  rank: 64
+  ridge: 0.001
+  training: 100
+  contamination: 0.0027
+filter: null
+alerts: null
