@@ -10,9 +10,15 @@ _KEY = "salad-2"  # a new layout takes a new number, so that existing stores get
 _TAG = f"mlflow.sharedViewState.{_KEY}"
 _NOT_LLMS = "workflowType=machine_learning"
 _LABELS = {"dataset": 100, "detector": 105}
-#: These follow a study's own. The first five fit a screen 1,440 pixels wide.
-_USUAL = ["alerts", "alert_f1", "control_alert_f1", "vus_pr", "latency_mean_us"]
-_USUAL += ["paper_f1", "chance_f1", "blind_f1", "event_f1", "alarms"]
+#: With their widths. They fit a screen of 1,440 pixels, also beside MLflow's assistant.
+_ANSWERS = {
+    "alerts": 66,
+    "alert_f1": 78,
+    "control_alert_f1": 100,
+    "vus_pr": 76,
+    "latency_mean_us": 116,
+}
+_USUAL = [*_ANSWERS, "paper_f1", "chance_f1", "blind_f1", "event_f1", "alarms"]
 _CHARTS = 6
 _SIDE_METRICS = ("latency_", "points", "retrain", "stream_seconds", "cpu_share", "suppressed")
 
@@ -44,17 +50,20 @@ def save_view(client: Any, experiment: Any, metrics: Sequence[str] = (), main: s
     own = [name for name in metrics if not name.startswith(_SIDE_METRICS)]
     first = main.split(",") if main else [] if {"alarms", "vus_pr"} & {*own} else own[:_CHARTS]
     shown = list(dict.fromkeys([*first, *_USUAL]))
-    state = _state(shown, [name for name in shown if not own or name in metrics][:_CHARTS])
+    charted = [name for name in shown if not own or name in metrics][:_CHARTS]
+    state = _state(shown, charted, labels_first=bool(first))
     # Older releases of MLflow read the state itself, and newer ones a named wrapping of it.
     wrapping = {"name": "SALAD", "createdAt": int(time.time() * 1000), "state": json.dumps(state)}
     client.set_experiment_tag(experiment.experiment_id, _TAG, json.dumps(state | wrapping))
 
 
-def _state(metrics: list[str], charted: list[str]) -> dict[str, Any]:
-    widths = {f"params.`{name}`": width for name, width in _LABELS.items()}
-    widths |= {f"metrics.`{name}`": max(76, 24 + 7 * len(name)) for name in metrics}
+def _state(metrics: list[str], charted: list[str], labels_first: bool) -> dict[str, Any]:
+    """A single run's name shows its labels. That of a study's cell is often too long for that."""
+    labels = {f"params.`{name}`": width for name, width in _LABELS.items()}
+    figures = {f"metrics.`{m}`": _ANSWERS.get(m, max(76, 24 + 7 * len(m))) for m in metrics}
+    widths = labels | figures if labels_first else figures | labels
     widths["params.`variant`"] = 150
-    pinned = {"attributes.`Run Name`": 190, "runDateAndNestInfo": 100}
+    pinned = {"attributes.`Run Name`": 210, "runDateAndNestInfo": 100}
     card = {"type": "BAR", "metricSectionId": "main", "isGenerated": False, "deleted": False}
     return {
         # Any order but the default lists a study's cells unfolded. This one puts the study on top.

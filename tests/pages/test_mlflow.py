@@ -380,11 +380,12 @@ def browse(browser, address, run):
     page.set_default_timeout(120_000)
     page.goto(address)
     row = page.locator(".ag-center-cols-container .ag-row", has_text="random")
+    grid = page.locator(".ag-center-cols-viewport").bounding_box()
     expected = run.metrics | {"alerts": len(pd.read_csv(run.folder / "alerts.csv"))}
     for name in ("alerts", "alert_f1", "control_alert_f1", "vus_pr", "latency_mean_us"):
         cell = row.locator(f"[col-id='metrics.`{name}`']")
         box = cell.bounding_box()
-        assert box["x"] + box["width"] <= 1440, name
+        assert box["x"] + box["width"] <= grid["x"] + grid["width"], name
         assert float(cell.inner_text()) == pytest.approx(expected[name], rel=0.02, abs=1e-3), name
     page.click(f"a:has-text('{run.name}')")
     with page.expect_popup() as opened:
