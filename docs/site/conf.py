@@ -14,7 +14,6 @@ include_patterns = ["README.md", "docs/*.md", "results/*.md", "results/*/README.
 exclude_patterns = [".*", "build", "outputs", "multirun", "mlruns"]
 
 myst_heading_anchors = 4
-smartquotes = False  # it would turn the options' two hyphens into a dash
 highlight_language = "text"
 default_role = "literal"
 autodoc_member_order = "bysource"
@@ -24,4 +23,4 @@ toc_object_entries_show_parents = "hide"
 html_theme = "furo"
 html_title = f"SALAD {release}"
 html_show_copyright = html_show_sphinx = html_copy_source = False
-html_static_path, html_css_files = ["tables.css"], ["tables.css"]
+html_static_path, html_css_files = ["manual.css"], ["manual.css"]

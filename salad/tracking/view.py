@@ -63,7 +63,7 @@ def _state(metrics: list[str], charted: list[str], labels_first: bool) -> dict[s
     figures = {f"metrics.`{m}`": _ANSWERS.get(m, max(76, 24 + 7 * len(m))) for m in metrics}
     widths = labels | figures if labels_first else figures | labels
     widths["params.`variant`"] = 150
-    pinned = {"attributes.`Run Name`": 210, "runDateAndNestInfo": 100}
+    pinned = {"attributes.`Run Name`": 200, "runDateAndNestInfo": 100}
     card = {"type": "BAR", "metricSectionId": "main", "isGenerated": False, "deleted": False}
     return {
         # Any order but the default lists a study's cells unfolded. This one puts the study on top.

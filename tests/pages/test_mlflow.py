@@ -379,7 +379,8 @@ def browse(browser, address, run):
     page = browser.new_context(viewport={"width": 1440, "height": 900}).new_page()
     page.set_default_timeout(120_000)
     page.goto(address)
-    row = page.locator(".ag-center-cols-container .ag-row", has_text="random")
+    place = page.locator(".ag-row", has_text=run.name).get_attribute("row-index")
+    row = page.locator(f".ag-center-cols-container .ag-row[row-index='{place}']")
     grid = page.locator(".ag-center-cols-viewport").bounding_box()
     expected = run.metrics | {"alerts": len(pd.read_csv(run.folder / "alerts.csv"))}
     for name in ("alerts", "alert_f1", "control_alert_f1", "vus_pr", "latency_mean_us"):
