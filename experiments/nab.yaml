@@ -13,7 +13,7 @@ notes:
     and maximum. Seasonal detectors take one day as their period.
 fitted:
   salad_plus: >-
-    With NAB left out of its fit, `salad_plus` scores 57.6, as its own study shows. Its bundled
+    With NAB left out of its fit, `salad_plus` scores 57.4, as its own study shows. Its bundled
     weights were fitted on NAB, so its figure below is a tuned one.
   salad_plus_v1: "`salad_plus_v1` was designed on NAB, so it has only a tuned figure."
 scoreboard:  # standard, low FP, low FN
