@@ -5,6 +5,7 @@ import math
 from salad.alerts.rules import held_text
 from salad.core.checkpoint import ALERT_RULES
 from salad.evaluation.accuracy import TITLES, control_key
+from salad.read.wording import counted
 from salad.run_folder.tables import QUIET_CPU_SHARE
 from salad.text import microseconds
 
@@ -40,10 +41,10 @@ def accuracy_rows(m: dict[str, float]) -> list[tuple[str, str]]:
     known = {key: value for key, value in m.items() if math.isfinite(value)}
     controls = [f"{known[key]:.3f} {name}" for key, name in _CONTROLS.items() if key in known]
     paper = f"(precision {m['paper_precision']:.3f}, recall {m['paper_recall']:.3f})"
-    events = f"{m['events_found']} of {m['events']} found; {m['false_alarms']:,} false alarms"
-    rows = [("events", events)]
+    found = f"{m['events_found']} of {m['events']} found"
+    rows = [("events", f"{found}; {counted(int(m['false_alarms']), 'false alarm')}")]
     if "alert_f1" in known:
-        false = f"{m['false_alerts']:,} false alert{'s' * (m['false_alerts'] != 1)}"
+        false = counted(int(m["false_alerts"]), "false alert")
         rows.append(("alert F", f"{beside_control('alert_f1', known)}, with {false}"))
     rows += [
         ("paper F", f"{m['paper_f1']:.3f} {paper}"),

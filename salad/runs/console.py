@@ -38,7 +38,7 @@ def print_run(result: Result, tracker: Tracker) -> None:
     rows += [("assumed", note) for note in series["notes"]]
     retrains = f"; {m['retrains']:,} retrainings" if m["retrains"] else ""
     later = int(alerts["hindsight"].sum()) if "hindsight" in alerts else 0
-    rows.append(("alarms", f"{m['alarms']:,} in {len(alerts) - later:,} alerts{retrains}"))
+    rows.append(("alarms", f"{m['alarms']:,} in {counted(len(alerts) - later, 'alert')}{retrains}"))
     if later:
         rows.append(("alarms", f"{later:,} more in the warm-up, found in hindsight"))
     if channels and (blamed := blame_counts(alerts, channels).most_common()):
@@ -47,7 +47,7 @@ def print_run(result: Result, tracker: Tracker) -> None:
     rows += held_rows(m)
     if "filter" in points:
         counts = points["filter"][points["filter"] != ""].value_counts()
-        rows += [("filter", f"{count:,} alarms: {reason}") for reason, count in counts.items()]
+        rows += [("filter", f"{counted(n, 'alarm')}: {reason}") for reason, n in counts.items()]
     if series["events"] is None:
         top = strongest(alerts, _SHOWN_ALERTS)
         rows += [("strongest", _describe(alert)) for _, alert in top.astype(object).iterrows()]

@@ -47,7 +47,7 @@ def test_in_a_run_a_study_a_stream_the_list_and_python(cli, no_workers):
     write(Path("conf/detector/spot.yaml"), ALWAYS)
     write(Path("conf/dataset/ucr.yaml"), "defaults: [demo, _self_]")
     done = cli("detector=spot", "dataset=ucr", *QUICK)
-    assert "ucr · spot" in done.out and "2,016 in 1 alerts" in done.out
+    assert "ucr · spot" in done.out and "2,016 in 1 alert\n" in done.out
     assert done.err.count("note: using") == 2
     write(Path("experiments/s.yaml"), "{datasets: [ucr], detectors: [spot]}")
     assert cli("experiment=s", "tracking=none", "output_dir=s").code == 0
