@@ -128,7 +128,7 @@ class SaladPlus(Settings, Detector):
             np.full(count, math.nan),
         )
         traces = {name: score.copy() for name in (*_SHOWN, "threshold", "period", "long_period")}
-        traces |= {name: np.full(count, "", object) for name in ("kind", "reason")}
+        traces |= {name: np.array([""], object).repeat(count) for name in ("kind", "reason")}
         for rows, tables in self.describe(numbers, timestamps, reuse=True):
             assert self.pipeline is not None
             seasons, found = self.pipeline.seasons, tables.findings

@@ -22,7 +22,7 @@ from salad.detectors.plus.layout import DISTANCES, SHAPE, SHAPES, VALUE, Singles
 
 _SETTINGS = tuple(SHAPES.values())
 _KINDS = len(DISTANCES)
-_AT_ONCE = (0,) * LANES  # the width of a vector
+_AT_ONCE = (0,) * 2 * LANES  # two registers, so that a minimum does not wait for the one before
 # The places in a view's state, which ends with its readings; and the rows of its memory.
 _MEAN, _VARIANCE, _USUAL_VARIANCE, _SMOOTH, _KNOWN, _READINGS = range(6)
 _NEAREST, _INHERITED, _TYPICAL, _RELATIVE = (
@@ -152,8 +152,8 @@ def _compare(
     for first in range(overlap, known, block):
         stop, least = min(first + block, known), far
         shift = newest - size * (newest + first >= size)
-        whole = stop - (stop - first) % LANES
-        for lag in range(first, whole, LANES):
+        whole = stop - (stop - first) % len(_AT_ONCE)
+        for lag in range(first, whole, len(_AT_ONCE)):
             before, value = load(by_lag, 0, lag, far), load(past, _VALUES, lag + shift, far)
             distances = _faded(before, x - value, step)
             store(by_lag, 0, lag, distances)

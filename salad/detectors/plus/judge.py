@@ -64,17 +64,19 @@ def judge(
     """Fill in each score and surprise. Parts that are switched off change ``features``."""
     ranking, alerts, bounds = model.held
     _switch_off(features, bounds[:, :_FEATURES])
-    ranks = evaluate(ranking, features)
+    ranks, candidates = evaluate(ranking, features), 0
     for row in range(len(rows)):
         found, rank = findings[row], ranks[row] / _SOFTNESS
         rank = rank if rank < _ROUNDS_TO_1 else _ROUNDS_TO_1 + math.log(rank - _ROUNDS_TO_1 + 1)
         found.score = 1 / (1 + math.exp(min(-rank, _OVERFLOWS)))
         found.surprise = found.off_routine = 0.0
-        if found.leader >= 0:
-            inputs = inputs_of(features, clues, row)
-            _switch_off(inputs, bounds)
-            found.surprise = max(_learnt(evaluate(alerts, inputs)[0]), found.ruled)
-        routine = features[row, _ROUTINE] / _OFF_ROUTINE
+        candidates += found.leader >= 0
+    if candidates:
+        inputs = _inputs_of(candidates, features, clues, findings)
+        _switch_off(inputs, bounds)
+        _weigh_candidates(evaluate(alerts, inputs), findings)
+    for row in range(len(rows)):
+        found, routine = findings[row], features[row, _ROUTINE] / _OFF_ROUTINE
         if routine > found.surprise:
             _weigh_routine(found, routine, rows[row], readings[row])
         if caution != CAUTION:
@@ -82,17 +84,28 @@ def judge(
 
 
 @exact_kernel
-def inputs_of(features: Singles, clues: np.ndarray, row: int) -> Singles:
-    """A table with one row: a candidate's features, and then its clues."""
-    inputs, own = (
-        np.empty((1, _FEATURES + _CLUES), np.float32),
-        clues[row : row + 1].view(np.float32),
-    )
-    for place in range(_FEATURES):
-        inputs[0, place] = features[row, place]
-    for place in range(_CLUES):
-        inputs[0, np.uint64(_FEATURES + place)] = own[place]
+def _inputs_of(
+    candidates: int, features: Singles, clues: np.ndarray, findings: np.ndarray
+) -> Singles:
+    """A row for each candidate: its features, and then its clues."""
+    inputs, filled = np.empty((candidates, _FEATURES + _CLUES), np.float32), 0
+    for row in range(len(findings)):
+        if findings[row].leader >= 0:
+            own = clues[row : row + 1].view(np.float32)
+            for place in range(_FEATURES):
+                inputs[filled, place] = features[row, place]
+            for place in range(_CLUES):
+                inputs[filled, np.uint64(_FEATURES + place)] = own[place]
+            filled += 1
     return inputs
+
+
+@inlined_kernel
+def _weigh_candidates(logits: Floats, findings: np.ndarray) -> None:
+    weighed = 0
+    for found in findings:
+        if found.leader >= 0:
+            found.surprise, weighed = max(_learnt(logits[weighed]), found.ruled), weighed + 1
 
 
 @exact_kernel

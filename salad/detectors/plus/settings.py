@@ -16,7 +16,7 @@ class Settings:
         threshold: float,
         quiet: int | None,
         caution: float,
-        parts: frozenset[str],
+        parts: tuple[str, ...],
         weights: str | None,
     ) -> None:
         self.threshold = number("threshold", threshold)

@@ -71,10 +71,10 @@ class Watch(Stateful, stored_as="salad:PlusWatch"):
 
     @property
     def count(self) -> int:
-        return int(self.state.view(_STATE)["baseline"]["count"][0])
+        return int(self._records()["baseline"]["count"][0])
 
     def arrays(self) -> tuple[Any, Any, Singles]:
-        return self.state.view(_STATE), self.levels.view(baseline.LEVEL), self.peaks
+        return self._records(), np.frombuffer(self.levels, baseline.LEVEL), self.peaks
 
     def reserve(self, steps: int) -> None:
         if steps >= precedents.YOUNG_ROWS // 2 and (
@@ -88,16 +88,20 @@ class Watch(Stateful, stored_as="salad:PlusWatch"):
         afresh = not (self.count and cycles.same_cycles(found, self.cycles))
         if afresh:
             self._start()
-        votes, self.cycles = self.state.view(_STATE)["baseline"]["votes"], found
+        votes, self.cycles = self._records()["baseline"]["votes"], found
         votes["lags"], votes["day"] = found, seasons.day
         if afresh:
             values, (origin, unit) = seasons.history(cycles.REACH), scaling.state[:2]
             step = DAY / seasons.day if seasons.day else math.nan
             _replay(self.arrays(), values.astype(np.float32), origin, unit, seconds, step)
 
+    def _records(self) -> Any:
+        """The state by its fields' names. ``view`` takes longer, as it checks every field."""
+        return np.frombuffer(self.state, _STATE)
+
     def _start(self) -> None:
         self.state[:] = self.levels[:] = 0.0
-        (state,) = self.state.view(_STATE)
+        (state,) = self._records()
         state["baseline"]["votes"]["scaling"] = 1.0
         state["baseline"]["noise"]["weights"] = 1 / LAWS
         state["signs"]["per_usual"] = 1 / s.LEAST
