@@ -4,19 +4,19 @@ The rows are 38 channels that mix four waves, with noise. Both sides have the sa
 standardise and fit on the same window at the same rows. "Row by row" is a live stream: ``update``,
 and one call of the library for each row. "In a batch" is ``update_many``, and one call for all rows
 between two fits. The kNN's window and RRCF's trees change with each row, so their libraries have no
-batch. Only our side also gives a threshold and each channel's score. RRCF's rows need PySAD.
+batch. Only our side also gives a threshold and each channel's score.
 """
 
 import time
 import tracemalloc
 from collections.abc import Callable, Iterator
 from functools import partial
-from importlib.util import find_spec
 from typing import Any
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from pyod.models.hbos import HBOS
+from pysad.models import RobustRandomCutForest
 from scipy.stats import zscore
 from sklearn.cluster import MiniBatchKMeans
 from sklearn.covariance import EmpiricalCovariance
@@ -114,8 +114,6 @@ def _neighbours(rows: Floats) -> float:
 
 
 def _cut_forest(rows: Floats) -> float:
-    from pysad.models import RobustRandomCutForest
-
     z, model = zscore(rows), RobustRandomCutForest(30, tree_size=256, time_decay=1e-4)
     model.fit(z[_WINDOW - _SLOW * 2 : _WINDOW])  # fills its trees
     return _seconds(lambda: model.fit_score(z[_WINDOW : _WINDOW + _SLOW]), 1) / _SLOW
@@ -129,9 +127,8 @@ def _beside_libraries(rows: Floats) -> Iterator[Row]:
         "iforest": ("scikit-learn", lambda: _refitted(_isolation, _WINDOW, rows)),
         "mbkmeans": ("scikit-learn", lambda: _refitted(centres, 20, rows)),
         "knn": ("scikit-learn", lambda: (seconds := _neighbours(rows), seconds)),
+        "rrcf": ("PySAD", lambda: (seconds := _cut_forest(rows), seconds)),
     }
-    if find_spec("pysad"):
-        peers["rrcf"] = "PySAD", lambda: (seconds := _cut_forest(rows), seconds)
     for name, (peer, timed) in peers.items():
         turns = [(_ours(name, rows, True), _ours(name, rows), *timed()) for _ in range(_TURNS)]
         singly, batch, their_singly, their_batch = np.min(turns, axis=0).tolist()
