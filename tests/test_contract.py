@@ -113,6 +113,7 @@ def rounding(name):
 
 
 @every_detector
+@pytest.mark.filterwarnings("error:invalid value encountered in cast")
 def test_it_keeps_the_contract(any_name):
     salad.check_detector(lambda: make(any_name, period=12, b=24), rtol=rounding(any_name))
 

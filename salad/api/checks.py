@@ -122,7 +122,7 @@ class Trial:
         yield from (f"there is a further trace, {name}" for name in given.keys() - expected.keys())
         for name, whole in expected.items():
             wanted = whole[rows]
-            column = given.get(name, np.full(len(wanted), blank_like(wanted), wanted.dtype))
+            column = given.get(name, np.full(len(wanted), blank_like(wanted)))
             if column.shape != wanted.shape:
                 yield f"{name} has the shape {column.shape} for {len(wanted)} points"
                 continue

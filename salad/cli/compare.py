@@ -11,6 +11,7 @@ from collections import Counter
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 from salad.cli.arguments import parse
 from salad.core.container import write_atomically
@@ -104,7 +105,8 @@ def _same_points(one: Series, other: Series) -> bool:
     if one.timestamps is None or other.timestamps is None:
         same_times = one.timestamps is other.timestamps
     else:
-        same_times = np.array_equal(one.timestamps.values, other.timestamps.values)
+        in_utc = (pd.to_datetime(series.timestamps, utc=True) for series in (one, other))
+        same_times = np.array_equal(*(times.tz_localize(None) for times in in_utc))
     return same_times and np.array_equal(one.values, other.values, equal_nan=True)
 
 

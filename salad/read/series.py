@@ -171,7 +171,8 @@ class Series:
             return None
         if times.tz is not None and str(times.tz) != "UTC":
             return np.asarray(times.to_pydatetime())
-        return np.asarray((times.values - np.datetime64(0, "s")) / np.timedelta64(1, "s"))
+        since_epoch = times.tz_localize(None).to_numpy() - np.datetime64(0, "s")
+        return np.asarray(since_epoch / np.timedelta64(1, "s"))
 
 
 def usual_step(timestamps: pd.DatetimeIndex) -> float | None:
