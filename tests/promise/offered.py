@@ -26,6 +26,13 @@ ROOT = Path(salad.__file__).parents[1]
 HOOKS = ("_step", "_skip", "_migrate", "_judge")
 #: The manual of 0.1.0 offered these in words, as parts of salad.core.
 IN_WORDS = ("salad.core.ring", "salad.core.running", "salad.core.jit")
+#: No argument chooses these. Their keys are listed under the files that include them.
+INCLUDED_ONLY = {"neural=adapter"}
+#: What makes a detector ready within a short series, by a text in its config file.
+READY_SOON = {
+    "\nb:": {"b": 24},
+    "/neural/adapter": {"train_rows": 300, "window": 12, "trainer.max_epochs": 1},
+}
 QUICK = "figures=false tracking=none"
 STUDY = "tracking=none experiment.detectors=[seasonal_naive,four_sigma,random]"
 FILE = "dataset=csv dataset.path"
@@ -145,7 +152,7 @@ def shown_config(*arguments):
 
 def config_keys():
     found = {"": list(shown_config())}
-    for choice in config_files():
+    for choice in config_files().keys() - INCLUDED_ONLY:
         found[choice] = list(dotted(shown_config(choice).get(choice.partition("=")[0]) or {}))
     return found
 
@@ -208,7 +215,8 @@ def published_tables(study="*"):
 def traces(detector):
     """The columns that ``salad.detect`` gives, and so those of points.parquet."""
     keys = (ROOT / f"conf/detector/{detector}.yaml").read_text()
-    return list(salad.detect(_values(450), detector, **{"b": 24} if "\nb:" in keys else {}).columns)
+    overrides = next((each for text, each in READY_SOON.items() if text in keys), {})
+    return list(salad.detect(_values(450), detector, **overrides).columns)
 
 
 def stream_keys():
