@@ -29,8 +29,8 @@ for _ in sys.stdin:
 """
 _ROUNDS = 9
 NOTE = (
-    "The lead over 0.1.0 depends on the processor, because that release gains more from AVX-512. "
-    "It is about 1.4 times without AVX-512, and between 1.1 and 1.2 times with it."
+    "The lead over 0.1.0 depends on the processor, as that release can gain more from AVX-512. "
+    "On some processors with it, the lead is only 1.1 to 1.2 times."
 )
 
 
