@@ -26,6 +26,7 @@ _ROWS, _STREAMED = 1_000, 200
 _FEW, _MANY = 100, 1_000
 _AT_MOST = 1.2 * _MANY / _FEW
 _LEAST_SECONDS = 1.5  # for which a quick case is repeated
+_LEAST_TURNS = 3  # a single turn on a shared machine can take twice as long as the next
 _PEER = f"{_FEW} channels"
 
 
@@ -81,7 +82,7 @@ def _stream(file: Path) -> Callable[[], object]:
 def _cost(work: Callable[[], object]) -> tuple[float, float]:
     """Seconds in the best turn, and then megabytes in another, as tracing is slow."""
     turns: list[float] = []
-    while sum(turns) < _LEAST_SECONDS:
+    while sum(turns) < _LEAST_SECONDS or len(turns) < _LEAST_TURNS:
         start = time.process_time()
         work()
         turns.append(time.process_time() - start)
