@@ -32,6 +32,7 @@ from salad.pages.figures.run import thresholded
 from salad.pages.figures.training import training_figure
 from salad.pages.html import tag
 from salad.pages.summary import accuracy_rows, held_rows, speed_text
+from salad.read.wording import counted
 from salad.run_folder.tables import (
     alert_count,
     alert_table,
@@ -283,7 +284,7 @@ def _assumptions(series: Series, points: pd.DataFrame) -> list[tuple[str, str]]:
     size = f"{len(series):,} points, {span}; {missing:,} missing, {warmup:,}"
     if series.channels is not None:
         size = f"{len(series):,} rows of {len(series.channels):,} channels, {span}; "
-        size += f"{missing:,} missing cells, {warmup:,} rows"
+        size += f"{counted(missing, 'missing cell')}, {counted(warmup, 'row')}"
     rows = [("data", f"{size} of warm-up")]
     rows += [("data", series.credit)] if series.credit else []
     rows += [("assumed", note) for note in series.notes]

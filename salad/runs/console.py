@@ -84,7 +84,8 @@ def print_sweep(results: list[Result], folder: Path, tracker: Tracker) -> None:
     print(shown.to_string(index=False, na_rep="", float_format=lambda x: f"{x:.4g}"))
     rows = [(f"run {index}", r.reason) for index, r in enumerate(results) if not r.ok]
     if busy := sum(r.metrics.get("cpu_share", 1) < QUIET_CPU_SHARE for r in results):
-        rows.append(("latency", f"inflated in {busy} runs that shared a core; see cpu_share"))
+        runs = counted(busy, "run")
+        rows.append(("latency", f"inflated in {runs} that shared a core; see cpu_share"))
     print_rows(rows + held_rows(*(r.metrics for r in results)) + where_rows(folder, tracker))
 
 

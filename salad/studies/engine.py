@@ -20,6 +20,7 @@ from salad.launchers.job import Job
 from salad.launchers.launcher import Launcher
 from salad.launchers.provenance import code_version, processor, stamp
 from salad.paths import make_folder
+from salad.read.wording import counted
 from salad.run_folder.result import CELL_INDEX, FAILED, OK, Result
 from salad.run_folder.tables import QUIET_CPU_SHARE
 from salad.runs import console
@@ -158,7 +159,8 @@ def _complete(
     results = {index: r for index, r in stored.items() if r and r.status != FAILED}
     missing = [index for index in stored if index not in results]
     if announce:
-        print(f"{len(jobs):,} cells: {len(results):,} stored, {len(missing):,} to run", flush=True)
+        cells = counted(len(jobs), "cell")
+        print(f"{cells}: {len(results):,} stored, {len(missing):,} to run", flush=True)
     for result in results.values():
         log(result)
     try:
@@ -167,7 +169,7 @@ def _complete(
             results[missing[position]] = result
             log(result)
     except KeyboardInterrupt:
-        print(f"\n{len(results):,} cells are stored; the same command resumes", file=sys.stderr)
+        print(f"\n{counted(len(results), 'cell')} stored; the same command resumes", file=sys.stderr)
         raise
     return [results[index] for index in stored]
 
@@ -185,9 +187,9 @@ def _report(study: Study, results: list[Result], plan: Composed) -> Report:
     busy = sum(r.metrics.get("cpu_share", 1) < QUIET_CPU_SHARE for r in results)
     if study.timed and busy:
         report.text(
-            f"In {busy:,} cells the detector had its core for under {QUIET_CPU_SHARE:.0%} of the "
-            "time, which inflates their latencies. Times that rest on them are marked †. For clean "
-            "times, use a quiet machine, `launcher.workers=1` and a new `output_dir`."
+            f"In {counted(busy, 'cell')} the detector had its core for under "
+            f"{QUIET_CPU_SHARE:.0%} of the time, which inflates latencies. Such times are marked "
+            "†. For clean times, use a quiet machine, `launcher.workers=1` and a new `output_dir`."
         )
     rows = [r.labels | {"status": r.status, **r.metrics, "reason": r.reason} for r in results]
     cells = pd.DataFrame(rows)

@@ -87,6 +87,19 @@ def test_changed_config_code_or_data_reruns_just_those_cells(tmp_path):
     assert "2 stored, 2 to run" in run(seasonal(300, seed=1))
 
 
+def test_a_timed_study_marks_the_latency_of_a_detector_that_waited(tmp_path, cli, no_workers):
+    study = """
+        datasets: [{name: csv, path: my.csv}]
+        detectors: [{name: probe, fate: dawdles}]
+        timed: true
+    """
+    project(tmp_path, study)
+    pd.Series(seasonal(10), name="value").to_csv(tmp_path / "my.csv", index=False)
+    cli("experiment=mine", "tracking=none")
+    page = (tmp_path / "outputs/studies/mine/report.html").read_text()
+    assert "In 1 cell the detector had its core for under 90%" in page and "ms†" in page
+
+
 def test_names_stay_plain_text_in_a_report():
     name, report = "<img src=x> | [a](b)", Report("<b>")
     report.text(f"On {name}: `code`.")
