@@ -169,7 +169,9 @@ def _complete(
             results[missing[position]] = result
             log(result)
     except KeyboardInterrupt:
-        print(f"\n{counted(len(results), 'cell')} stored; the same command resumes", file=sys.stderr)
+        print(
+            f"\n{counted(len(results), 'cell')} stored; the same command resumes", file=sys.stderr
+        )
         raise
     return [results[index] for index in stored]
 

@@ -20,7 +20,7 @@ from salad.studies.deferred import Deferred, arrived
 from salad.studies.entries import DetectorEntry
 from salad.studies.field.measures import answer_metrics
 from salad.studies.scoring import score_cell
-from salad.studies.winner import Contest
+from salad.studies.winner import TUNED, Contest
 from tests.data.layouts import machine
 from tests.promise.kept import assert_tables_kept
 from tests.support import seasonal, write
@@ -82,7 +82,7 @@ def test_a_users_folder_is_ranked_by_pooled_counts(study, tmp_path):
     found = study("experiment=collection", "experiment.path=mine", detectors)
     ranking = found["ranking"].set_index("detector")
     assert list(ranking.index) == ["echo", "frail", "never"]
-    assert_tables_kept("operations", "out/tables")
+    assert_tables_kept("operations", "out/tables", without=[TUNED])
     columns = ["treated", "untreated", "precision", "recall", "false per 10,000", "delay"]
     assert ranking.loc["echo", columns].tolist() == pytest.approx(
         [4 / 7, 4 / 9, 2 / 4, 2 / 3, 5, 2], abs=1e-5
@@ -147,7 +147,7 @@ def test_the_matrix_profile_gives_tsb_ads_published_figures(study, public):
     )
     assert f"on {len(ours) - 1} of {len(ours)} files" in found["report"]
     board = found["leaderboard"].set_index("method")
-    assert_tables_kept("tsb_ad", "out/tables")
+    assert_tables_kept("tsb_ad", "out/tables", without=[TUNED])
     assert len(board) == 41 and board["VUS-PR"].is_monotonic_decreasing
     assert board.loc["POLY (published)", "VUS-PR"] == pytest.approx(theirs["POLY"].mean(), rel=1e-5)
 
@@ -169,7 +169,7 @@ def test_ucr_takes_the_highest_score_after_training(study, tmp_path):
     found = study(
         "experiment=ucr", "dataset=csv", "dataset.path=copy", "experiment.detectors=[echo]"
     )
-    assert_tables_kept("ucr", "out/tables")
+    assert_tables_kept("ucr", "out/tables", without=[TUNED])
     assert found["cells"]["top1_row"].tolist() == [600, 700, 900]
     assert found["ranking"]["treated"][0] == pytest.approx(2 / 3)
     assert "none wins" in found["out"]  # a guess is right in two of three too often

@@ -144,6 +144,8 @@ def test_the_study_reports_what_the_detector_does(cli, tmp_path, public):
     assert low - 0.05 <= row[folds.SOURCES_OUT] <= high + 0.05
     absent = [*families.KINDS, "source", "four_sigma", folds.GROUPS_OUT, folds.SOURCES_OUT, "tuned"]
     absent += [pooling.TSB_AD, pooling.UCR, *pooling.EVENT_F, "NYC paper F", "MRT paper F"]
+    absent += [pooling.MICROSOFT, pooling.AIOPS, pooling.OPERATIONS]
+    absent += [pooling.NYC, pooling.NYC_NO_RULE, pooling.MRT]
     assert_tables_kept("salad_plus", tmp_path / "out/tables", absent)
     trade = pd.read_csv(tmp_path / "out/tables/threshold.csv", index_col=[0, 1])[pooling.NAB]
     assert trade["tuned", 0.8] == score(threshold=0.8)

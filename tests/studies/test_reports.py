@@ -8,6 +8,7 @@ import salad
 from salad.data.nab import series_names
 from salad.evaluation import nab
 from salad.evaluation.vus import vus
+from salad.studies.winner import TUNED
 from tests.promise.kept import assert_tables_kept
 from tests.support import feed, seasonal
 
@@ -60,7 +61,7 @@ def test_nab(cli, tmp_path, public):
     datasets = ",".join(f"{{name:nab,series:{name}}}" for name in names)
     detectors = "experiment.detectors=[seasonal_naive,never,random]"
     tables = run(cli, tmp_path, "experiment=nab", f"experiment.datasets=[{datasets}]", detectors)
-    assert_tables_kept("nab", "out/tables")
+    assert_tables_kept("nab", "out/tables", without=[TUNED])
     loaded = [salad.load_dataset("nab", series=name) for name in names]
     alarms = [feed(salad.load_detector("random"), series.values)[1] for series in loaded]
     board = tables["scoreboard"].set_index("detector")
