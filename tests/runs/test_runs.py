@@ -20,7 +20,8 @@ nab_standard vus_pr"""
 
 
 def test_the_default_run_writes_its_files_and_logs_the_same_without_pytorch(tmp_path):
-    script = "import sys, salad.cli as c; c.main(); assert 'torch' not in sys.modules"
+    slow = "{'torch', 'scipy.signal'}"
+    script = f"import sys, salad.cli as c; c.main(); assert not {slow} & sys.modules.keys()"
     command = [sys.executable, "-c", script, "output_dir=out"]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
     assert (done.returncode, done.stderr) == (0, "")

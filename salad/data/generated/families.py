@@ -4,11 +4,10 @@ from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
-from scipy.signal import lfilter
 
 from salad.core.errors import choice
 from salad.core.state import Floats
-from salad.data.generated.parts import START, Random, as_series, drifting, seeded
+from salad.data.generated.parts import START, Random, as_series, drifting, fading_sum, seeded
 from salad.data.series import Series
 
 _EVENTS = 4
@@ -125,7 +124,7 @@ def _machine(rng: Random) -> _Made:
             run = (1.35 * run, 0.6 * run, np.ones(3 * on), shaky)[faults[cycle]]
             spans.append(slice(len(load), len(load) + len(run)))
         load += [*run, *np.zeros(off)]
-    values = lfilter([0.4], [1, -0.6], load)
+    values = fading_sum(0.4 * np.array(load), 0.6)
     return values + rng.uniform(0.01, 0.04) * rng.standard_normal(len(values)), period, spans
 
 

@@ -5,11 +5,10 @@ Public sets hold few short series, gaps, skewed noises or spikes that recur, and
 
 import numpy as np
 import pandas as pd
-from scipy.signal import lfilter
 
 from salad.core.period import DAY
 from salad.core.state import Bools, Floats
-from salad.data.generated.parts import Random, as_series, between, drifting, seeded
+from salad.data.generated.parts import Random, as_series, between, drifting, fading_sum, seeded
 from salad.data.series import Series
 from salad.evaluation.fscores import runs
 
@@ -35,7 +34,7 @@ def load_mixed(seed: int = 0, anomalies: bool = True) -> Series:
     if skewed and not anomalies and rng.random() < 0.6:
         base[:] = 0
     elif rng.random() < 0.1:  # a random walk, or nearly
-        base += 0.8 * lfilter([1], [1, -0.998], rng.standard_normal(count))
+        base += 0.8 * fading_sum(rng.standard_normal(count), 0.998)
         noise *= 0.3
     scale = np.ones(count)
     if np.ptp(base) and rng.random() < 0.3:  # more noise where the level is high
@@ -78,7 +77,7 @@ def _course(rng: Random, count: int, period: int) -> Floats:
     base = height * _season(rng, count, period)
     if period >= 24 and rng.random() < 0.4:
         ease = 1 / (1 + period / 8)
-        weekend = lfilter([-ease], [1, ease - 1], rows // period % 7 >= 5)
+        weekend = fading_sum(-ease * (rows // period % 7 >= 5), 1 - ease)
         week = weekend if rng.random() < 0.5 else _season(rng, count, 7 * period)
         base += height * rng.uniform(0.1, 0.8) * week
     if rng.random() < 0.35:

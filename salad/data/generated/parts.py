@@ -1,11 +1,11 @@
 """What the generators share: random draws, and the wrapping of values as a series."""
 
+from itertools import accumulate
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from scipy.signal import lfilter
 
 from salad.core.errors import whole
 from salad.core.period import window_for
@@ -27,9 +27,21 @@ def between(rng: Random, low: float, high: float) -> float:
     return float(np.exp(rng.uniform(np.log(low), np.log(high))))
 
 
+def fading_sum(steps: Floats, memory: float) -> Floats:
+    """Each value is its step, plus the share ``memory`` of the value before.
+
+    ``scipy.signal.lfilter`` does the same, but its import would add a second to each run.
+
+    >>> fading_sum(np.array([8.0, 0.0, 1.0]), 0.5).tolist()
+    [8.0, 4.0, 3.0]
+    """
+    sums = accumulate(steps.tolist(), lambda before, step: memory * before + step)
+    return np.fromiter(sums, float, len(steps))
+
+
 def drifting(rng: Random, count: int, memory: float) -> Floats:
     """AR(1) noise of unit variance."""
-    return lfilter([np.sqrt(1 - memory**2)], [1, -memory], rng.standard_normal(count))
+    return fading_sum(np.sqrt(1 - memory**2) * rng.standard_normal(count), memory)
 
 
 def as_series(
