@@ -1,4 +1,5 @@
 import os
+import pickle
 from types import SimpleNamespace
 
 import pytest
@@ -27,6 +28,11 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
+
+
+def pytest_collection_modifyitems(items):
+    """Two processes that start on SALAD+ at once would each spend a minute compiling it."""
+    items.sort(key=lambda item: item.path.name == "test_notebook.py")
 
 
 @pytest.fixture(scope="session")
@@ -75,11 +81,16 @@ def private_cache(tmp_path_factory, monkeypatch):
 
 @pytest.fixture
 def no_workers(monkeypatch):
-    """Jobs run in this process. Launchers have tests of their own."""
+    """Jobs run in this process, pickled as for a worker. Launchers have tests of their own."""
     from salad.launchers.job import perform
     from salad.launchers.local import LocalLauncher
 
-    in_process = lambda self, jobs, again: (x for x in enumerate(map(perform, jobs)))  # noqa: E731
+    def sent(thing):
+        return pickle.loads(pickle.dumps(thing))
+
+    def in_process(self, jobs, again):
+        return ((index, sent(perform(sent(job)))) for index, job in enumerate(jobs))
+
     monkeypatch.setattr(LocalLauncher, "_attempt", in_process)
 
 

@@ -1,5 +1,6 @@
 """Every file in conf/detector/ passes ``salad.check_detector``, and what more we ask of ours."""
 
+import copy
 import inspect
 import json
 import re
@@ -57,6 +58,11 @@ def make(name, period=PERIOD, b=B, **overrides):
 
 
 def composed(name, overrides, period, b):
+    return copy.deepcopy(composed_once(name, period, b, **overrides))
+
+
+@cache
+def composed_once(name, period, b, **overrides):
     return recipe.compose(name, (BRIEFLY if name in NEURAL else {}) | overrides, period=period, b=b)
 
 

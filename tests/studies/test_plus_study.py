@@ -119,7 +119,7 @@ def test_a_target_is_met_only_above_it_and_clear_of_the_control(ours, control, w
     assert tables.verdict(pooling.UCR, pd.Series(row)) == word
 
 
-def test_the_study_reports_what_the_detector_does(cli, tmp_path, public):
+def test_the_study_reports_what_the_detector_does(cli, tmp_path, public, no_workers):
     public("nab", "taipei-mrt")
     options = {"series": f"'{PATTERN}'", "generated": 8, "steps": 10, "noise_seeds": 1}
     options |= {"datasets": "[{name:generated,group:generated,kind:trend}]", "detectors": "[never]"}
@@ -127,9 +127,7 @@ def test_the_study_reports_what_the_detector_does(cli, tmp_path, public):
     arguments = ["~experiment.ablations", "+experiment.ablations={clues:[clues]}"]
     options["candidates"] = "{threshold:[0.8,1.2],quiet:[32],rank:[6],caution:[14]}"
     arguments += [f"experiment.{key}={value}" for key, value in options.items()]
-    done = cli(
-        "experiment=salad_plus", *arguments, "tracking=none", "output_dir=out", "launcher.workers=1"
-    )
+    done = cli("experiment=salad_plus", *arguments, "tracking=none", "output_dir=out")
     assert done.code == 0, done.err
     loaded = [salad.load_dataset("nab", series=name) for name in series_names(PATTERN)]
 

@@ -248,7 +248,7 @@ def test_fit_filter_writes_weights_that_a_run_uses(cli, tmp_path):
     assert points["alarm"][labels == 1].sum() > 3 * points["suppressed"][labels == 1].sum()
 
 
-def test_the_study_on_a_few_samples(public, cli, tmp_path):
+def test_the_study_on_a_few_samples(public, cli, tmp_path, no_workers):
     public("nab")
     small = "seeds=1", "training=1500", "test=500", "epochs=6"
     one = "datasets=[{name:nab,series:grok_asg_anomaly,group:AWS}]"
