@@ -77,7 +77,7 @@ def _course(rng: Random, count: int, period: int) -> Floats:
     base = height * _season(rng, count, period)
     if period >= 24 and rng.random() < 0.4:
         ease = 1 / (1 + period / 8)
-        weekend = fading_sum(-ease * (rows // period % 7 >= 5), 1 - ease)
+        weekend = fading_sum(np.where(rows // period % 7 >= 5, -ease, 0.0), 1 - ease)
         week = weekend if rng.random() < 0.5 else _season(rng, count, 7 * period)
         base += height * rng.uniform(0.1, 0.8) * week
     if rng.random() < 0.35:
